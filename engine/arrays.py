@@ -1,0 +1,100 @@
+"""Pixel arrays and rectangles. Arrays are (row, column, channel) with the top row first."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Pair = tuple[int, int]
+"""A position, shift or shape, as (row, column)."""
+Wraps = tuple[bool, bool]
+"""Whether the rows, and whether the columns, continue around."""
+
+NO_WRAP: Wraps = (False, False)
+
+
+class Box(NamedTuple):
+    """A rectangle. Its bottom row and right column lie outside it."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def at(cls, corner: Pair, shape: Pair) -> "Box":
+        return cls(corner[0], corner[1], corner[0] + shape[0], corner[1] + shape[1])
+
+    @property
+    def corner(self) -> Pair:
+        return self.top, self.left
+
+    @property
+    def shape(self) -> Pair:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def moved(self, shift: Pair) -> "Box":
+        return Box.at((self.top + shift[0], self.left + shift[1]), self.shape)
+
+    def within(self, outer: "Box") -> "Box":
+        """This box, counted from the corner of another."""
+        return self.moved((-outer.top, -outer.left))
+
+    def grown(self, margin: int) -> "Box":
+        return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
+
+    def fits(self, shape: tuple[int, ...]) -> bool:
+        return min(self.corner) >= 0 and self.bottom <= shape[0] and self.right <= shape[1]
+
+
+def pair_along(axis: int, along: int, across: int) -> Pair:
+    return (along, across) if axis == 0 else (across, along)
+
+
+def shape_of(pixels: Array) -> Pair:
+    return pixels.shape[0], pixels.shape[1]
+
+
+def window(pixels: Array, box: Box, wraps: Wraps = NO_WRAP) -> Array:
+    """The pixels under a box. Beyond the edge, an axis wraps or repeats its last pixel."""
+    if box.fits(pixels.shape):
+        return pixels[box.slices]
+    rows, columns = (
+        indices % length if wrap else indices.clip(0, length - 1)
+        for indices, length, wrap in (
+            (np.arange(box.top, box.bottom), pixels.shape[0], wraps[0]),
+            (np.arange(box.left, box.right), pixels.shape[1], wraps[1]),
+        )
+    )
+    if box.top >= 0 and box.bottom <= pixels.shape[0]:
+        return pixels[box.top : box.bottom].take(columns, 1)
+    if box.left >= 0 and box.right <= pixels.shape[1]:
+        return pixels[rows, box.left : box.right]
+    return pixels.take(rows, 0).take(columns, 1)
+
+
+def floats(pixels: Array) -> Array:
+    """The array in the one form that kernels take: contiguous, writable float32."""
+    return np.require(pixels, np.float32, "CW")
+
+
+def white_of(pixels: Array) -> float:
+    """The value that stands for 1."""
+    return 1.0 if pixels.dtype.kind == "f" else float(np.iinfo(pixels.dtype).max)
+
+
+def to_unit(pixels: Array) -> Array:
+    return pixels.astype(np.float32) / np.float32(white_of(pixels))
+
+
+def store(target: Array, values: Array) -> None:
+    """Write float values into an array of any depth. `values` is used up."""
+    if target.dtype.kind != "f":
+        values += 0.5
+        np.clip(values, 0, white_of(target), out=values)
+    target[...] = values

@@ -1,0 +1,1 @@
+"""Matching and cutting, shared by every method."""

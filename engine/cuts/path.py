@@ -1,0 +1,160 @@
+"""The error map and the minimum-error path of Somol and Haindl (2005), section 2.1.
+
+A path has one control point in each row of a (rows, width) error map. The pixels up to and
+including the control point come from the pasted image.
+"""
+
+import numpy as np
+
+from ..arrays import Array, floats
+from ..kernels import kernel
+from ..settings import Settings
+
+FREE = -1
+
+
+def error_map(under: Array, over: Array) -> Array:
+    """The cost of cutting at each pixel of two overlapping guide windows.
+
+    It is the squared distance between their features, times their exposure (the last channel),
+    which is low in mortar and in gaps.
+    """
+    errors = np.empty(under.shape[:2], np.float32)
+    _error_map(floats(under), floats(over), errors)
+    return errors
+
+
+def path_error(errors: Array, controls: Array) -> float:
+    """The paper's criterion: the sum over the control points and the complementary points."""
+    rows = np.arange(len(controls))
+    lower_neighbour = np.minimum(controls[(rows - 1).clip(0)], controls[(rows + 1).clip(0, rows[-1])])
+    first = np.minimum(lower_neighbour + 1, controls)
+    sums = _running_sums(errors)
+    return float((sums[rows, controls + 1] - sums[rows, first]).sum())
+
+
+def exact_search(errors: Array, end: int = FREE) -> Array:
+    """The control points that minimise `path_error`, in time linear in the map's area.
+
+    A row's complementary points reach to the lower of its two neighbours. Charging the row for
+    both neighbours changes the cost only of spikes that stand clear of both, and flattening a
+    spike never costs anything. So both criteria have the same optimum, and the second needs only
+    a running minimum from each side. `end` fixes the first and the last control point.
+    """
+    errors = floats(errors)
+    controls = np.empty(len(errors), np.int64)
+    scratch = np.empty((2, errors.shape[1]))
+    _exact_search(errors, end, np.empty(errors.shape, np.int32), scratch, controls)
+    return controls
+
+
+def oscillating_search(errors: Array, o_max: int, end: int = FREE) -> Array:
+    """The paper's search: move up to `o_max` control points at a time while the error falls."""
+    controls = errors.argmin(1).astype(np.int64)
+    if end != FREE:
+        controls[[0, -1]] = end
+    _oscillate(_running_sums(errors), controls, o_max, int(end != FREE))
+    return controls
+
+
+def open_path(errors: Array, settings: Settings, end: int = FREE) -> Array:
+    if settings.search == "oscillating":
+        return oscillating_search(errors, settings.o_max, end)
+    return exact_search(errors, end)
+
+
+def closed_path(errors: Array, settings: Settings) -> Array:
+    """A path on rows that continue around, so that the last row meets the first.
+
+    It starts where a free path across that join would pass.
+    """
+    reach = min(len(errors) // 2, 2 * errors.shape[1])
+    join = np.concatenate([errors[len(errors) - reach :], errors[: reach + 1]])
+    start = int(open_path(join, settings)[reach])
+    return open_path(np.concatenate([errors, errors[:1]]), settings, start)[:-1]
+
+
+def pasted_side(controls: Array, width: int) -> Array:
+    return np.arange(width) <= controls[:, None]
+
+
+def _running_sums(errors: Array) -> Array:
+    return np.ascontiguousarray(np.pad(errors, ((0, 0), (1, 0))).cumsum(1, dtype=np.float64))
+
+
+@kernel("void(f4[:, :, ::1], f4[:, :, ::1], f4[:, ::1])")
+def _error_map(under: Array, over: Array, errors: Array) -> None:
+    last = under.shape[2] - 1
+    for y in range(errors.shape[0]):
+        for x in range(errors.shape[1]):
+            # The floor keeps a cut short, and in the gaps, even where both sides agree.
+            total = np.float32(0.02)
+            for channel in range(last):
+                difference = under[y, x, channel] - over[y, x, channel]
+                total += difference * difference
+            errors[y, x] = total * (under[y, x, last] + over[y, x, last]) * np.float32(0.5)
+
+
+@kernel("void(f4[:, ::1], i8, i4[:, ::1], f8[:, ::1], i8[::1])")
+def _exact_search(errors: Array, end: int, came_from: Array, costs: Array, controls: Array) -> None:
+    rows, width = errors.shape
+    for x in range(width):
+        costs[0, x] = errors[0, x] if end in (FREE, x) else np.inf
+    for y in range(1, rows):
+        before, now = (y - 1) % 2, y % 2
+        # From the left, the points in between lie in this row.
+        best, origin = np.inf, 0
+        for x in range(width):
+            if costs[before, x] <= best:
+                best, origin = costs[before, x], x
+                costs[now, x], came_from[y, x] = best + errors[y, x], x
+            else:
+                best += errors[y, x]
+                costs[now, x], came_from[y, x] = best, origin
+                if costs[before, x] <= best:
+                    best, origin = costs[before, x], x
+        # From the right, they lie in the row before.
+        best, origin = np.inf, 0
+        for x in range(width - 1, -1, -1):
+            if best + errors[y, x] < costs[now, x]:
+                costs[now, x], came_from[y, x] = best + errors[y, x], origin
+            best += errors[y - 1, x]
+            if costs[before, x] <= best:
+                best, origin = costs[before, x], x
+    at = end
+    if end == FREE:
+        at = 0
+        for x in range(width):
+            if costs[(rows - 1) % 2, x] < costs[(rows - 1) % 2, at]:
+                at = x
+    for y in range(rows - 1, -1, -1):
+        controls[y] = at
+        at = came_from[y, at]
+
+
+@kernel("void(f8[:, ::1], i8[::1], i8, i8)")
+def _oscillate(sums: Array, controls: Array, o_max: int, fixed: int) -> None:
+    rows, width = sums.shape[0], sums.shape[1] - 1
+    step = 1
+    while step <= min(o_max, rows - 2 * fixed):
+        improved = False
+        for start in range(fixed, rows - fixed - step + 1):
+            stop = start + step
+            best, chosen = np.inf, -1
+            # The line at -1 stands for the path as it is. Only the rows it touches are summed.
+            for line in range(-1, width):
+                total = 0.0
+                for y in range(max(start - 1, 0), min(stop + 1, rows)):
+                    own = line if line >= 0 and start <= y < stop else controls[y]
+                    first = own
+                    for near in (max(y - 1, 0), min(y + 1, rows - 1)):
+                        other = line if line >= 0 and start <= near < stop else controls[near]
+                        first = min(first, other + 1)
+                    total += sums[y, own + 1] - sums[y, first]
+                if total < best * (1 - 1e-9) - 1e-12:
+                    best, chosen = total, line
+            if chosen >= 0:
+                for y in range(start, stop):
+                    controls[y] = chosen
+                improved = True
+        step = 1 if improved else step + 1

@@ -1,0 +1,22 @@
+"""The failures that users are told about. Each message names the cause and the remedy."""
+
+
+class TilewrightError(Exception):
+    """A job could not be done, and nothing was changed."""
+
+
+class InputError(TilewrightError):
+    """The source or the settings cannot be used."""
+
+
+class WorkerError(TilewrightError):
+    """The worker process died, or met a fault of Tilewright's own."""
+
+
+def describe_os_error(error: OSError) -> str:
+    """One line for a failed read or write, such as a full disk."""
+    place = f"'{error.filename}'" if error.filename else "a file"
+    return (
+        f"Could not use {place}: {error.strerror or error}. "
+        "Check that the folder is writable and that its disk has room."
+    )

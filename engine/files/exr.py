@@ -1,0 +1,49 @@
+"""OpenEXR files, read and written as float32."""
+
+import errno
+import io
+from pathlib import Path
+
+import numpy as np
+import OpenEXR
+
+from ..arrays import Array
+
+
+def measure(path: Path) -> tuple[int, int, int]:
+    # Streams, because the library cannot open every file name that the system allows.
+    with path.open("rb") as stream:
+        low, high = OpenEXR.File(stream, header_only=True).header()["dataWindow"]
+    return int(high[0]) - int(low[0]) + 1, int(high[1]) - int(low[1]) + 1, 32
+
+
+def decode(path: Path, *, orient: bool) -> Array:
+    with path.open("rb") as stream:
+        channels = OpenEXR.File(stream, separate_channels=True).channels()
+    layers: dict[str, dict[str, Array]] = {}
+    for name, channel in channels.items():
+        layer, _, letter = name.rpartition(".")
+        layers.setdefault(layer, {})[letter] = channel.pixels
+    # The unnamed layer or a render's combined pass, and otherwise the first.
+    planes = layers[min(layers, key=lambda name: (name != "", not name.endswith("Combined")))]
+    letters = next(
+        (list(group) for group in ("RGB", "XYZ", "Y") if set(group) <= planes.keys()),
+        [max(planes, key=lambda letter: letter != "A")],
+    )
+    if "A" in planes and letters != ["A"]:
+        letters.append("A")
+    return np.dstack([planes[letter].astype(np.float32) for letter in letters])
+
+
+def write(path: Path, pixels: Array) -> None:
+    letters = ("Y", "RGBA", "RGB", "RGBA")[pixels.shape[2] - 1]
+    if pixels.shape[2] == 2:
+        pixels = pixels[..., [0, 0, 0, 1]]
+    planes = {letter: np.ascontiguousarray(pixels[..., n]) for n, letter in enumerate(letters)}
+    header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
+    encoded = io.BytesIO()
+    try:
+        OpenEXR.File(header, planes).write(encoded)
+    except RuntimeError as error:
+        raise OSError(errno.EIO, str(error), str(path)) from None
+    path.write_bytes(encoded.getbuffer())

@@ -1,0 +1,56 @@
+"""A PNG writer for 8 and 16 bits. Pillow cannot write 16-bit colour, and uses one core."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..threads import bands, parallel
+
+_AVERAGE_FILTER = 3
+_ADLER_BASE = 65521
+
+
+def encode(pixels: Array) -> Iterator[bytes]:
+    """The parts of the file. Bands of rows are deflated apart and joined into one stream."""
+    height, width, channels = pixels.shape
+    colour_type = (0, 4, 2, 6)[channels - 1]
+    yield b"\x89PNG\r\n\x1a\n"
+    yield _chunk(
+        b"IHDR", struct.pack(">IIBBBBB", width, height, 8 * pixels.itemsize, colour_type, 0, 0, 0)
+    )
+    yield _chunk(b"IDAT", b"\x78\x01")
+    low, high = 1, 0
+    for chunk, checksum, length in parallel(
+        lambda rows: _deflate(pixels, rows), bands(height, width * channels // 2)
+    ):
+        high = (high + (checksum >> 16) + length * (low - 1)) % _ADLER_BASE
+        low = (low + (checksum & 0xFFFF) - 1) % _ADLER_BASE
+        yield chunk
+    yield _chunk(b"IDAT", b"\x03\x00" + struct.pack(">HH", high, low))
+    yield _chunk(b"IEND", b"")
+
+
+def _deflate(pixels: Array, rows: slice) -> tuple[bytes, int, int]:
+    band = pixels[max(rows.start - 1, 0) : rows.stop]
+    lines = np.ascontiguousarray(band, f">u{pixels.itemsize}").view(np.uint8).reshape(len(band), -1)
+    if rows.start == 0:
+        lines = np.concatenate([np.zeros_like(lines[:1]), lines])
+    step = pixels.shape[2] * pixels.itemsize
+    own, above = lines[1:], lines[:-1]
+    left, up = own[:, :-step], above[:, step:]
+    filtered = np.empty((len(own), own.shape[1] + 1), np.uint8)
+    filtered[:, 0] = _AVERAGE_FILTER
+    filtered[:, 1 : step + 1] = own[:, :step] - (above[:, :step] >> 1)
+    filtered[:, step + 1 :] = own[:, step:] - ((left & up) + ((left ^ up) >> 1))
+    # On photographs, run lengths alone pack tighter than level 1's matching, and far sooner.
+    deflater = zlib.compressobj(1, zlib.DEFLATED, -15, 9, zlib.Z_RLE)
+    packed = deflater.compress(filtered.data) + deflater.flush(zlib.Z_SYNC_FLUSH)
+    return _chunk(b"IDAT", packed), zlib.adler32(filtered.data), filtered.size
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    checksum = zlib.crc32(data, zlib.crc32(kind))
+    return b"".join((struct.pack(">I", len(data)), kind, data, struct.pack(">I", checksum)))

@@ -1,0 +1,130 @@
+"""The one door for image files: any supported format in, one canonical array out.
+
+Formats are told by content, not by extension. A picture gives the same array however it was
+saved: grey is one channel, and an alpha channel that hides nothing is dropped.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array, white_of
+from ..errors import InputError
+from . import exr, pillow, radiance, tiff
+
+_MOVIE_MARKS = ((0, b"\x1a\x45\xdf\xa3"), (0, b"OggS"), (8, b"AVI "), (4, b"ftyp"), (4, b"moov"))
+_STILL_BRANDS = (b"avif", b"heic", b"heix", b"mif1")
+# Decoders report damage with whatever their parsing happened to trip over.
+_DAMAGE = (
+    OSError,
+    ValueError,
+    RuntimeError,
+    SyntaxError,
+    EOFError,
+    LookupError,
+    TypeError,
+    ArithmeticError,
+    struct.error,
+    zlib.error,
+)
+
+
+class Format(Protocol):
+    def measure(self, path: Path) -> tuple[int, int, int]:
+        """Width, height and bits a channel, from the header alone."""
+
+    def decode(self, path: Path, *, orient: bool) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Header:
+    width: int
+    height: int
+    bits: int
+
+
+def read_header(path: Path, name: str = "") -> Header:
+    with _reading(path, name) as reader:
+        return Header(*reader.measure(path))
+
+
+def read_image(path: Path, name: str = "", *, orient: bool = True) -> Array:
+    """The pixels as (rows, columns, 1 to 4 channels) of uint8, uint16 or float32.
+
+    Integer alpha is straight and float alpha is premultiplied, as in PNG and EXR.
+    """
+    with _reading(path, name) as reader:
+        return _canonical(reader.decode(path, orient=orient))
+
+
+class _Pixels:
+    """Pixels that Blender handed over as a numpy file."""
+
+    def measure(self, path: Path) -> tuple[int, int, int]:
+        pixels = np.load(path, mmap_mode="r")
+        return pixels.shape[1], pixels.shape[0], 8 * pixels.itemsize
+
+    def decode(self, path: Path, *, orient: bool) -> Array:
+        return np.load(path)
+
+
+@contextmanager
+def _reading(path: Path, name: str) -> Iterator[Format]:
+    name = name or path.name
+    try:
+        with path.open("rb") as file:
+            start = file.read(16)
+    except FileNotFoundError:
+        raise InputError(f"'{name}' is missing: there is no file {path}. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"'{name}' cannot be read: {error.strerror}. Check the path.") from None
+    if not start:
+        raise InputError(f"'{name}' is empty (0 bytes). Copy or download it again.")
+    if start[8:12] not in _STILL_BRANDS and any(start[at:].startswith(m) for at, m in _MOVIE_MARKS):
+        raise InputError(f"'{name}' is a movie. Save one frame as an image and use that.")
+    try:
+        yield _format_of(path, start)
+    except pillow.AnimationError:
+        raise InputError(f"'{name}' is a movie or animation. Save one frame as an image.") from None
+    except pillow.UnidentifiedImageError:
+        raise InputError(
+            f"'{name}' is not an image that can be read, or its header is damaged. "
+            "Use PNG, JPEG, TIFF, TGA, BMP, WebP, EXR or HDR."
+        ) from None
+    except _DAMAGE as error:
+        cause = " ".join(str(error).split())[:120]
+        raise InputError(
+            f"'{name}' is truncated or damaged ({cause}). Copy or export it again."
+        ) from None
+
+
+def _format_of(path: Path, start: bytes) -> Format:
+    if start.startswith(b"\x76\x2f\x31\x01"):
+        return exr
+    if start.startswith(b"#?"):
+        return radiance
+    if start.startswith(b"\x93NUMPY"):
+        return _Pixels()
+    if start[:4] in (b"II*\0", b"MM\0*", b"II+\0") and tiff.is_deep(path):
+        return tiff
+    return pillow
+
+
+def _canonical(pixels: Array) -> Array:
+    pixels = pixels.reshape(*pixels.shape[:2], -1)
+    if pixels.shape[2] in (2, 4) and (pixels[..., -1] == white_of(pixels)).all():
+        pixels = pixels[..., :-1]
+    # A sparse look first, since nearly every colour image fails it.
+    if pixels.shape[2] >= 3 and _is_grey(pixels[::16, ::16]) and _is_grey(pixels):
+        pixels = pixels[..., 2:]
+    return np.ascontiguousarray(pixels)
+
+
+def _is_grey(pixels: Array) -> bool:
+    return bool((pixels[..., 0] == pixels[..., 1]).all() & (pixels[..., 0] == pixels[..., 2]).all())

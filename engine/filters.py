@@ -1,0 +1,117 @@
+"""Image operations on (row, column, channel) arrays: blurring, resizing, window statistics."""
+
+import numpy as np
+from PIL import Image
+
+from .arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, store, window
+from .threads import parallel
+
+
+def separable(pixels: Array, row_matrix: Array, column_matrix: Array) -> Array:
+    """Apply one matrix down the rows and another along the columns."""
+    height, width, channels = pixels.shape
+    rows = (row_matrix @ floats(pixels).reshape(height, -1)).reshape(-1, width, channels)
+    turned = floats(rows.transpose(1, 0, 2)).reshape(width, -1)
+    both = (column_matrix @ turned).reshape(-1, len(rows), channels)
+    return floats(both.transpose(1, 0, 2))
+
+
+def gaussian_matrix(length: int, count: int, sigma: float, wrap: bool) -> Array:
+    """Weights that blur `length` samples and read the result at `count` even places."""
+    places = (np.arange(count) + 0.5) * length / count - 0.5
+    distance = np.abs(places[:, None] - np.arange(length))
+    if wrap:
+        distance = np.minimum(distance, length - distance)
+    weights = np.exp(-0.5 * (distance / max(sigma, 0.3)) ** 2)
+    # Vanishing weights become denormal in float32, which is very slow to multiply.
+    weights[weights < 1e-6] = 0
+    return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
+
+
+def blur(pixels: Array, sigma: float, wraps: Wraps = NO_WRAP) -> Array:
+    """A Gaussian blur. A wide one is computed on fewer pixels and stretched back."""
+    shape = shape_of(pixels)
+    factor = max(min(int(sigma / 2), min(shape) // 4), 1)
+    small = shrink(pixels, factor)
+    rows, columns = (
+        gaussian_matrix(small.shape[axis], shape[axis], sigma / factor, wraps[axis])
+        for axis in (0, 1)
+    )
+    return separable(small, rows, columns)
+
+
+def shrink(pixels: Array, factor: int) -> Array:
+    """The mean of each whole block of `factor` x `factor` pixels, as a new float32 array."""
+    if factor == 1:
+        return pixels.astype(np.float32, order="C")
+    height, width = pixels.shape[0] // factor, pixels.shape[1] // factor
+    whole = pixels[: height * factor, : width * factor]
+    rows = whole[::factor].astype(np.float32)
+    for offset in range(1, factor):
+        rows += whole[offset::factor]
+    # A channel at a time, because numpy is slow on a short innermost axis.
+    small = np.zeros((height, width, pixels.shape[2]), np.float32)
+    for channel in range(pixels.shape[2]):
+        for offset in range(factor):
+            small[..., channel] += rows[:, offset::factor, channel]
+    small /= factor**2
+    return small
+
+
+def resize(pixels: Array, shape: Pair, wraps: Wraps = NO_WRAP, *, smooth: bool = False) -> Array:
+    """The array at another size and the same depth: Lanczos, or bilinear when `smooth`."""
+    if shape_of(pixels) == shape:
+        return pixels
+    height, width = shape_of(pixels)
+    margin = int(3 * max(height / shape[0], width / shape[1], 1)) + 1
+    padded = Box(0, 0, height, width).grown(margin)
+    method = Image.Resampling.BILINEAR if smooth else Image.Resampling.LANCZOS
+    result = np.empty((*shape, pixels.shape[2]), pixels.dtype)
+
+    def resize_channel(channel: int) -> None:
+        plane = Image.fromarray(floats(window(pixels[..., channel], padded, wraps)))
+        inner = (margin, margin, margin + width, margin + height)
+        store(result[..., channel], np.array(plane.resize(shape[::-1], method, inner)))
+
+    parallel(resize_channel, range(pixels.shape[2]))
+    return result
+
+
+def window_means(values: Array, shape: Pair) -> Array:
+    """For each position in a 2D array, the mean of the window that starts there, wrapping."""
+    height, width = values.shape
+    padded = window(values, Box(-1, -1, height + shape[0], width + shape[1]), (True, True))
+    total = padded.cumsum(0, dtype=np.float64).cumsum(1)
+    below, right = slice(shape[0], shape[0] + height), slice(shape[1], shape[1] + width)
+    sums = total[below, right] - total[below, :width] - total[:height, right]
+    return (sums + total[:height, :width]) / (shape[0] * shape[1])
+
+
+def best_places(scores: Array, count: int, spacing: int) -> list[Pair]:
+    """The positions of the lowest finite scores, at least `spacing` apart."""
+    scores = scores.copy()
+    places: list[Pair] = []
+    while len(places) < count:
+        row, column = divmod(int(scores.argmin()), scores.shape[1])
+        if not np.isfinite(scores[row, column]):
+            break
+        places.append((row, column))
+        top, left = max(row - spacing + 1, 0), max(column - spacing + 1, 0)
+        scores[top : row + spacing, left : column + spacing] = np.inf
+    return places
+
+
+def fill_holes(pixels: Array, known: Array) -> Array:
+    """Continue the known pixels smoothly into the others, by a push-pull pyramid."""
+    weight = known.astype(np.float32)[..., None]
+    return _push_pull(np.where(weight > 0, pixels, 0).astype(np.float32), weight)
+
+
+def _push_pull(weighted: Array, weight: Array) -> Array:
+    mean = weighted / np.maximum(weight, 1e-12)
+    height, width = shape_of(weight)
+    if weight.min() > 0 or max(height, width) == 1:
+        return mean
+    even = Box(0, 0, height + height % 2, width + width % 2)
+    coarse = _push_pull(shrink(window(weighted, even), 2), shrink(window(weight, even), 2))
+    return np.where(weight > 0, mean, resize(coarse, even.shape, smooth=True)[:height, :width])

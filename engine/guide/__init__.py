@@ -1,0 +1,1 @@
+"""The one feature image that searches see, and what can be read from it."""

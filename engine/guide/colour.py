@@ -1,0 +1,29 @@
+"""Colour spaces in which distances are measured."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..threads import bands, parallel
+
+# Linear sRGB to CIE XYZ, each row divided by the D65 white point.
+_TO_XYZ = np.array(
+    [[0.43395, 0.37621, 0.18984], [0.21267, 0.71515, 0.07218], [0.01776, 0.10947, 0.87277]],
+    np.float32,
+)
+_TO_LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]], np.float32)
+
+
+def to_lab(encoded: Array) -> Array:
+    """CIELAB from sRGB values in 0..1. A single channel gives lightness alone."""
+    lab = np.empty(encoded.shape, np.float32)
+    grey = encoded.shape[2] == 1
+
+    def convert(rows: slice) -> None:
+        values = encoded[rows].reshape(-1, encoded.shape[2])
+        linear = np.where(values > 0.04045, ((values + 0.055) / 1.055) ** 2.4, values / 12.92)
+        xyz = linear if grey else linear @ _TO_XYZ.T
+        bent = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116) - 16 / 116
+        lab[rows] = (116 * bent if grey else bent @ _TO_LAB.T).reshape(lab[rows].shape)
+
+    parallel(convert, bands(len(encoded), 4 * encoded[0].size))
+    return lab

@@ -1,0 +1,222 @@
+"""The guide: colour, height and normal folded into one feature image at a working resolution."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair, Wraps, floats, shape_of, window
+from ..errors import InputError
+from ..filters import blur, resize, shrink, window_means
+from ..recipe.model import UNSCALED, Recipe, Scale, scaled
+from ..recipe.replay import Replay
+from ..source.grey import displayed
+from ..source.maps import Map, Source
+from ..stretch import Stretched
+from ..threads import parallel
+from .colour import to_lab
+
+GUIDE_SIDE = 1024
+COARSE_SIDE = 200
+STEERING = {"color": 1.0, "height": 0.9, "normal": 0.7, "alpha": 1.0}
+"""How much each role counts in matching and cutting."""
+OUTLINES = 0.6
+"""The same for the strength of edges, which lines up joints between bricks of any colour."""
+BROAD_KEPT = 0.3
+"""The share of broad shading that stays in the features. Tone matching mends the rest."""
+
+
+@dataclass(eq=False)
+class Guide:
+    features: Array
+    """(rows, columns, channels) float32 of unit total variance. The last channel is no feature but
+    the exposure: how much a cut through the pixel would show."""
+    scale: Scale
+    wraps: Wraps
+    never: Array | None
+    sharp: Array
+    """One channel of the source at its full size."""
+    tones: Array
+    """The features at the coarse level, with all their broad shading."""
+
+    @property
+    def shape(self) -> Pair:
+        return shape_of(self.features)
+
+    @property
+    def step(self) -> int:
+        """Guide pixels for each coarse pixel."""
+        return _reduction(self.shape, COARSE_SIDE, smallest=32)
+
+    @cached_property
+    def coarse(self) -> Array:
+        return shrink(self.features, self.step)
+
+    @cached_property
+    def detail(self) -> Array:
+        """Fine contrast at the coarse level, with a mean of 1."""
+        lead = self.features[..., 0]
+        steps = np.abs(lead - np.roll(lead, 1, 0)) + np.abs(lead - np.roll(lead, 1, 1)) + 1e-3
+        return shrink(steps[..., None] / steps.mean(), self.step)[..., 0]
+
+    @cached_property
+    def _masked_sums(self) -> Array:
+        assert self.never is not None
+        twice = np.pad(np.tile(self.never, (2, 2)), ((1, 0), (1, 0)))
+        return twice.cumsum(0, dtype=np.int32).cumsum(1, dtype=np.int32)
+
+    def length(self, source_pixels: float) -> int:
+        return max(round(source_pixels / self.scale[1]), 1)
+
+    def window(self, corner: Pair, shape: Pair) -> Array:
+        return window(self.features, Box.at(corner, shape), self.wraps)
+
+    def new_recipe(self) -> Recipe:
+        return Recipe(self.scale, self.wraps)
+
+    def replay(self, recipe: Recipe) -> Replay:
+        toned = np.arange(self.features.shape[2]) < self.features.shape[2] - 2
+        return Replay(recipe, self.features, toned, UNSCALED)
+
+    def fits(self, places: Array, shape: Pair) -> Array:
+        """For (..., 2) corners, whether a window there is inside the source and off the mask."""
+        inside = (places >= 0) & (places + shape <= self.shape) | np.array(self.wraps)
+        fits = inside[..., 0] & inside[..., 1]
+        if self.never is not None:
+            top, left = places[..., 0] % self.shape[0], places[..., 1] % self.shape[1]
+            bottom, right = top + min(shape[0], self.shape[0]), left + min(shape[1], self.shape[1])
+            sums = self._masked_sums
+            fits &= sums[bottom, right] + sums[top, left] == sums[top, right] + sums[bottom, left]
+        return fits
+
+    def room_for(self, shape: Pair) -> Array:
+        """For each coarse position, whether a window of guide pixels fits there."""
+        places = np.stack(np.indices(shape_of(self.coarse)), -1) * self.step
+        return self.fits(places, shape)
+
+    def usable_positions(self, shape: Pair) -> Array:
+        """Like `room_for`, and refuses a window that fits nowhere."""
+        usable = self.room_for(shape)
+        if not usable.any():
+            height, width = scaled(shape, self.scale)
+            cause = "too small" if self.never is None else "too small, outside its mask,"
+            remedy = "" if self.never is None else "mask less, "
+            raise InputError(
+                f"The source is {cause} for patches of {width} x {height} px. "
+                f"Lower the tile or block size, {remedy}or use a larger image."
+            )
+        return usable
+
+    def coarse_means(self, values: Array, shape: Pair, inset: Pair = (0, 0)) -> Array:
+        """For each coarse position, the mean of coarse `values` in a window of guide pixels."""
+        rows, columns = (max(round(n / self.step), 1) for n in shape)
+        back = [-round(n / self.step) for n in inset]
+        return np.roll(window_means(values, (rows, columns)), back, (0, 1))
+
+    def line_strength(self, corner: Pair, length: int, axis: int) -> float:
+        """The step across a line that runs along `axis`, over the largest step beside it.
+
+        Above 1 the source has an edge there, which on a cell border would draw the grid.
+        """
+        top, left = scaled(corner, self.scale)
+        run = scaled((length, length), self.scale)[axis]
+        box = Box(top - 4, left, top + 4, left + run) if axis else Box(top, left - 4, top + run, left + 4)
+        strip = window(self.sharp, box, self.wraps).astype(np.float64)
+        steps = np.abs(np.diff(strip, axis=1 - axis)).mean(axis)
+        return float(steps[3] / max(np.delete(steps, 3).max(), 1e-9))
+
+    def dividing(self, size: Pair) -> tuple["Guide", Pair]:
+        """A guide in which a size in source pixels is a whole number of pixels, and that size."""
+        rows, columns = (max(round(n / ratio), 1) for n, ratio in zip(size, self.scale, strict=True))
+        return self.at_scale((Fraction(size[0], rows), Fraction(size[1], columns))), (rows, columns)
+
+    def at_scale(self, scale: Scale) -> "Guide":
+        if scale == self.scale:
+            return self
+        height, width = (
+            int(n * old / new) for n, old, new in zip(self.shape, self.scale, scale, strict=True)
+        )
+        features = resize(self.features, (height, width), self.wraps, smooth=True)
+        guide = replace(self, features=features, scale=scale)
+        guide.tones = resize(self.tones, shape_of(guide.coarse), smooth=True)
+        if self.never is not None:
+            never = resize(floats(self.never[..., None]), (height, width), smooth=True)
+            guide.never = never[..., 0] > 0
+        return guide
+
+
+def build_guide(source: Source, distance: str) -> Guide:
+    factor = _reduction(source.shape, GUIDE_SIDE, smallest=48)
+    steering = {role: each for role in STEERING if (each := source.map_for(role))}
+    steering = steering or {next(iter(source.lead.roles)): source.lead}
+    groups = [_role_features(role, each, factor, distance) for role, each in steering.items()]
+    shape = shape_of(groups[0])
+    step = _reduction(shape, COARSE_SIDE, smallest=32)
+
+    features = np.empty((*shape, sum(group.shape[2] for group in groups) + 2), np.float32)
+    weights = np.array([STEERING.get(role, 1.0) for role in steering] + [OUTLINES])
+    weights /= np.linalg.norm(weights)
+    flattened = parallel(lambda group: _flatten(group, step, source.wraps), groups)
+    tones, start = [], 0
+    for (flat, coarse), weight in zip(flattened, weights, strict=False):
+        features[..., start : start + flat.shape[2]] = flat * np.float32(weight)
+        tones.append(coarse * np.float32(weight))
+        start += flat.shape[2]
+    features[..., -2] = _outlines(features[..., :-2], step, source.wraps) * weights[-1]
+    features[..., -1] = 1
+    if "height" in steering:
+        height = flattened[list(steering).index("height")][0][..., 0]
+        features[..., -1] = 0.9 + 0.6 * np.tanh(height)
+
+    lead = source.lead
+    sharp = lead.pixels[..., min(1, lead.color_channels - 1)]
+    scale = (Fraction(factor), Fraction(factor))
+    return Guide(features, scale, source.wraps, _shrunk_mask(source, factor), sharp, np.dstack(tones))
+
+
+def _reduction(shape: Pair, side: int, *, smallest: int) -> int:
+    return max(min(math.ceil(math.sqrt(shape[0] * shape[1]) / side), min(shape) // smallest), 1)
+
+
+def _role_features(role: str, source_map: Map, factor: int, distance: str) -> Array:
+    own = replace(source_map, pixels=source_map.of(role), is_color=role == "color")
+    values = displayed(own, factor)
+    if role == "color":
+        return to_lab(values) / np.float32(100) if distance == "lab" else values
+    return values[..., :2] if role == "normal" else values[..., :1]
+
+
+def _flatten(values: Array, step: int, wraps: Wraps) -> tuple[Array, Array]:
+    """Values at unit variance without most of their broad shading, and coarsely with it."""
+    coarse = shrink(values, step)
+    mean = coarse.mean((0, 1))
+    broad = blur(coarse, min(shape_of(coarse)) / 16, wraps)
+    flat = np.array(values, np.float32, order="C")
+    Stretched(-mean - (1 - BROAD_KEPT) * (broad - mean), shape_of(flat), wraps).add_to(flat)
+    # The floor keeps the noise of a nearly flat map from steering anything.
+    spread = np.float32(max(math.sqrt((flat[::3, ::3] ** 2).mean() * flat.shape[2]), 0.004))
+    flat /= spread
+    return flat, (coarse - mean) / spread
+
+
+def _outlines(features: Array, step: int, wraps: Wraps) -> Array:
+    """Edge strength above the finest grain, at unit variance."""
+    factor = max(step // 2, 1)
+    soft = blur(shrink(features, factor), 1.2, wraps)
+    slopes = sum((np.gradient(soft, axis=axis) ** 2) @ np.ones(soft.shape[2], np.float32) for axis in (0, 1))
+    strength = np.sqrt(slopes)[..., None]
+    strength = (strength - strength.mean()) / max(strength.std(), 0.01)
+    covered = (len(strength) * factor, strength.shape[1] * factor)
+    full = np.zeros((*covered, 1), np.float32)
+    Stretched(strength, covered, wraps).add_to(full)
+    return window(full, Box(0, 0, *shape_of(features)))[..., 0]
+
+
+def _shrunk_mask(source: Source, factor: int) -> Array | None:
+    if source.never is None or not source.never.any():
+        return None
+    touched = shrink(source.never[..., None], factor)[..., 0] > 0
+    # A margin, since coordinates are rounded on their way to the maps.
+    return np.roll(window_means(touched, (5, 5)) > 0, (2, 2), (0, 1))

@@ -1,0 +1,118 @@
+"""What the guide says about the texture: its feature size, and its lattice if it has one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..filters import best_places, blur
+from ..settings import Settings
+from .guide import Guide
+
+ORDERED = 0.15
+"""The `order` from which a texture counts as regular."""
+PROMINENT = 0.1
+"""How far the likeness must rise from a trough for a shift to count as a period."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Lengths are in source pixels, and pairs are (down, across)."""
+
+    regular: bool
+    feature_size: float
+    periods: tuple[float, float]
+    """0 on an axis along which nothing repeats."""
+    repeats: tuple[dict[int, float], dict[int, float]]
+    """On each axis, the shifts that put the pattern back on itself, and how well from 0 to 1."""
+
+
+def find_pattern(guide: Guide, settings: Settings) -> Pattern:
+    fine = guide.coarse[..., :-1]
+    fine = fine - blur(fine, min(fine.shape[:2]) / 20, guide.wraps)
+    profiles = [_axis_likeness(guide, axis) for axis in (0, 1)]
+    size = settings.feature_size or _feature_size(profiles) * float(guide.scale[1])
+    regular = settings.pattern == "regular" or (
+        settings.pattern == "auto" and (any(settings.period) or order(fine) > ORDERED)
+    )
+    pattern = Pattern(regular, size, (0, 0), ({}, {}))
+    if not regular:
+        return pattern
+    periods, repeats = [], []
+    for axis, given in enumerate(settings.period[::-1]):
+        ratio = float(guide.scale[axis])
+        if given:
+            length = int(guide.shape[axis] * ratio)
+            shifts = dict.fromkeys(range(given, length + 1, given), 1.0)
+        else:
+            shifts = {round(at * ratio): height for at, height in _peaks(profiles[axis]).items()}
+        repeats.append(shifts)
+        periods.append(_fundamental(shifts))
+    return replace(pattern, periods=(periods[0], periods[1]), repeats=(repeats[0], repeats[1]))
+
+
+def order(features: Array) -> float:
+    """The likeness of an image to its far shifted copies, at the fourth best shift.
+
+    A lattice or a set of lines has many good shifts. A patch cloned by a retoucher has one or two.
+    """
+    height, width = features.shape[:2]
+    padded = (height + height // 2 + 1, width + width // 2 + 1)
+    power = (np.abs(np.fft.rfft2(features.transpose(2, 0, 1), padded, (1, 2))) ** 2).sum(0)
+    rows, columns = np.arange(height // 2 + 1)[:, None], np.arange(-(width // 2), width // 2 + 1)
+    sums = np.fft.irfft2(power, padded, (0, 1))[rows, columns]
+    likeness = sums / ((height - rows) * (width - abs(columns)))
+    likeness /= max((features**2).sum(2).mean(), 1e-6)
+    far = np.where(np.hypot(rows, columns) > min(height, width) / 8, -likeness, np.inf)
+    return float(likeness[best_places(far, 4, max(min(height, width) // 12, 1))[-1]])
+
+
+def _fundamental(shifts: dict[int, float]) -> int:
+    """The shortest shift whose multiples are all good shifts."""
+
+    def support(period: int) -> float:
+        multiples = np.arange(period, max(shifts) + period / 4, period)
+        near = [[shifts[at] for at in shifts if abs(at - n) < period / 5] for n in multiples[:4]]
+        return float(np.mean([max(each, default=0) for each in near]))
+
+    supports = {period: support(period) for period in sorted(shifts)[:24]}
+    best = max(supports.values(), default=0)
+    return min((at for at in supports if supports[at] >= 0.65 * best), default=0)
+
+
+def _axis_likeness(guide: Guide, axis: int) -> Array:
+    """The normalised correlation of the guide with itself at each shift along an axis."""
+    lines = np.moveaxis(guide.features[..., :-1], axis, 2)[:: guide.step]
+    length = lines.shape[2]
+    lines = lines.reshape(-1, length).astype(np.float64)
+    padded = length if guide.wraps[axis] else 1 << (2 * length - 1).bit_length()
+    spectra = np.fft.rfft(lines, padded)
+    sums = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(0), padded)[:length]
+    energy = (lines**2).sum(0)
+    if guide.wraps[axis]:
+        return sums / max(energy.sum(), 1e-9)
+    likeness = sums / np.maximum(np.sqrt(energy.cumsum() * energy[::-1].cumsum())[::-1], 1e-9)
+    return likeness[: int(0.85 * length)]
+
+
+def _peaks(likeness: Array) -> dict[int, float]:
+    """Local maxima that rise well above the troughs before higher ground on either side."""
+    inner = likeness[1:-1]
+    peaks = {}
+    for at in 1 + np.flatnonzero((inner > likeness[:-2]) & (inner >= likeness[2:])):
+        troughs = []
+        for side in (likeness[at::-1], likeness[at:]):
+            higher = np.flatnonzero(side > likeness[at] + 1e-9)
+            troughs.append(side[: higher[0] if len(higher) else None].min())
+        if likeness[at] - max(troughs) > PROMINENT and likeness[at] > PROMINENT:
+            peaks[int(at)] = float(likeness[at])
+    return peaks
+
+
+def _feature_size(profiles: list[Array]) -> float:
+    """Three times the shift at which the likeness beyond pixel noise has mostly fallen away."""
+    reaches = []
+    for likeness in profiles:
+        fallen = np.flatnonzero(likeness[2:] < 0.25 * likeness[2])
+        reaches.append(fallen[0] + 2 if len(fallen) else len(likeness))
+    return 3.0 * float(min(reaches))

@@ -1,0 +1,29 @@
+"""What catches the eye in a source: stains, odd stones, bare or blurred patches."""
+
+import numpy as np
+
+from ..arrays import Array, Pair
+from ..filters import blur
+from .guide import Guide
+
+
+def deviation(guide: Guide) -> Array:
+    """For each coarse pixel, how far its surroundings' tone lies from the usual. The median is 1."""
+    side = min(guide.tones.shape[:2])
+    total = np.zeros(guide.tones.shape[:2])
+    for sigma in (side / 100, side / 40):
+        soft = blur(guide.tones, sigma, guide.wraps)
+        squared = ((soft - np.median(soft[::2, ::2], (0, 1))) ** 2).sum(2)
+        total += squared / max(np.median(squared), 1e-4)
+    return (total / max(np.median(total), 1e-4)).astype(np.float32)
+
+
+def detail_gap(guide: Guide, shape: Pair, inset: Pair = (0, 0)) -> Array:
+    """For each coarse position, the log of a window's fine contrast over the source's usual one.
+
+    The usual one leans to the middle of the picture, where a photograph is in focus.
+    """
+    rows, columns = guide.detail.shape
+    middle = guide.detail[rows // 4 : rows - rows // 4, columns // 4 : columns - columns // 4].mean()
+    usual = max(middle, 1) if middle > 1.1 else 1
+    return np.log(guide.coarse_means(guide.detail, shape, inset) / usual)

@@ -1,0 +1,1 @@
+"""The worker process, the tasks it runs, and the handle that Blender holds."""

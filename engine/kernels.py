@@ -1,0 +1,43 @@
+"""How numba kernels are declared: one signature each, compiled on first use and cached on disk.
+
+One signature keeps the first run short. It also makes the cache safe to share: processes that
+compile a kernel at the same moment write the same entry.
+"""
+
+import threading
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any
+
+import numba
+
+KERNELS: list["Kernel"] = []
+
+
+class Kernel:
+    def __init__(self, function: Callable[..., Any], signature: str) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._signature = signature
+        self._compiled: Callable[..., Any] | None = None
+        self._lock = threading.Lock()
+        KERNELS.append(self)
+
+    def compile(self) -> Callable[..., Any]:
+        with self._lock:
+            if self._compiled is None:
+                options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+                try:
+                    compiled = numba.njit(self._signature, cache=True, **options)(self._function)
+                except (OSError, RuntimeError, EOFError):
+                    # A full or unwritable cache costs time, not the job.
+                    compiled = numba.njit(self._signature, **options)(self._function)
+                self._compiled = compiled
+            return self._compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.compile())(*arguments)
+
+
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    return lambda function: Kernel(function, signature)

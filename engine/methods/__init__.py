@@ -1,0 +1,1 @@
+"""The synthesis methods. Each turns a guide into a recipe."""

@@ -1,0 +1,242 @@
+"""What tiles have in common, and so what makes them fit together.
+
+In the free layout that is the template's rim. In the corner layout each grid point has one of a
+few colours, each colour is a spot of the source, and each pair of colours along an edge is
+bridged by a patch of its own (after Lagae and Dutre's corner tiles, 2006).
+"""
+
+import itertools
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair, pair_along
+from ..cuts.shapes import bridge_cut, bridge_room
+from ..filters import best_places
+from ..guide.salience import detail_gap
+from ..randomness import Random
+from ..recipe.model import SOURCE, Paste, Piece, Recipe, Seam
+from ..settings import TileSetSettings
+from ..tileset.codes import Code
+from .selection import Selector, Slot
+
+INSIDE_WEIGHT = 0.35
+"""How much a regular pattern must also match inside a patch, against 1 where it is cut."""
+EDGE_STRIKING_COST = 0.05
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """In guide pixels."""
+
+    tile: Pair
+    margin: int
+    """Nothing particular to a tile comes this near to its border. It is also the gutter."""
+    belt: int
+
+    @property
+    def box(self) -> Box:
+        return Box(0, 0, *self.tile).grown(self.margin)
+
+    @property
+    def middle(self) -> Box:
+        return Box(0, 0, *self.tile).grown(-self.margin)
+
+    @property
+    def reach(self) -> int:
+        """How far an edge's patch extends into the tile: past the belt, which hides its end."""
+        return min(self.margin + self.belt + min(self.tile) // 40 + 1, min(self.tile) // 2)
+
+
+@dataclass
+class Borders:
+    """Numbers of pieces in the recipe."""
+
+    corners: list[int]
+    """By colour. A lone corner without edges is the template."""
+    edges: list[int] = field(default_factory=list)
+    """By axis, then the first corner's colour, then the second's."""
+
+    def edge(self, axis: int, first: int, second: int) -> int:
+        colours = len(self.corners)
+        return self.edges[(axis * colours + first) * colours + second]
+
+    def frame(self, geometry: Geometry, code: Code) -> Piece:
+        """A tile with these corners, complete but for its middle."""
+        box, (height, width) = geometry.box, geometry.tile
+        if not self.edges:
+            return Piece(box, [Paste(box, (0, 0), self.corners[0])])
+        pastes = [
+            _quadrant(box, geometry.tile, place, self.corners[colour])
+            for place, colour in zip(((0, 0), (0, 1), (1, 0), (1, 1)), code, strict=True)
+        ]
+        top_left, top_right, bottom_left, bottom_right = code
+        reach, margin = geometry.reach, geometry.margin
+        from_end = np.minimum(np.arange(height), np.arange(height)[::-1])[:, None]
+        wedge = 255 * (np.arange(-margin, reach) <= from_end).astype(np.uint8)
+        pastes += [
+            Paste(Box(-margin, 0, reach, width), (0, 0), self.edge(1, top_left, top_right)),
+            Paste(
+                Box(height - reach, 0, box.bottom, width),
+                (-height, 0),
+                self.edge(1, bottom_left, bottom_right),
+            ),
+            Paste(
+                Box(0, -margin, height, reach), (0, 0), self.edge(0, top_left, bottom_left), Seam(wedge)
+            ),
+            Paste(
+                Box(0, width - reach, height, box.right),
+                (0, -width),
+                self.edge(0, top_right, bottom_right),
+                Seam(np.ascontiguousarray(wedge[:, ::-1])),
+            ),
+        ]
+        return Piece(box, pastes)
+
+
+def corner_borders(
+    recipe: Recipe,
+    selector: Selector,
+    geometry: Geometry,
+    settings: TileSetSettings,
+    *,
+    colours: int,
+    template: int | None,
+    random: Random,
+) -> Borders:
+    borders = Borders(_add_corners(recipe, selector, geometry, colours, template, random))
+    replay = selector.guide.replay(recipe)
+    pieces, slots = [], []
+    for axis in (0, 1):
+        length, reach = geometry.tile[axis], geometry.reach
+        box = Box.at(pair_along(axis, 0, -reach), pair_along(axis, length, 2 * reach))
+        inner = Box.at(
+            pair_along(axis, geometry.margin, -reach),
+            pair_along(axis, length - 2 * geometry.margin, 2 * reach),
+        )
+        stencil = selector.matcher.stencil(_bridge_weights(inner.shape, axis, selector.regular))
+        for ends in itertools.product(borders.corners, repeat=2):
+            halves = [
+                _quadrant(box, geometry.tile, pair_along(axis, end, 0), corner)
+                for end, corner in enumerate(ends)
+            ]
+            pieces.append(piece := Piece(box, halves))
+            slots.append(
+                Slot(
+                    inner,
+                    lambda piece=piece, inner=inner: replay.render(piece)[inner.within(piece.box).slices],
+                    stencil,
+                    partial(bridge_cut, axis=axis, settings=settings),
+                    continuations(recipe, piece, inner),
+                    EDGE_STRIKING_COST,
+                    share=2.0,
+                    border_axis=axis,
+                )
+            )
+    replay.prepare(pieces)
+    for piece, paste in zip(pieces, selector.fill(slots, random, "Cutting the borders"), strict=True):
+        piece.pastes.append(paste)
+        borders.edges.append(recipe.add(piece))
+    return borders
+
+
+def continuations(recipe: Recipe, piece: Piece, box: Box) -> list[Pair]:
+    """Where in the source a patch for this box would repeat one of the piece's own parts."""
+    found = []
+    for paste in piece.pastes:
+        moved = box.moved(paste.shift)
+        if paste.origin == SOURCE:
+            found.append(moved.corner)
+        else:
+            found += continuations(recipe, recipe.pieces[paste.origin], moved)
+    return sorted(set(found))
+
+
+def _quadrant(box: Box, tile: Pair, place: Pair, corner: int) -> Paste:
+    """The part of a box that is nearest to one of the tile's four corners."""
+    rows = (tile[0] // 2, box.bottom) if place[0] else (box.top, min(tile[0] // 2, box.bottom))
+    columns = (tile[1] // 2, box.right) if place[1] else (box.left, min(tile[1] // 2, box.right))
+    shift = (-place[0] * tile[0], -place[1] * tile[1])
+    return Paste(Box(rows[0], columns[0], rows[1], columns[1]), shift, corner)
+
+
+def _bridge_weights(shape: Pair, axis: int, regular: bool) -> Array:
+    rows, length = shape if axis == 1 else shape[::-1]
+    room = bridge_room((rows, length))
+    from_rim = (room.sum(1, keepdims=True) - np.arange(room.shape[1])) / room.shape[1]
+    near_edge = 1.2 - np.abs(np.linspace(-1, 1, rows))[:, None]
+    half = room * near_edge * (1.2 - from_rim).clip(0)
+    weights = np.full((rows, length), INSIDE_WEIGHT * regular, np.float32)
+    weights[:, length - half.shape[1] :] += half
+    weights[:, : half.shape[1]] += half[:, ::-1]
+    return weights if axis == 1 else np.ascontiguousarray(weights.T)
+
+
+def _add_corners(
+    recipe: Recipe,
+    selector: Selector,
+    geometry: Geometry,
+    colours: int,
+    template: int | None,
+    random: Random,
+) -> list[int]:
+    """Corners recur most often of all, so they come from the least remarkable places."""
+    guide, tile = selector.guide, geometry.tile
+    box = Box.at((tile[0] // 2 - tile[0], tile[1] // 2 - tile[1]), tile)
+    spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)
+    remark = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
+    remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(remark.shape)
+    remark[~guide.usable_positions(tile)] = np.inf
+    spacing = max(min(tile) // (3 * guide.step), 1)
+
+    pieces = [] if template is None else [recipe.add(Piece(box, [Paste(box, (0, 0), template)]))]
+    if not selector.regular:
+        places = best_places(remark, colours - len(pieces), spacing)
+        corners = [(row * guide.step, column * guide.step) for row, column in places]
+    elif pieces:
+        canvas = guide.replay(recipe).render(recipe.pieces[pieces[0]])
+        corners = _in_step(selector, [canvas], remark, colours, spacing)[1:]
+    else:
+        starts = [(row * guide.step, column * guide.step) for row, column in best_places(remark, 12, spacing // 2 + 1)]
+        starts.sort(key=lambda start: max(_border_strength(selector, start, tile), 1.1))
+        corners = _in_step(selector, [guide.window(each, tile) for each in starts[:8]], remark, colours, spacing)
+
+    used = np.zeros(tile, bool)
+    used[Box.at(inset, spot).slices] = True
+    for corner in itertools.islice(itertools.cycle(corners), colours - len(pieces)):
+        selector.note_use(corner, used, share=3)
+        shift = (corner[0] - box.top, corner[1] - box.left)
+        pieces.append(recipe.add(Piece(box, [Paste(box, shift, SOURCE)])))
+    return pieces
+
+
+def _border_strength(selector: Selector, corner: Pair, tile: Pair) -> float:
+    middle = (corner[0] + tile[0] - tile[0] // 2, corner[1] + tile[1] - tile[1] // 2)
+    return max(
+        selector.guide.line_strength((middle[0], corner[1]), tile[1], 1),
+        selector.guide.line_strength((corner[0], middle[1]), tile[0], 0),
+    )
+
+
+def _in_step(
+    selector: Selector, firsts: list[Array], remark: Array, colours: int, spacing: int
+) -> list[Pair]:
+    """Places at the same point of the lattice, for the first window that has the best such set."""
+    matcher, step = selector.matcher, selector.guide.step
+    stencil = matcher.stencil(np.ones(firsts[0].shape[:2], np.float32))
+    options = []
+    for canvas in firsts:
+        mismatch = matcher.mismatch(canvas, stencil)
+        scores = mismatch + 0.08 * remark
+        places = best_places(scores, colours, spacing)
+        # A place that is off the lattice would break every tile. Repeating one only dulls them.
+        limit = 0.5 * (np.median(mismatch) + mismatch[places[min(1, len(places) - 1)]])
+        places = [place for n, place in enumerate(places) if n == 0 or mismatch[place] < limit]
+        cost = np.mean([scores[place] for place in places[1:]] + [1] * (colours - len(places)) or [0])
+        options.append((float(cost), places, canvas))
+    _, places, canvas = min(options, key=lambda option: option[0])
+    return [
+        matcher.neighbourhood_search(canvas, stencil, (row * step, column * step), step)[0]
+        for row, column in places
+    ]

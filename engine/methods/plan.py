@@ -1,0 +1,144 @@
+"""The automatic settings of a tile set: how many tiles, how large, and how they fit together."""
+
+import math
+from dataclasses import dataclass
+
+from ..arrays import Pair
+from ..errors import InputError
+from ..guide.guide import Guide
+from ..guide.pattern import Pattern
+from ..limits import MAX_IMAGE_SIDE, MIN_TILE_SIDE, check_image_size
+from ..settings import TileSetSettings
+from ..tileset.atlas import AtlasLayout, gutter_for
+from ..tileset.matrix import parse_matrix
+from .template import Span, room_along
+
+ATLAS_BUDGET = 5
+"""The default atlas has at most this many times the source's pixels."""
+SMALLEST_SHARE = 0.25
+"""A default tile spans at least this share of the source's shorter side."""
+MOST_TILES = 81
+CORNER_FROM = 16
+"""The tile count from which corners can differ freely."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Lengths are in source pixels."""
+
+    layout: str
+    tiles: int
+    tile: Pair
+    overlap: int
+    belt: int
+
+    @property
+    def gutter(self) -> int:
+        return gutter_for(self.tile)
+
+
+def plan_tile_set(
+    guide: Guide, pattern: Pattern, settings: TileSetSettings, unit: Pair, *, pixels: int
+) -> Plan:
+    """`unit` is the shape of the user's source, and `pixels` the area to budget the atlas by."""
+    matrix = parse_matrix(settings.matrix)
+    asked = settings.tiles or (int(matrix.max()) + 1 if matrix is not None else 0)
+    if matrix is not None and matrix.max() >= asked:
+        raise InputError(
+            f"The arrangement (--matrix) names tile {matrix.max() + 1}, but there are only {asked}. "
+            "Raise the tile count (--tiles)."
+        )
+    tile = (settings.tile_size,) * 2 if settings.tile_size else _tile_size(guide, pattern, unit, asked)
+    tiles = asked or _count_within_budget(tile, pixels)
+    check_atlas(tiles, tile)
+
+    layout = settings.layout
+    if layout == "auto":
+        # A fixed arrangement, or a chosen first tile, asks for tiles that fit anywhere.
+        shared = matrix is not None or settings.template != "overlap" or settings.overlap > 0
+        layout = "free" if shared or tiles < CORNER_FROM else "corner"
+    side = min(tile)
+    belt = settings.belt or max(round(0.22 * side), 2)
+    overlap = settings.overlap or max(round(0.2 * side), 3)
+    for name, value, share in (("belt", belt, 0.3), ("overlap", overlap, 0.9)):
+        if value > share * side:
+            raise InputError(
+                f"The {name} width (--{name}) of {value} px is too wide for a tile of {side} px. "
+                f"Lower it to {int(share * side)} or less, or raise the tile size."
+            )
+    return Plan(layout, tiles, tile, overlap, belt)
+
+
+def check_atlas(tiles: int, tile: Pair) -> None:
+    height, width = AtlasLayout.packed(tiles, tile).shape
+    remedy = "the tile count (--tiles) or the tile size (--tile-size)"
+    check_image_size("The atlas", width, height, remedy=remedy)
+
+
+def template_spans(
+    guide: Guide, size: Pair, overlap: int, *, slack: int
+) -> tuple[Span, Span]:
+    """The sizes that the template's search may try, up to `slack` guide pixels above the plan's."""
+    spans = []
+    for axis in (0, 1):
+        room = room_along(guide, axis) - 3
+        if size[axis] > min(room, guide.shape[axis]):
+            guide.usable_positions((size[0] + overlap, size[1] + overlap))
+        sizes = range(size[axis], max(min(size[axis] + slack, room), size[axis]) + 1, 8)
+        spans.append(Span(dict.fromkeys(sizes, 0.0), max(guide.length(overlap), 3)))
+    return spans[0], spans[1]
+
+
+def _tile_size(guide: Guide, pattern: Pattern, unit: Pair, tiles: int) -> Pair:
+    factor = int(guide.scale[0])
+    short = min(guide.shape) * factor
+    smallest = max(math.ceil(SMALLEST_SHARE * min(*unit, 1.2 * short)), MIN_TILE_SIDE)
+    if tiles:
+        # Few tiles must each hold more of the source.
+        share = 0.75 if tiles == 1 else min(math.sqrt(3 / tiles), 0.42 if tiles > 4 else 0.5)
+        wanted = max(share * short, smallest)
+    else:
+        wanted = min(max(2 * pattern.feature_size, smallest), max(0.4 * short, smallest))
+    # Multiples of eight line the atlas up with its own mipmaps.
+    grain = math.lcm(factor, 8 if wanted > 64 else 1)
+    side = math.ceil(wanted / grain) * grain
+    columns = math.ceil(math.sqrt(tiles or 1))
+    while columns * (side + 2 * gutter_for((side, side))) > MAX_IMAGE_SIDE and side > grain:
+        side -= grain
+    while side > MIN_TILE_SIDE + grain and not _has_room(guide, side // factor, tiles):
+        side -= grain
+    rows, width = (
+        _whole_periods(pattern.repeats[axis], side, min(smallest, side), guide.shape[axis] * factor)
+        for axis in (0, 1)
+    )
+    return rows, width
+
+
+def _has_room(guide: Guide, side: int, tiles: int) -> bool:
+    """Whether a mask leaves enough places for patches of this size."""
+    if guide.never is None:
+        return True
+    with_overlap = side + side // 5
+    return bool(guide.room_for((with_overlap, with_overlap)).mean() > (0 if tiles == 1 else 0.04))
+
+
+def _whole_periods(repeats: dict[int, float], wanted: int, smallest: int, length: int) -> int:
+    """The shift near the wanted size that puts the pattern back on itself best."""
+    for longest in (max(0.55 * length, wanted), 0.75 * length):
+        options = {at: fit for at, fit in repeats.items() if smallest <= at <= longest}
+        if options and max(options.values()) > 0.5 * max(repeats.values()):
+            best = max(options.values())
+            return max(options, key=lambda at: options[at] / best - 0.35 * abs(math.log(at / wanted)))
+        if len(repeats) < 2 and max(repeats.values(), default=0) < 0.4:
+            break
+    return wanted
+
+
+def _count_within_budget(tile: Pair, pixels: int) -> int:
+    for tiles in range(MOST_TILES, 1, -1):
+        layout = AtlasLayout.packed(tiles, tile)
+        height, width = layout.shape
+        full = layout.columns * layout.rows == tiles
+        if full and height * width <= ATLAS_BUDGET * pixels and max(height, width) <= MAX_IMAGE_SIDE:
+            return tiles
+    return 1

@@ -1,0 +1,64 @@
+"""How tiles should be spread: striking ones rarely, and look-alikes apart."""
+
+import numpy as np
+
+from ..arrays import Box
+from ..filters import window_means
+from ..recipe.model import SOURCE
+from ..tileset.model import Tile
+from .selection import Selector
+from .tile_set import Solution
+
+LOOKALIKES = 8
+RAREST = 0.15
+THUMBNAIL = 6
+
+
+def rank_tiles(solution: Solution, selector: Selector) -> list[Tile]:
+    recipe, guide = solution.recipe, selector.guide
+    patches = [recipe.pieces[piece].pastes[-1] for piece in recipe.outputs]
+    corners = np.array([patch.box.moved(patch.shift).corner for patch in patches])
+    striking = np.array(
+        [
+            selector.strikingness(tuple(corner), patch.seam.weight > 0)
+            if patch.seam and patch.origin == SOURCE
+            else 1.0
+            for corner, patch in zip(corners, patches, strict=True)
+        ]
+    )
+    usual = max(float(np.median(striking)), 3.0)
+    weights = (1.5 * usual / np.maximum(striking, 1e-6)).clip(RAREST, 1)
+
+    # Tiles look alike when they show the same part of the source, or the same shading.
+    shape = np.array(solution.geometry.middle.shape)
+    apart = np.abs(corners[:, None] - corners)
+    apart = np.where(guide.wraps, np.minimum(apart, np.abs(guide.shape - apart)), apart)
+    shared = (1 - apart / shape).clip(0).prod(2)
+    cell = np.maximum(shape // (THUMBNAIL * guide.step), 1)
+    soft = window_means(guide.tones[..., 0], tuple(cell))
+    grids = (Box.at(tuple(corner // guide.step), tuple(cell * THUMBNAIL)) for corner in corners)
+    shading = np.array(
+        [
+            soft[
+                np.arange(grid.top, grid.bottom, cell[0])[:, None] % soft.shape[0],
+                np.arange(grid.left, grid.right, cell[1]) % soft.shape[1],
+            ].ravel()
+            for grid in grids
+        ]
+    )
+    shading -= shading.mean(0)
+    shading /= np.maximum(np.linalg.norm(shading, axis=1, keepdims=True), 1e-6)
+    alike = np.maximum(shared, (shading @ shading.T).clip(0) ** 2)
+    np.fill_diagonal(alike, 0)
+    return [
+        Tile(
+            code,
+            round(float(weight), 2),
+            lookalikes=[
+                (int(other), round(float(row[other]), 2))
+                for other in np.argsort(-row, kind="stable")[:LOOKALIKES]
+                if row[other] > 0.1
+            ],
+        )
+        for code, weight, row in zip(solution.codes, weights, alike, strict=True)
+    ]

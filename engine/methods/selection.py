@@ -1,0 +1,220 @@
+"""Choosing patches, the job that the paper's authors did by eye.
+
+For each place to fill, several candidates are matched, nudged and cut on trial. The one kept has
+a faint cut, comes from a part of the source that others have not used, and keeps the set as
+sharp as the source.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair, shape_of
+from ..cuts.blending import seam_for
+from ..cuts.matching import Matcher, Stencil
+from ..cuts.path import error_map
+from ..cuts.shapes import Cut
+from ..filters import best_places, shrink
+from ..guide.guide import Guide
+from ..guide.salience import detail_gap, deviation
+from ..progress import report
+from ..randomness import Random
+from ..recipe.model import SOURCE, Paste
+from ..settings import TileSetSettings
+from ..threads import parallel
+
+WAVE = 4
+"""Places that are searched side by side. It is fixed, so that results do not depend on cores."""
+
+
+@dataclass(frozen=True)
+class Priorities:
+    """Costs, in units of the difference between the best match and a typical one."""
+
+    match: float
+    cut: float
+    """For each doubling of the cut's visibility."""
+    reuse: float
+    """For each earlier patch that covers the same part of the source."""
+    twin: float
+    """For lying almost exactly where an earlier patch lies."""
+    chance: float
+    detail: float = 3.0
+
+
+IRREGULAR = Priorities(match=0.8, cut=0.8, reuse=0.35, twin=1.0, chance=0.04)
+REGULAR = Priorities(match=4.0, cut=1.0, reuse=0.2, twin=0.4, chance=0.03)
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """A place to fill with a patch."""
+
+    box: Box
+    canvas: Callable[[], Array]
+    """Renders the guide pixels that lie under the box."""
+    stencil: Stencil
+    cut: Callable[[Array], Cut]
+    continuations: list[Pair]
+    """Source positions that would only carry on what is already there."""
+    striking_cost: float
+    share: float = 1.0
+    """How often the patch will be seen, against a tile's middle."""
+    border_axis: int | None = None
+    """The axis along which a cell border runs through the patch's middle."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    corner: Pair
+    cost: float
+    cut: Cut
+    errors: Array
+
+
+class Selector:
+    def __init__(self, guide: Guide, settings: TileSetSettings, *, regular: bool) -> None:
+        self.guide = guide
+        self.matcher = Matcher(guide)
+        self.deviation = deviation(guide)
+        self.regular = regular
+        self._settings = settings
+        self._priorities = REGULAR if regular else IRREGULAR
+        self._use = np.zeros(shape_of(guide.coarse))
+        self._corners: dict[Pair, list[Pair]] = {}
+        self._gaps: dict[Pair, Array] = {}
+        self._gap_total = 0.0
+
+    def fill(self, slots: list[Slot], random: Random, stage: str) -> list[Paste]:
+        kept: list[Candidate] = []
+        streams = random.spawn(len(slots))
+        for start in range(0, len(slots), WAVE):
+            report(stage, start / len(slots))
+            wave = list(zip(slots[start : start + WAVE], streams[start:], strict=False))
+            costs = {slot.stencil: slot for slot, _ in wave}
+            crowding = {stencil: self._crowding(slot) for stencil, slot in costs.items()}
+            trials = parallel(lambda each, c=crowding: self._try(*each, c[each[0].stencil]), wave)
+            for (slot, _), candidates in zip(wave, trials, strict=True):
+                best = min(candidates, key=lambda each: each.cost + self._crowding_at(slot, each))
+                self.note_use(best.corner, best.cut.pasted, slot.share)
+                kept.append(best)
+        return parallel(lambda each: self._paste(*each), zip(slots, kept, strict=True))
+
+    def note_use(self, corner: Pair, pasted: Array, share: float) -> None:
+        step, shape = self.guide.step, shape_of(pasted)
+        covered = pasted[step // 2 :: step, step // 2 :: step]
+        self._use[self._coarse_window(corner, shape_of(covered))] += share * covered
+        self._corners.setdefault(shape, []).append(corner)
+        self._gap_total += share * float(self._detail_gap(shape)[self._coarse(corner)])
+
+    def strikingness(self, corner: Pair, pasted: Array) -> float:
+        """How far the most striking part of a patch departs from the source's usual tone."""
+        covered = shrink(pasted[..., None], self.guide.step)[..., 0] > 0.5
+        values = self.deviation[self._coarse_window(corner, shape_of(covered))][covered]
+        return float(np.percentile(values, 97)) if values.size else 1.0
+
+    def _try(self, slot: Slot, random: Random, crowding: Array) -> list[Candidate]:
+        guide, priorities, settings = self.guide, self._priorities, self._settings
+        canvas, stencil = slot.canvas(), slot.stencil
+        side = min(stencil.shape)
+        fresh = stencil.usable & (self._nearness(slot.continuations, side / 4) == 0)
+        if not fresh.any():
+            fresh = stencil.usable
+        allowed = stencil.usable if self.regular else fresh
+
+        mismatch = self.matcher.mismatch(canvas, stencil)
+        best = float(mismatch[fresh].min())
+        spread = max(float(np.median(mismatch[::2, ::2])) - best, 0.05)
+        fit = priorities.match * ((mismatch - best) / spread).clip(0)
+        scores = fit + crowding + priorities.chance * random.standard_normal(fit.shape)
+        if settings.placement == "random":
+            scores = random.random(fit.shape)
+        spacing = max(side // (8 * guide.step), 2)
+        places = best_places(np.where(allowed, scores, np.inf), settings.candidates, spacing)
+        if self.regular and settings.placement == "matched":
+            # However crowded, the best fit stays in the running.
+            surest = best_places(np.where(allowed, mismatch, np.inf), 1, 1)
+            places += [place for place in surest if place not in places]
+
+        radius = guide.length(settings.neighbourhood) if settings.neighbourhood else guide.step // 2 + 1
+        candidates = []
+        for place in places:
+            start = (place[0] * guide.step, place[1] * guide.step)
+            corner, _ = self.matcher.neighbourhood_search(canvas, stencil, start, radius)
+            errors = error_map(canvas, guide.window(corner, stencil.shape))
+            cut = slot.cut(errors)
+            cost = fit[place] + priorities.cut * np.log2(cut.visibility)
+            candidates.append(Candidate(corner, cost + self._line_cost(slot, corner), cut, errors))
+        return candidates
+
+    def _line_cost(self, slot: Slot, corner: Pair) -> float:
+        if (axis := slot.border_axis) is None:
+            return 0
+        shape = slot.stencil.shape
+        start = (corner[0] + shape[0] // 2 * axis, corner[1] + shape[1] // 2 * (1 - axis))
+        return 4 * max(self.guide.line_strength(start, shape[axis], axis) - 1, 0)
+
+    def _crowding(self, slot: Slot) -> Array:
+        """For each coarse position, every cost that does not depend on the canvas."""
+        shape, priorities = slot.stencil.shape, self._priorities
+        core, inset = _core(shape)
+        values = priorities.reuse * self._use + slot.striking_cost * self.deviation
+        twins = self._nearness(self._corners.get(shape, []), min(shape) / 6)
+        return (
+            self.guide.coarse_means(values, core, inset)
+            + priorities.twin * twins
+            + self._detail_cost(self._detail_gap(shape))
+        )
+
+    def _crowding_at(self, slot: Slot, candidate: Candidate) -> float:
+        """`_crowding` at one position, counting the choices made since the search."""
+        shape, priorities, step = slot.stencil.shape, self._priorities, self.guide.step
+        covered = candidate.cut.pasted[step // 2 :: step, step // 2 :: step]
+        place = self._coarse_window(candidate.corner, shape_of(covered))
+        values = priorities.reuse * self._use[place] + slot.striking_cost * self.deviation[place]
+        others = np.array(self._corners.get(shape, [])).reshape(-1, 2)
+        twins = (1 - np.abs(others - candidate.corner).max(1) / (min(shape) / 6)).clip(0).sum()
+        gap = self._detail_gap(shape)[self._coarse(candidate.corner)]
+        mean = (values * covered).sum() / max(covered.sum(), 1)
+        return float(mean + priorities.twin * twins + self._detail_cost(gap))
+
+    def _detail_cost(self, gap: Array) -> Array:
+        """Keeps clear of blurred parts, and leans against any drift of the set so far."""
+        lean = np.clip(self._gap_total, -1, 1)
+        return self._priorities.detail * ((-gap - 0.15).clip(0) + lean * gap.clip(-0.3, 0.3))
+
+    def _detail_gap(self, shape: Pair) -> Array:
+        if shape not in self._gaps:
+            self._gaps[shape] = detail_gap(self.guide, *_core(shape))
+        return self._gaps[shape]
+
+    def _nearness(self, corners: list[Pair], reach: float) -> Array:
+        """For each coarse position, the sum of a cone of height 1 around each corner."""
+        nearness = np.zeros(self._use.shape)
+        radius = min(int(reach / self.guide.step), (min(nearness.shape) - 1) // 2)
+        slope = 1 - np.abs(np.arange(-radius, radius + 1)) / (radius + 1)
+        cone, back = np.minimum.outer(slope, slope), radius * self.guide.step
+        for row, column in corners:
+            nearness[self._coarse_window((row - back, column - back), shape_of(cone))] += cone
+        return nearness
+
+    def _coarse(self, corner: Pair) -> Pair:
+        rows, columns = self._use.shape
+        return corner[0] // self.guide.step % rows, corner[1] // self.guide.step % columns
+
+    def _coarse_window(self, corner: Pair, coarse_shape: Pair) -> tuple[Array, Array]:
+        (top, left), (rows, columns) = self._coarse(corner), self._use.shape
+        down = (top + np.arange(coarse_shape[0])) % rows
+        return down[:, None], (left + np.arange(coarse_shape[1])) % columns
+
+    def _paste(self, slot: Slot, kept: Candidate) -> Paste:
+        shift = (kept.corner[0] - slot.box.top, kept.corner[1] - slot.box.left)
+        seam = seam_for(kept.cut.pasted, kept.errors, self.guide, self._settings)
+        return Paste(slot.box, shift, SOURCE, seam)
+
+
+def _core(shape: Pair) -> tuple[Pair, Pair]:
+    """The part of a patch that usually survives its cut, and its offset."""
+    inset = shape[0] // 10, shape[1] // 10
+    return (shape[0] - 2 * inset[0], shape[1] - 2 * inset[1]), inset

@@ -1,0 +1,1 @@
+"""What is pasted where, and its replay on a map."""

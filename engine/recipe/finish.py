@@ -1,0 +1,29 @@
+"""From replayed floats to a map's own depth."""
+
+from ..arrays import Array, floats, store, white_of
+from ..source.maps import Map
+from ..source.normals import normalise
+from .model import Recipe
+from .replay import Replay
+
+
+def replay_on(recipe: Recipe, source_map: Map) -> Replay:
+    return Replay(recipe, source_map.pixels, source_map.toned, recipe.scale)
+
+
+class Finisher:
+    """Stores pixels so that normals have unit length, and floats keep to the source's range."""
+
+    def __init__(self, source_map: Map) -> None:
+        self._is_normal = source_map.is_normal
+        pixels = source_map.pixels
+        self._range = (pixels.min(), pixels.max()) if pixels.dtype.kind == "f" else None
+
+    def store(self, target: Array, values: Array) -> None:
+        """`values` is used up."""
+        values = floats(values)
+        if self._is_normal:
+            normalise(values, white_of(target))
+        elif self._range:
+            values.clip(*self._range, out=values)
+        store(target, values)

@@ -1,0 +1,82 @@
+"""Which of a vendor's files to use, and why the others are passed over."""
+
+import filecmp
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..files.read import Header, read_header
+from .request import FileRequest
+from .roles import PACKED_CHANNELS, ROLES, Reading, read_names, role_of
+
+_PREFERRED_FORMS = ("normal_gl", "normal", "normal_dx", "roughness", "gloss")
+_LOSSY = (".jpg", ".jpeg", ".jfif", ".webp")
+
+
+@dataclass(frozen=True)
+class Choice:
+    file: FileRequest
+    kind: str
+    header: Header
+    reading: Reading
+
+
+def choose_files(files: list[FileRequest]) -> tuple[dict[str, Choice], list[str]]:
+    """The file for each role, and for "orm" if it is needed, and notes on those not used."""
+    readings = read_names([file.name for file in files])
+    kinds = [file.kind or reading.kind for file, reading in zip(files, readings, strict=True)]
+    if len(files) == 1 and not files[0].kind:
+        kinds = ["color"]
+    elif "color" not in kinds:
+        kinds = [kind or "color" for kind in kinds]
+
+    notes: list[str] = []
+    rivals: dict[str, list[Choice]] = {}
+    for file, kind, reading in zip(files, kinds, readings, strict=True):
+        if kind in ("", "ignore"):
+            if not Path(file.path).exists():
+                read_header(Path(file.path), file.name)
+            notes.append(f"Passed over {file.name}: a preview, or no role that is used.")
+        else:
+            header = read_header(Path(file.path), file.name)
+            rivals.setdefault(role_of(kind), []).append(Choice(file, kind, header, reading))
+    if not rivals:
+        raise InputError("None of the images has a role. Give one the role 'color'.")
+
+    chosen = {role: _best(role, rivals[role]) for role in (*ROLES, "orm") if role in rivals}
+    for role, winner in chosen.items():
+        notes += [
+            f"Passed over {other.file.name}: {winner.file.name} is used for {role}."
+            for other in rivals[role]
+            if other is not winner
+        ]
+    if "orm" in chosen and PACKED_CHANNELS.keys() <= chosen.keys():
+        notes.append(f"Passed over {chosen.pop('orm').file.name}: its maps also come separately.")
+    return chosen, notes
+
+
+def _merit(choice: Choice) -> tuple[int, ...]:
+    form = _PREFERRED_FORMS.index(choice.kind) if choice.kind in _PREFERRED_FORMS else 0
+    return (
+        not choice.reading.second_choice,
+        choice.header.bits,
+        choice.header.width * choice.header.height,
+        -form,
+        not choice.file.name.lower().endswith(_LOSSY),
+    )
+
+
+def _best(role: str, rivals: list[Choice]) -> Choice:
+    rivals = [each for each in rivals if each.file.kind] or rivals
+    best = max(rivals, key=_merit)
+    for other in rivals:
+        another_set = other.reading.base != best.reading.base
+        same_stem = Path(other.file.name).stem == Path(best.file.name).stem
+        tied = _merit(other) == _merit(best) and not same_stem
+        if (another_set or tied) and not filecmp.cmp(other.file.path, best.file.path, False):
+            raise InputError(
+                f"'{best.file.name}' and '{other.file.name}' could both be the {role} map. "
+                f"A source is one picture or one PBR set, not a sequence or a collection: remove "
+                f"one, or set the role in the panel or with --role {role}=FILE."
+            )
+    return best

@@ -1,0 +1,62 @@
+"""Signs that a source cannot give a good result, each with what to try."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..filters import blur
+from .grey import grey_view
+from .lines import CLEAR, find_lines
+from .maps import Source
+
+CONVERGING = 2.0
+"""Degrees between the lines in two halves of the picture."""
+GRAIN_RATIO = 1.4
+"""Between the grain at two opposite sides."""
+FEW_FEATURES = 0.3
+"""The share of all contrast that survives a blur of a sixteenth of the side."""
+
+
+def diagnose(source: Source) -> list[str]:
+    grey = grey_view(source.lead, 256)[0]
+    if grey.std() < 0.004:
+        return []
+    warnings = []
+    if not all(source.wraps) and (_lines_converge(grey) or _grain_ratio(grey) > GRAIN_RATIO):
+        warnings.append(
+            "The picture has strong perspective or uneven focus, so features will differ in size "
+            "or lean. Set the four perspective corners (--corners), or photograph it square on."
+        )
+    if _broad_share(grey) > FEW_FEATURES:
+        warnings.append(
+            "The picture holds only a few large features, which will be cut or be seen to recur. "
+            "Use a picture of a larger area, or mask the most striking ones (--mask)."
+        )
+    return warnings
+
+
+def _lines_converge(grey: Array) -> bool:
+    for family in (0, 1):
+        first, second = (find_lines(half)[family] for half in np.array_split(grey, 2, family))
+        clear = min(first.clarity, second.clarity) > CLEAR
+        if clear and abs(first.tilt - second.tilt) > CONVERGING:
+            return True
+    return False
+
+
+def _grain_ratio(grey: Array) -> float:
+    """Grain is fine contrast over coarse contrast, so lighting does not affect it."""
+    image = grey[..., None]
+    soft = blur(image, 1.2)
+    fine, coarse = np.abs(image - soft)[..., 0], np.abs(soft - blur(image, 5))[..., 0]
+    ratios = []
+    for axis in (0, 1):
+        grains = [
+            (a.mean() + 1e-3) / (b.mean() + 1e-3)
+            for a, b in zip(np.array_split(fine, 4, axis), np.array_split(coarse, 4, axis), strict=True)
+        ]
+        ratios.append(max(grains[0] / grains[-1], grains[-1] / grains[0]))
+    return float(max(ratios))
+
+
+def _broad_share(grey: Array) -> float:
+    return float(blur(grey[..., None], min(grey.shape) / 16).var() / grey.var())

@@ -1,0 +1,107 @@
+"""Straightening a tilted pattern and correcting perspective, alike on every map."""
+
+import math
+
+import numpy as np
+from PIL import Image
+
+from ..arrays import NO_WRAP, Array, Pair, floats, store
+from ..errors import InputError
+from ..limits import check_source_size
+from ..threads import parallel
+from . import normals
+from .grey import grey_view
+from .lines import CLEAR, find_lines
+from .maps import Source
+
+LEVEL = 0.6
+"""Degrees of tilt that are not worth resampling for."""
+MAX_SHEAR = 2.0
+
+
+def straighten(source: Source) -> None:
+    """Level the pattern's lines, which no tile could join otherwise (Somol and Haindl, figure 9)."""
+    if any(source.wraps):
+        return
+    horizontal, vertical = find_lines(grey_view(source.lead, 340)[0])
+    clearest = max(horizontal, vertical, key=lambda lines: lines.clarity)
+    if clearest.clarity < CLEAR:
+        return
+    row_tilt, column_tilt = (
+        lines.tilt
+        if lines.clarity >= CLEAR and abs(lines.tilt - clearest.tilt) < MAX_SHEAR
+        else clearest.tilt
+        for lines in (horizontal, vertical)
+    )
+    if max(abs(row_tilt), abs(column_tilt)) < LEVEL:
+        return
+    across, down = math.radians(row_tilt), math.radians(column_tilt)
+    turn = np.array([[math.cos(across), -math.sin(down)], [math.sin(across), math.cos(down)]])
+    size = np.array(source.shape[::-1])
+    # The largest upright rectangle whose corners stay inside the source.
+    kept = np.floor(np.linalg.solve(np.abs(turn), size - 2))
+    if (kept < 0.7 * size).any() or kept.min() < 48:
+        return
+    homography = np.eye(3)
+    homography[:2] = np.column_stack([turn, (size - turn @ kept) / 2])
+    _warp(source, homography, (int(kept[1]), int(kept[0])))
+    source.notes.append(f"Straightened a tilt of {clearest.tilt:.1f} degrees.")
+
+
+def correct_perspective(source: Source, corners: tuple[float, ...]) -> None:
+    """Make a rectangle of the area within four (x, y) points, given in any order."""
+    points = np.array(corners, float).reshape(4, 2)
+    height, width = source.shape
+    if (points < -1).any() or (points > (width + 1, height + 1)).any():
+        raise InputError(
+            f"A perspective corner (--corners) lies outside the image of {width} x {height} px. "
+            "Move it inside."
+        )
+    around = points - points.mean(0)
+    points = points[np.arctan2(around[:, 1], around[:, 0]).argsort()]
+    points = np.roll(points, -int(points.sum(1).argmin()), 0)
+    sides = np.roll(points, -1, 0) - points
+    following = np.roll(sides, -1, 0)
+    if (sides[:, 0] * following[:, 1] - sides[:, 1] * following[:, 0] < 1).any():
+        raise InputError(
+            "The perspective corners (--corners) do not enclose a four-sided area. "
+            "Put them on the four corners of something rectangular."
+        )
+    top, right, bottom, left = np.hypot(*sides.T)
+    width, height = round((top + bottom) / 2), round((left + right) / 2)
+    check_source_size("The area within the perspective corners", width, height)
+    equations = []
+    for (x, y), (u, v) in zip(((0, 0), (width, 0), (width, height), (0, height)), points, strict=True):
+        equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
+    homography = np.append(np.linalg.solve(equations, points.ravel()), 1).reshape(3, 3)
+    _warp(source, homography, (height, width))
+    source.unit, source.wraps = (height, width), NO_WRAP
+    source.notes.append(f"Corrected the perspective to {width} x {height} px.")
+
+
+def _warp(source: Source, homography: Array, shape: Pair) -> None:
+    for each in source.maps:
+        each.pixels = _warped(each.pixels, homography, shape)
+        if each.is_normal:
+            normals.turn(each.pixels, homography)
+    if source.never is not None:
+        never = source.never[..., None].astype(np.float32)
+        source.never = np.abs(_warped(never, homography, shape)[..., 0]) > 0.01
+
+
+def _warped(pixels: Array, homography: Array, shape: Pair) -> Array:
+    result = np.empty((*shape, pixels.shape[2]), pixels.dtype)
+    # Two pixels of margin, so that corners on the image's very edge read no black.
+    padded = np.array([[1, 0, 2], [0, 1, 2], [0, 0, 1]]) @ homography
+
+    def warp_channel(channel: int) -> None:
+        plane = Image.fromarray(floats(np.pad(pixels[..., channel], 2, "edge"))).transform(
+            shape[::-1],
+            Image.Transform.PERSPECTIVE,
+            padded.ravel()[:8].tolist(),
+            Image.Resampling.BICUBIC,
+        )
+        store(result[..., channel], np.array(plane))
+
+    parallel(warp_channel, range(pixels.shape[2]))
+    return result

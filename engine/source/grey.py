@@ -1,0 +1,28 @@
+"""Small views of a map as the eye would see it, for analysis."""
+
+import numpy as np
+
+from ..arrays import Array, white_of
+from ..filters import shrink
+from .maps import Map
+
+
+def displayed(source_map: Map, factor: int) -> Array:
+    """The map's colour channels, shrunk, gamma-encoded and from 0 to about 1."""
+    pixels = source_map.pixels
+    small = shrink(pixels, factor)[..., : source_map.color_channels]
+    if pixels.dtype.kind != "f":
+        # Rounding makes an 8-bit picture and its 16-bit copy give identical values.
+        return np.rint(small * np.float32(255 * 16 / white_of(pixels))) / np.float32(255 * 16)
+    low, high = np.percentile(small[::4, ::4], (0.5, 99.5))
+    low = min(low, 0)
+    unit = ((small.astype(np.float64) - low) / max(high - low, 1e-30)).clip(0, 2)
+    return (unit ** (1 / 2.2) if source_map.is_color else unit).astype(np.float32)
+
+
+def grey_view(source_map: Map, side: int) -> tuple[Array, int]:
+    """A 2D grey view with about `side` pixels a side, and the factor by which it was shrunk."""
+    height, width = source_map.pixels.shape[:2]
+    factor = max(min(round((height * width) ** 0.5 / side), min(height, width) // 32), 1)
+    small = displayed(source_map, factor)
+    return sum(small[..., n] for n in range(small.shape[2])) / np.float32(small.shape[2]), factor

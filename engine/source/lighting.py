@@ -1,0 +1,91 @@
+"""Evening out a vignette or a fall-off of light, while keeping the material's own patches."""
+
+import numpy as np
+
+from ..arrays import Array, shape_of, store
+from ..filters import blur, resize, shrink
+from ..stretch import Stretched
+from ..threads import bands, parallel
+from .grey import displayed
+from .maps import Source
+
+BLOCKS = 32
+EXPLAINED = (0.25, 0.5)
+"""Light varies smoothly and stains do not. Correction fades in over this range of the share of
+broad variation that a quadratic surface explains."""
+VISIBLE = (0.008, 0.02)
+"""It also fades in over this range of that surface's relative standard deviation."""
+HARSH = (0.06, 0.12)
+"""Over this range the light is so uneven that smaller patches are put down to it as well."""
+
+
+def even_lighting(source: Source, strength: float) -> None:
+    color = source.map_for("color")
+    if color is None or strength == 0 or all(source.wraps):
+        return
+    factor = max(min(source.shape) // BLOCKS, 1)
+    levels = np.log(displayed(color, factor).astype(np.float64) + 0.02)
+    usable = np.ones(levels.shape[:2])
+    if source.never is not None:
+        usable = np.where(shrink(source.never[..., None], factor)[..., 0] > 0, 1e-6, 1.0)
+
+    brightness = levels.mean(2, keepdims=True)
+    broad = _fit_surface(brightness, usable, degree=2)
+    spread = _deviation(broad, usable)
+    explained = (spread / max(_deviation(blur(brightness, 1), usable), 1e-9)) ** 2
+    strength *= _ramp(explained, EXPLAINED) * _ramp(spread, VISIBLE)
+    if strength < 0.02:
+        return
+
+    trend = _fit_surface(levels, usable, degree=4)
+    rest = (levels - trend) * usable[..., None]
+    trend += _ramp(spread, HARSH) * blur(rest, min(usable.shape) / 14)
+    # A vignette leaves the middle as it was, so aim for that where it is clearly the brighter.
+    rows, columns = usable.shape
+    mean = np.log(np.exp(trend).mean((0, 1)))
+    middle = trend[rows // 3 : rows - rows // 3, columns // 3 : columns - columns // 3].mean((0, 1))
+    target = mean + (middle - mean) * _ramp(float((middle - mean).mean()), (0.01, 0.05))
+    gain = np.exp(strength * (target - trend).clip(-2.5, 2.5))
+    if color.pixels.dtype.kind == "f":
+        gain **= 2.2
+    color.pixels = _multiplied(color.pixels, gain.astype(np.float32))
+    source.notes.append(f"Evened out lighting that varied by {spread:.0%}.")
+
+
+def _ramp(value: float, ends: tuple[float, float]) -> float:
+    return float(np.interp(value, ends, (0, 1)))
+
+
+def _deviation(values: Array, weights: Array) -> float:
+    mean = np.average(values[..., 0], weights=weights)
+    return float(np.average((values[..., 0] - mean) ** 2, weights=weights) ** 0.5)
+
+
+def _fit_surface(values: Array, usable: Array, *, degree: int) -> Array:
+    """A polynomial surface for each channel, refitted so that stains count for less."""
+    y, x = (2 * (axis.ravel() + 0.5) / (axis.max() + 1) - 1 for axis in np.indices(usable.shape))
+    terms = np.stack([y**i * x**j for i in range(degree + 1) for j in range(degree + 1 - i)], 1)
+    flat, weights = values.reshape(len(terms), -1), usable.ravel()
+    for _ in range(3):
+        weighted = terms.T * weights
+        surface = terms @ np.linalg.lstsq(weighted @ terms, weighted @ flat, rcond=1e-8)[0]
+        misfit = np.abs(flat - surface).mean(1)
+        weights = usable.ravel() / np.maximum(misfit / (3 * np.median(misfit) + 1e-9), 1)
+    return surface.reshape(values.shape)
+
+
+def _multiplied(pixels: Array, gain: Array) -> Array:
+    # The surface is smooth, and enlarging it first keeps the linear stretch from creasing it.
+    gain = resize(gain, (4 * gain.shape[0], 4 * gain.shape[1]))
+    if gain.shape[2] < pixels.shape[2]:
+        gain = np.dstack([gain, np.ones_like(gain[..., 0])])
+    result = np.empty_like(pixels)
+    stretched = Stretched(gain, shape_of(pixels))
+
+    def multiply_band(rows: slice) -> None:
+        factors = np.zeros(pixels[rows].shape, np.float32)
+        stretched.add_to(factors, rows)
+        store(result[rows], factors * pixels[rows])
+
+    parallel(multiply_band, bands(len(pixels), pixels[0].size))
+    return result

@@ -1,0 +1,48 @@
+"""The tilt of a pattern's straight lines, read from the rays they draw in its spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+MAX_TILT = 12.0
+CLEAR = 1.9
+"""How far a ray must stand above the usual direction to count as a family of lines."""
+
+
+@dataclass(frozen=True)
+class Lines:
+    tilt: float
+    """Degrees clockwise from the nearest axis."""
+    clarity: float
+
+
+def find_lines(grey: Array) -> tuple[Lines, Lines]:
+    """The nearly horizontal and the nearly vertical family in a 2D image."""
+    height, width = grey.shape
+    tapered = (grey - grey.mean()) * np.hanning(height)[:, None] * np.hanning(width)
+    rows, columns = (1 << (int(1.5 * side) - 1).bit_length() for side in grey.shape)
+    magnitude = np.abs(np.fft.rfft2(tapered, (rows, columns), (0, 1)))
+    tilts = np.linspace(-MAX_TILT, MAX_TILT, 241)
+    frequencies = np.linspace(8 / min(grey.shape), 0.35, 160)
+
+    def family(normal: float) -> Lines:
+        angles = np.radians(normal + tilts)[:, None]
+        down, across = frequencies * np.sin(angles), frequencies * np.cos(angles)
+        # Only half of the spectrum is stored; the other is its mirror image.
+        y, x = np.where(across < 0, -down, down) * rows, np.abs(across) * columns
+        top, left = np.floor(y).astype(int), np.floor(x).astype(int)
+        rays = sum(
+            magnitude[(top + i) % rows, left + j] * (1 - abs(y - top - i)) * (1 - abs(x - left - j))
+            for i in (0, 1)
+            for j in (0, 1)
+        )
+        power = ((rays * frequencies) ** 2).sum(1)
+        best = int(power.argmax())
+        near = np.where(abs(tilts - tilts[best]) < 1.5, (power - 0.6 * power[best]).clip(0), 0)
+        tilt = (near * tilts).sum() / max(near.sum(), 1e-20)
+        inside = 5 < best < len(tilts) - 6
+        return Lines(float(tilt), float(inside * power[best] / max(np.median(power), 1e-9)) ** 0.5)
+
+    return family(90), family(0)

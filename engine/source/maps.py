@@ -1,0 +1,70 @@
+"""A loaded source: maps of one size, each supplying one or more roles."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import NO_WRAP, Array, Pair, Wraps, shape_of
+
+# Offsets would turn the hard values of a mask or a metal into greys, and light what is dark.
+_NEVER_TONED = ("alpha", "metallic", "emission", "normal")
+
+
+@dataclass(eq=False)
+class Map:
+    name: str
+    pixels: Array
+    roles: dict[str, int | None]
+    """For each role, the channel that holds it, or None for the map's colour."""
+    is_color: bool = False
+    """Whether it holds colours to look at, as opposed to data."""
+    is_normal: bool = False
+    colorspace: str = ""
+
+    @property
+    def color_channels(self) -> int:
+        return 1 if self.pixels.shape[2] < 3 else 3
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.pixels.shape[2] in (2, 4)
+
+    @property
+    def toned(self) -> Array:
+        """For each channel, whether smooth offsets may be added to it."""
+        toned = np.arange(self.pixels.shape[2]) < self.color_channels
+        for role in self.roles.keys() & _NEVER_TONED:
+            toned[self.roles[role]] = False
+        premultiplied = self.has_alpha and self.pixels.dtype.kind == "f"
+        return toned & (not premultiplied)
+
+    def of(self, role: str) -> Array:
+        channel = self.roles[role]
+        if channel is None:
+            return self.pixels[..., : self.color_channels]
+        return self.pixels[..., channel : channel + 1]
+
+
+@dataclass(eq=False)
+class Source:
+    name: str
+    maps: list[Map]
+    unit: Pair
+    """The pixels that one unit of texture space spans."""
+    never: Array | None = None
+    """(rows, columns) bool: what must not be used."""
+    wraps: Wraps = NO_WRAP
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def shape(self) -> Pair:
+        return shape_of(self.maps[0].pixels)
+
+    @property
+    def lead(self) -> Map:
+        """The map that best shows the texture."""
+        return self.map_for("color") or self.map_for("height") or self.maps[0]
+
+    def map_for(self, role: str) -> Map | None:
+        return next((each for each in self.maps if role in each.roles), None)

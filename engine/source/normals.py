@@ -1,0 +1,74 @@
+"""Tangent-space normal maps: their convention, their length and how they turn."""
+
+import numpy as np
+
+from ..arrays import Array, store, to_unit, white_of
+from ..filters import shrink
+from ..kernels import kernel
+from ..threads import bands, parallel
+
+_SURE = 0.1
+"""The correlation from which the convention counts as known."""
+
+
+def looks_like_normals(pixels: Array) -> bool:
+    if pixels.shape[2] < 3:
+        return False
+    vectors = 2 * to_unit(pixels[:: max(len(pixels) // 64, 1), ::8, :3]) - 1
+    lengths = np.linalg.norm(vectors, axis=2)
+    return bool(0.75 < np.median(lengths) < 1.25 and np.median(vectors[..., 2]) > 0.2)
+
+
+def is_directx(normals: Array, height: Array | None) -> bool:
+    """Whether green points down, by the height map's slope or else by the map's own curl."""
+    factor = max(min(normals.shape[:2]) // 512, 1)
+    red, green = shrink(normals[..., :2], factor).transpose(2, 0, 1)
+    if height is not None:
+        agreement = _correlation(green, np.gradient(shrink(height, factor)[..., 0], axis=0))
+        if abs(agreement) > _SURE:
+            return agreement < 0
+    # Slopes of one surface have equal mixed derivatives, and the sign shows the convention.
+    return _correlation(np.gradient(red, axis=0), np.gradient(green, axis=1)) > _SURE
+
+
+def normalise(pixels: Array, white: float) -> None:
+    """Bring contiguous float32 encoded normals to unit length, in place."""
+    _normalise(pixels.reshape(-1, pixels.shape[2]), white)
+
+
+def turn(pixels: Array, homography: Array) -> None:
+    """After a warp, turn the vectors with it. `homography` maps output pixels to the source's."""
+    (a, b, c), (d, e, f), (g, h, i) = homography
+    white = white_of(pixels)
+
+    def turn_band(rows: slice) -> None:
+        y, x = np.ogrid[rows, : pixels.shape[1]]
+        depth = g * x + h * y + i
+        u, v = (a * x + b * y + c) / depth, (d * x + e * y + f) / depth
+        # The rotation that lies nearest to the warp's Jacobian at each pixel.
+        angle = np.arctan2((d - g * v) - (b - h * u), (a - g * u) + (e - h * v))
+        band = pixels[rows].astype(np.float32)
+        right, up = band[..., 0] - white / 2, band[..., 1] - white / 2
+        band[..., 0] = right * np.cos(angle) - up * np.sin(angle) + white / 2
+        band[..., 1] = right * np.sin(angle) + up * np.cos(angle) + white / 2
+        store(pixels[rows], band)
+
+    parallel(turn_band, bands(len(pixels), pixels[0].size))
+
+
+def _correlation(first: Array, second: Array) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    return float((first * second).mean() / max(first.std() * second.std(), 1e-20))
+
+
+@kernel("void(f4[:, ::1], f4)")
+def _normalise(vectors: Array, white: float) -> None:
+    half = white * np.float32(0.5)
+    for n in range(len(vectors)):
+        x, y, z = vectors[n, 0] - half, vectors[n, 1] - half, vectors[n, 2] - half
+        length = np.sqrt(x * x + y * y + z * z)
+        if length < half * np.float32(0.02):
+            x, y, z, length = half - half, half - half, half, half
+        stretch = half / length
+        vectors[n, 0], vectors[n, 1] = half + x * stretch, half + y * stretch
+        vectors[n, 2] = half + z * stretch

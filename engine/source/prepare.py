@@ -1,0 +1,55 @@
+"""From a request to a source that is ready to be cut."""
+
+import numpy as np
+
+from ..arrays import Array, Wraps
+from ..progress import report
+from ..settings import Settings
+from .diagnosis import diagnose
+from .geometry import correct_perspective, straighten
+from .lighting import even_lighting
+from .load import load_source
+from .maps import Source
+from .request import SourceRequest
+
+
+def prepare_source(request: SourceRequest, settings: Settings) -> Source:
+    report("Reading the source", 0)
+    source = load_source(request)
+    report("Preparing the source", 0.6)
+    if settings.wrap_source == "auto":
+        source.wraps = find_wraps(source)
+    else:
+        source.wraps = (settings.wrap_source == "yes",) * 2
+    if any(settings.corners):
+        correct_perspective(source, settings.corners)
+    if all(source.wraps):
+        source.notes.append("The source already tiles, so patches may wrap around it.")
+    if settings.straighten:
+        straighten(source)
+    even_lighting(source, settings.even_lighting)
+    source.warnings += diagnose(source)
+    return source
+
+
+def find_wraps(source: Source) -> Wraps:
+    """Whether the source tiles. Both axes must: one alone matches too often by chance."""
+    tiles = all(
+        _edges_meet(each.pixels.swapaxes(0, axis)) for each in source.maps for axis in (0, 1)
+    )
+    return tiles, tiles
+
+
+def _edges_meet(pixels: Array) -> bool:
+    """Whether the step from the last row to the first is like the steps beside it.
+
+    It must also be clearly smaller than between rows far apart, or noise would pass.
+    """
+    rows = pixels[np.arange(-4, 4)].astype(np.float64)
+    steps = np.abs(np.diff(rows, axis=0)).mean((1, 2))
+    apart = np.abs(rows - pixels[len(pixels) // 3 + np.arange(8) * (len(pixels) // 24)]).mean()
+    # JPEG blocks end at the edge too, so compare with steps between blocks as well.
+    starts = np.arange(8, len(pixels), max(len(pixels) // 256, 1) * 8)
+    blocks = np.abs(pixels[starts].astype(np.float32) - pixels[starts - 1]).mean()
+    usual = max(np.delete(steps, 3).max(), blocks)
+    return bool(steps[3] <= 1.3 * usual and steps[3] <= 0.9 * apart)

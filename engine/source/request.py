@@ -1,0 +1,105 @@
+"""A source as the user named it, in a form that travels to the worker as JSON."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .roles import IMAGE_SUFFIXES, KINDS
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass
+class FileRequest:
+    path: str
+    name: str
+    """What the user calls it: the file's or the datablock's name."""
+    kind: str = ""
+    """One of `roles.KINDS`, or empty to go by the name."""
+    orient: bool = True
+    """Honour EXIF orientation. Blender does not, so a datablock's file is read without."""
+    colorspace: str = ""
+    """A datablock's own colour space, to be given to its atlas."""
+    datablock: bool = False
+
+
+@dataclass
+class SourceRequest:
+    name: str
+    files: list[FileRequest] = field(default_factory=list)
+    mask: FileRequest | None = None
+    """White where the source must never be used."""
+    verbatim: bool = False
+    """Keep every file and convert none, because an existing node tree will read the result."""
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "SourceRequest":
+        files = [FileRequest(**each) for each in data["files"]]
+        mask = FileRequest(**data["mask"]) if data["mask"] else None
+        return cls(data["name"], files, mask, data["verbatim"])
+
+
+def request_for_paths(
+    paths: Iterable[PathLike],
+    *,
+    roles: Mapping[str, PathLike] | None = None,
+    mask: PathLike | None = None,
+) -> SourceRequest:
+    """One source from images and folders. `roles` maps a kind to the file that holds it."""
+    given = [Path(path).absolute() for path in paths]
+    if not given:
+        raise InputError("No source was given. Name an image, several images or a folder.")
+    files = [file_request(file) for path in given for file in _files_at(path)]
+    for kind, wanted in (roles or {}).items():
+        if kind not in KINDS:
+            raise InputError(f"There is no role '{kind}'. Use one of: {', '.join(KINDS)}.")
+        path = Path(wanted).absolute()
+        named = (each for each in files if each.path == str(path) or each.name == str(wanted))
+        if not (file := next(named, None)):
+            files.append(file := file_request(path))
+        file.kind = kind
+    _refuse_tiles_and_frames([file.name for file in files if not file.kind])
+    name = given[0].resolve().name if given[0].is_dir() else set_name([f.name for f in files])
+    return SourceRequest(name, files, file_request(Path(mask).absolute()) if mask else None)
+
+
+def file_request(path: Path) -> FileRequest:
+    return FileRequest(str(path), path.name)
+
+
+def set_name(names: list[str]) -> str:
+    """What the maps' names have in common."""
+    stems = [Path(name).stem if is_image_name(name) else name for name in names]
+    shared = os.path.commonprefix(stems)
+    if shared not in stems:
+        shared = re.sub(r"[^\W_]*$", "", shared)
+    return shared.strip("_-. ") or stems[0]
+
+
+def is_image_name(name: str) -> bool:
+    return Path(name).suffix.lower() in IMAGE_SUFFIXES and not name.startswith(".")
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    for pattern in ("*", "*/*", "*/*/*"):
+        # Vendors often put the maps a folder or two down, with only a preview on top.
+        files = sorted(each for each in path.glob(pattern) if is_image_name(each.name))
+        if any("preview" not in str(each.relative_to(path)).lower() for each in files):
+            return files
+    raise InputError(f"The folder '{path.name}' holds no images. Choose one with a set's maps.")
+
+
+def _refuse_tiles_and_frames(names: list[str]) -> None:
+    numbered = [re.sub(r"[._]10\d\d(?=\.\w+$)", ".<UDIM>", name) for name in names]
+    for name, pattern in zip(names, numbered, strict=True):
+        siblings = {other for other, its in zip(names, numbered, strict=True) if its == pattern}
+        if "<UDIM>" in name or "<UVTILE>" in name or len(siblings) > 1:
+            raise InputError(f"'{name}' is a UDIM image. Use one of its tiles as the source.")
+        if "##" in name:
+            raise InputError(f"'{name}' is an image sequence. Use one of its frames.")

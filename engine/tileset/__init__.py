@@ -1,0 +1,1 @@
+"""A finished tile set: its atlases, its index and its folder."""

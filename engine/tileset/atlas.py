@@ -1,0 +1,66 @@
+"""Where tiles lie in an atlas: row by row from the lower left, each inside a gutter."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair
+from ..limits import MAX_IMAGE_SIDE
+
+
+def gutter_for(tile: Pair) -> int:
+    """A power of two near a twenty-fifth of the tile, so that filters and mipmaps stay inside."""
+    return min(max(2 ** round(math.log2(min(tile) / 25)), 2), 16)
+
+
+@dataclass(frozen=True)
+class AtlasLayout:
+    tile: Pair
+    gutter: int
+    columns: int
+    rows: int
+
+    @classmethod
+    def packed(cls, tiles: int, tile: Pair, gutter: int = 0) -> "AtlasLayout":
+        """The layout that wastes least, among those that are not much longer than a square one."""
+        gutter = gutter or gutter_for(tile)
+        options = [cls(tile, gutter, n, math.ceil(tiles / n)) for n in range(tiles, 0, -1)]
+        shortest = min(max(each.shape) for each in options)
+        longest = max(min(1.45 * shortest, MAX_IMAGE_SIDE), shortest)
+        return min(
+            (each for each in options if max(each.shape) <= longest),
+            key=lambda each: (each.columns * each.rows, max(each.shape)),
+        )
+
+    @property
+    def pitch(self) -> Pair:
+        return self.tile[0] + 2 * self.gutter, self.tile[1] + 2 * self.gutter
+
+    @property
+    def shape(self) -> Pair:
+        return self.rows * self.pitch[0], self.columns * self.pitch[1]
+
+    def slot(self, number: int) -> Box:
+        """A tile with its gutter, in an array whose first row is the top."""
+        row, column = divmod(number, self.columns)
+        return Box.at(((self.rows - 1 - row) * self.pitch[0], column * self.pitch[1]), self.pitch)
+
+    def tile_pixels(self, atlas: Array, number: int) -> Array:
+        return atlas[self.slot(number).grown(-self.gutter).slices]
+
+    def encode_index(self, index: Array) -> Array:
+        """The index as 8-bit pixels: the tile's atlas column in red, and its row in green."""
+        rows, columns = np.divmod(index, self.columns)
+        return np.dstack([columns, rows, np.zeros_like(index)]).astype(np.uint8)
+
+    def decode_index(self, pixels: Array) -> Array:
+        return pixels[..., 0] + self.columns * pixels[..., min(1, pixels.shape[2] - 1)].astype(np.int64)
+
+    def assemble(self, atlas: Array, cells: Array) -> Array:
+        """The plane that these cells show."""
+        plane = np.empty((len(cells) * self.tile[0], cells.shape[1] * self.tile[1], atlas.shape[2]), atlas.dtype)
+        for (row, column), number in np.ndenumerate(cells):
+            place = Box.at((row * self.tile[0], column * self.tile[1]), self.tile)
+            plane[place.slices] = self.tile_pixels(atlas, int(number))
+        return plane

@@ -1,0 +1,36 @@
+"""Which corner colours each tile has."""
+
+import itertools
+import random
+
+Code = tuple[int, int, int, int]
+"""The colours of a tile's top left, top right, bottom left and bottom right corners."""
+
+THREE_COLOURS_FROM = 40
+"""With about half of the 81 combinations, arrangements still have plenty of freedom."""
+
+
+def colours_for(tiles: int) -> int:
+    # A second colour needs a plain tile and the four that surround one differing corner.
+    return 3 if tiles >= THREE_COLOURS_FROM else 2 if tiles >= 5 else 1
+
+
+def tile_codes(tiles: int, colours: int) -> list[Code]:
+    """Codes for any number of tiles. A longer list begins with the shorter one.
+
+    The first tile fits beside itself, so some arrangement always exists. Beyond the complete set,
+    codes recur as variants.
+    """
+    palette = range(colours)
+    codes = [(a, b, c, d) for a, b, c, d in itertools.product(palette, repeat=4)]
+    if colours < 3:
+        codes.sort(key=lambda code: (sum(code), code[0] != code[3]))
+    else:
+        # Tiles with equal neighbouring corners repeat those corners soonest, so they come last.
+        shuffle = random.Random(0)
+        codes.sort(key=lambda code: (any(code), _equal_neighbours(code) + 1.5 * shuffle.random()))
+    return list(itertools.islice(itertools.cycle(codes), tiles))
+
+
+def _equal_neighbours(code: Code) -> int:
+    return sum(code[a] == code[b] for a, b in ((0, 1), (2, 3), (0, 2), (1, 3)))

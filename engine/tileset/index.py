@@ -1,0 +1,168 @@
+"""The index matrix: which tile each cell shows. Row 0 is the top, and both axes wrap.
+
+It is found by Metropolis steps on the colours of the grid points, so that neighbours always fit,
+tiles appear in proportion to their weights, and look-alikes keep apart. This is plain numpy,
+because Blender's own process calls it when a seed or a weight changes.
+"""
+
+import itertools
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..randomness import Random, stream
+from .model import Tile
+
+SIDE = 120
+SWEEPS = 14
+MENDING_SWEEPS = 200
+LOOKALIKE_COST = 2.5
+SELF_COST = 40.0
+OFF_COST = 1e3
+MISSING_COST = 1e5
+
+
+class Catalogue:
+    """The tiles of a set by their corners. One number past the last tile stands for none."""
+
+    def __init__(self, tiles: list[Tile]) -> None:
+        self.missing = len(tiles)
+        self.corners = np.array([tile.corners for tile in tiles])
+        self.colours = int(self.corners.max()) + 1
+        self.weights = np.array([tile.weight * tile.enabled for tile in tiles], float)
+        if not self.weights.any():
+            raise InputError("Every tile is switched off. Switch at least one on.")
+        keys = self.key(*self.corners.T)
+        self._variants = np.full((self.colours**4, len(tiles)), self.missing)
+        self._counts = np.ones(self.colours**4, int)
+        for key in np.unique(keys):
+            same = np.flatnonzero(keys == key)
+            usable = same[self.weights[same] > 0] if self.weights[same].any() else same
+            self._variants[key, : len(usable)], self._counts[key] = usable, len(usable)
+        self.penalties = np.append(OFF_COST * (self.weights == 0), MISSING_COST)
+
+    def key(self, a: Array, b: Array, c: Array, d: Array) -> Array:
+        return ((a * self.colours + b) * self.colours + c) * self.colours + d
+
+    def tiles_between(self, points: Array, random: Random) -> Array:
+        """A tile for each cell, given the colours of the grid points on the first two axes."""
+        keys = self.key(points[:-1, :-1], points[:-1, 1:], points[1:, :-1], points[1:, 1:])
+        return self._variants[keys, random.integers(2**20, size=keys.shape) % self._counts[keys]]
+
+
+def arrange(tiles: list[Tile], seed: int, side: int = SIDE) -> Array:
+    """`side` must be a multiple of six."""
+    catalogue = Catalogue(tiles)
+    random = stream(seed, "index")
+    pair_costs = _pair_costs(tiles, catalogue)
+    # A random start mixes best, but with few tiles it may never become whole. A plain one is.
+    for colours in (catalogue.colours, 1):
+        points = random.integers(colours, size=(side, side))
+        index = _anneal(catalogue, pair_costs, points, random)
+        if (index < catalogue.missing).all():
+            return index
+    raise InputError("These tiles cannot be fitted together. Make the tile set again.")
+
+
+def mismatched(tiles: list[Tile], index: Array) -> Array:
+    """For each cell, whether it fails to fit the cell to its right or below, wrapping."""
+    corners = np.array([tile.corners for tile in tiles])[index]
+    right, below = np.roll(corners, -1, 1), np.roll(corners, -1, 0)
+    across = (corners[..., [1, 3]] != right[..., [0, 2]]).any(2)
+    return across | (corners[..., 2:] != below[..., :2]).any(2)
+
+
+def lower_left(index: Array, columns: int, rows: int) -> Array:
+    """The cells that start at the origin of texture space."""
+    return index[np.ix_(np.arange(-rows, 0) % len(index), np.arange(columns) % index.shape[1])]
+
+
+def _pair_costs(tiles: list[Tile], catalogue: Catalogue) -> tuple[Array, Array]:
+    """The cost of two tiles side by side, and corner to corner."""
+    alike = np.zeros((len(tiles) + 1,) * 2)
+    for number, tile in enumerate(tiles):
+        for other, score in tile.lookalikes:
+            alike[number, other] = alike[other, number] = score
+    own = np.diag(np.arange(len(alike)) < len(tiles))
+    usable = np.count_nonzero(catalogue.weights)
+    # With very few tiles, keeping them apart would force a chequerboard.
+    enough = usable >= (4 if catalogue.colours == 1 else 12)
+    diagonal = LOOKALIKE_COST / 2 * (alike + own) * (usable > 5)
+    return LOOKALIKE_COST * alike * (usable > 5) + SELF_COST * own * enough, diagonal
+
+
+def _anneal(
+    catalogue: Catalogue, pair_costs: tuple[Array, Array], points: Array, random: Random
+) -> Array:
+    side = len(points)
+    index = catalogue.tiles_between(np.pad(points, (0, 1), "wrap"), random)
+    wanted = np.append(catalogue.weights / catalogue.weights.sum(), 0) * index.size + 1
+    bias = np.where(wanted > 1, np.log(wanted.max() / wanted), 0)
+    # A step recolours one grid point, and so redraws the four cells around it.
+    block = 1 if catalogue.colours == 1 else 2
+    lattices = [
+        np.indices((side // (block + 1),) * 2).reshape(2, -1) * (block + 1) + np.array(start)[:, None]
+        for start in itertools.product(range(block + 1), repeat=2)
+    ]
+    for sweep in range(SWEEPS + MENDING_SWEEPS):
+        costs = (bias + catalogue.penalties, *pair_costs)
+        sites = lattices
+        if sweep >= SWEEPS:
+            faults = _near_faults(index, catalogue, pair_costs[0], block)
+            if not faults.any() or (sweep > SWEEPS + 20 and faults.mean() > 0.3):
+                break
+            sites = [each[:, faults[each[0], each[1]]] for each in lattices]
+        for rows, columns in sites:
+            _step(index, points, rows, columns, block, catalogue, costs, random)
+        if sweep < SWEEPS:
+            seen = np.bincount(index.ravel(), minlength=len(wanted)) + 1
+            bias += (0.5 * np.log(seen / wanted)).clip(-0.3, 0.3) * (wanted > 1)
+    return index
+
+
+def _near_faults(index: Array, catalogue: Catalogue, side_costs: Array, block: int) -> Array:
+    """The steps that could mend, or make room to mend, a cell that must not stay as it is."""
+    faults = catalogue.penalties[index] > 0
+    for axis in (0, 1):
+        faults |= side_costs[index, np.roll(index, 1, axis)] >= SELF_COST
+    for axis in (0, 1):
+        faults = np.any([np.roll(faults, n, axis) for n in range(-block - 1, 2)], 0)
+    return faults
+
+
+def _step(
+    index: Array,
+    points: Array,
+    rows: Array,
+    columns: Array,
+    block: int,
+    catalogue: Catalogue,
+    costs: tuple[Array, Array, Array],
+    random: Random,
+) -> None:
+    """Try new tiles for the blocks of cells that start at these places, which must not touch."""
+    side = len(index)
+    around = np.arange(-1, block + 1)
+    places = (rows + around[:, None, None]) % side * side + (columns + around[:, None]) % side
+    old = index.take(places)
+    colours = points.take(places[1:, 1:])
+    if block == 2:
+        colours[1, 1] = random.integers(catalogue.colours, size=len(rows))
+    new = old.copy()
+    new[1:-1, 1:-1] = catalogue.tiles_between(colours, random)
+    taken = _energy(new, *costs) - _energy(old, *costs) <= random.exponential(size=len(rows))
+    index.put(places[1:-1, 1:-1, taken], new[1:-1, 1:-1, taken])
+    points.put(places[block, block, taken], colours[block - 1, block - 1, taken])
+
+
+def _energy(cells: Array, own: Array, beside: Array, diagonal: Array) -> Array:
+    """Every cost that involves the inner cells of (rows, columns, sites) blocks."""
+    scaled = cells * len(own)
+    return (
+        own.take(cells[1:-1, 1:-1]).sum((0, 1))
+        + beside.take(scaled[1:-1, :-1] + cells[1:-1, 1:]).sum((0, 1))
+        + beside.take(scaled[:-1, 1:-1] + cells[1:, 1:-1]).sum((0, 1))
+        + diagonal.take(scaled[:-1, :-1] + cells[1:, 1:]).sum((0, 1))
+        + diagonal.take(scaled[:-1, 1:] + cells[1:, :-1]).sum((0, 1))
+    )

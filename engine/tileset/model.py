@@ -1,0 +1,122 @@
+"""The description of a tile set, as stored in `tileset.json` and with a material."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..limits import MAX_IMAGE_SIDE, MAX_TILES
+from .atlas import AtlasLayout
+from .codes import Code
+
+FORMAT = 1
+
+
+@dataclass
+class Tile:
+    corners: Code
+    weight: float = 1.0
+    enabled: bool = True
+    lookalikes: list[tuple[int, float]] = field(default_factory=list)
+
+
+@dataclass
+class TileSet:
+    name: str
+    source_size: tuple[int, int]
+    """Width and height: the pixels that one unit of texture space spans."""
+    atlas: AtlasLayout
+    layout: str
+    tiles: list[Tile]
+    maps: dict[str, str] = field(default_factory=dict)
+    """The atlas file for each role."""
+    channels: dict[str, int] = field(default_factory=dict)
+    """For each role that is one channel of its file, that channel."""
+    encodings: dict[str, str] = field(default_factory=dict)
+    """For each file: "srgb", "linear", "data", or the name of a Blender colour space."""
+    index: str = "index.png"
+    recipe: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    automatic: dict[str, Any] = field(default_factory=dict)
+    """What the analysis chose, by the name of the setting that overrides it."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def cells_per_unit(self) -> tuple[float, float]:
+        """Across and up."""
+        return self.source_size[0] / self.atlas.tile[1], self.source_size[1] / self.atlas.tile[0]
+
+    def to_json(self) -> dict[str, Any]:
+        plain = asdict(self)
+        del plain["atlas"]
+        return {
+            "format": FORMAT,
+            **plain,
+            "tiles": len(self.tiles),
+            "tile_size": self.atlas.tile[::-1],
+            "gutter": self.atlas.gutter,
+            "atlas_grid": (self.atlas.columns, self.atlas.rows),
+            "tile_list": plain["tiles"],
+        }
+
+    @classmethod
+    def from_json(cls, data: Any, where: str) -> "TileSet":
+        try:
+            if data["format"] > FORMAT:
+                raise InputError(
+                    f"{where} has format {data['format']}, from a newer Tilewright; this one reads "
+                    f"up to format {FORMAT}. Update the add-on."
+                )
+            tile_set = cls._parse(data)
+            tile_set._check()
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(
+                f"{where} is damaged ({type(error).__name__}: {error}). Make the tile set again."
+            ) from None
+        return tile_set
+
+    @classmethod
+    def _parse(cls, data: Any) -> "TileSet":
+        width, height = map(int, data["tile_size"])
+        columns, rows = map(int, data["atlas_grid"])
+        across, down = map(int, data["source_size"])
+        tiles = []
+        for each in data["tile_list"]:
+            a, b, c, d = map(int, each["corners"])
+            alike = [(int(other), float(score)) for other, score in each["lookalikes"]]
+            tiles.append(Tile((a, b, c, d), float(each["weight"]), bool(each["enabled"]), alike))
+        return cls(
+            str(data["name"]),
+            (across, down),
+            AtlasLayout((height, width), int(data["gutter"]), columns, rows),
+            str(data["layout"]),
+            tiles,
+            {str(role): str(file) for role, file in data["maps"].items()},
+            {str(role): int(channel) for role, channel in data["channels"].items()},
+            {file: str(data["encodings"][file]) for file in data["maps"].values()},
+            str(data["index"]),
+            str(data["recipe"]),
+            dict(data["settings"]),
+            dict(data["automatic"]),
+            list(data["notes"]),
+            list(data["warnings"]),
+        )
+
+    def _check(self) -> None:
+        atlas = self.atlas
+        if min(*atlas.tile, atlas.columns, atlas.gutter + 1, *self.source_size, len(self.maps)) < 1:
+            raise ValueError("a size is not positive")
+        if max(atlas.shape) > MAX_IMAGE_SIDE:
+            raise ValueError("the atlas is too large")
+        if not 1 <= len(self.tiles) <= min(atlas.columns * atlas.rows, MAX_TILES):
+            raise ValueError("the tile count does not fit the atlas")
+        for tile in self.tiles:
+            known = all(0 <= other < len(self.tiles) for other, _ in tile.lookalikes)
+            if not (known and set(tile.corners) <= {0, 1, 2} and 0 <= tile.weight < 1e9):
+                raise ValueError("a tile's entry is out of range")
+        if not set(self.channels.values()) <= {0, 1, 2, 3}:
+            raise ValueError("a channel is out of range")
+        # Names and roles become paths, which must stay inside their folder.
+        for name in (*self.maps, *self.maps.values(), self.index, self.recipe):
+            if name.startswith(".") or any(each in name for each in "/\\:\0"):
+                raise ValueError(f"'{name}' is not a plain file name")

@@ -1,0 +1,71 @@
+"""Replaying a tile set's recipe into one atlas for each map."""
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair
+from ..filters import separable
+from ..recipe.finish import Finisher, replay_on
+from ..recipe.model import Recipe, scaled_box
+from ..source.maps import Map
+from ..threads import parallel
+from .atlas import AtlasLayout
+
+GRID_CYCLES = 7
+"""Shading that all tiles share is removed up to about this many cycles across a tile."""
+
+
+def render_atlas(
+    recipe: Recipe,
+    source_map: Map,
+    layout: AtlasLayout,
+    *,
+    shares: dict[int, float],
+    cycles: Pair,
+) -> Array:
+    """The atlas, less the broad shading of the mean tile.
+
+    The mean tile is the only part of the plane that repeats with every cell, so its shading is
+    what draws the grid from afar. Taking the same smooth, periodic field from every tile removes
+    it, and leaves borders matching and detail as it was. `shares` gives each piece's part in the
+    mean, and `cycles` the highest frequencies to remove, down and across.
+    """
+    pixels = source_map.pixels
+    atlas = np.empty((*layout.shape, pixels.shape[2]), pixels.dtype)
+    replay, finisher = replay_on(recipe, source_map), Finisher(source_map)
+    evened = any(cycles) and bool(shares) and bool(source_map.toned.any())
+    pieces = sorted({*recipe.outputs, *(shares if evened else ())})
+    replay.prepare([recipe.pieces[piece] for piece in pieces])
+    waves = [_waves(layout.tile[axis], cycles[axis], layout.gutter) for axis in (0, 1)]
+    padded = Box(0, 0, *layout.tile).grown(layout.gutter)
+
+    def render_tile(number: int) -> Array | float:
+        piece = recipe.pieces[number]
+        canvas = replay.render(piece)[padded.within(scaled_box(piece.box, recipe.scale)).slices]
+        spectrum = separable(canvas, waves[0][0], waves[1][0]) if evened else 0.0
+        if number in recipe.outputs:
+            finisher.store(atlas[layout.slot(recipe.outputs.index(number)).slices], canvas)
+        return spectrum * shares.get(number, 0)
+
+    mean = sum(parallel(render_tile, pieces))
+    slots = [atlas[layout.slot(n).slices] for n in range(layout.columns * layout.rows)]
+    if isinstance(mean, np.ndarray):
+        mean[0, 0] = 0
+        shading = separable(mean * source_map.toned, waves[0][1], waves[1][1])
+        parallel(lambda slot: finisher.store(slot, slot - shading), slots[: len(recipe.outputs)])
+    # Spare slots take part in the coarsest mipmaps, so they must hold texture too.
+    for spare, slot in zip(slots[len(recipe.outputs) :], slots, strict=False):
+        spare[...] = slot
+    return atlas
+
+
+def _waves(length: int, cycles: int, gutter: int) -> tuple[Array, Array]:
+    """Matrices to a tile's low Fourier terms, and back with a soft cut-off, gutters included."""
+    cycles = min(cycles, length // 8)
+    places = np.arange(-gutter, length + gutter)
+    frequencies = np.arange(1, 2 * cycles + 2) // 2
+    phases = np.where(np.arange(2 * cycles + 1) % 2, np.pi / 2, 0)
+    waves = np.cos(2 * np.pi * frequencies[:, None] * places / length - phases[:, None])
+    inside = (places >= 0) & (places < length)
+    forward = waves * inside * np.where(frequencies, 2, 1)[:, None] / length
+    kept = np.interp(frequencies, (GRID_CYCLES / 2, GRID_CYCLES + 1), (1, 0))
+    return forward.astype(np.float32), np.ascontiguousarray(waves.T * kept, np.float32)
