@@ -4,33 +4,11 @@ The panels, operators, command line, API and settings files take their names, ra
 from here. Zero or "auto" leaves a choice to the analysis of the source.
 """
 
-import difflib
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
-from .errors import InputError
+from .declaring import Declared, setting
 from .limits import MAX_IMAGE_SIDE, MAX_TILES, MIN_TILE_SIDE
-
-
-@dataclass(frozen=True)
-class About:
-    """What the interfaces need to know about one setting."""
-
-    label: str
-    help: str
-    section: str
-    low: float = 0
-    high: float = MAX_IMAGE_SIDE
-    choices: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """For each value, its label and help."""
-    automatic: bool = False
-    """Zero is allowed below `low`, and means automatic."""
-
-
-def setting(default: Any, label: str, help: str, section: str, **more: Any) -> Any:
-    return field(default=default, metadata={"about": About(label, help, section, **more)})
 
 
 def _length(label: str, help: str, section: str, low: int = 2) -> Any:
@@ -38,12 +16,8 @@ def _length(label: str, help: str, section: str, low: int = 2) -> Any:
     return setting(0, label, help, section, low=low, automatic=True)
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Declared):
     """What all methods share."""
 
     seed: int = setting(
@@ -142,25 +116,6 @@ class Settings:
         "cuts",
     )
 
-    def __post_init__(self) -> None:
-        for name, (default, about) in self.declared().items():
-            object.__setattr__(self, name, _checked(name, getattr(self, name), default, about))
-
-    @classmethod
-    def declared(cls) -> dict[str, tuple[Any, About]]:
-        """Each setting's default and description, by name."""
-        return {each.name: (each.default, each.metadata["about"]) for each in fields(cls)}
-
-    @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> Self:
-        check_names(values, list(cls.declared()))
-        return cls(**values)
-
-    @classmethod
-    def picked_from(cls, values: Mapping[str, Any]) -> Self:
-        """Like `from_dict`, passing over what belongs to other settings."""
-        return cls(**{name: values[name] for name in cls.declared() if name in values})
-
 
 @dataclass(frozen=True, kw_only=True)
 class TileSetSettings(Settings):
@@ -238,35 +193,52 @@ class TileSetSettings(Settings):
     )
 
 
-def check_names(given: Mapping[str, Any], known: list[str], *, where: str = "") -> None:
-    for name in given:
-        if name not in known:
-            near = difflib.get_close_matches(name, known, 1)
-            remedy = f"Did you mean '{near[0]}'?" if near else f"Use one of: {', '.join(known)}."
-            raise InputError(f"There is no setting '{name}'{where}. {remedy}")
+@dataclass(frozen=True, kw_only=True)
+class MaterialSettings(Declared):
+    """How a tile set is put on a surface. Changing these derives nothing again."""
 
-
-def _checked(name: str, value: Any, default: Any, about: About) -> Any:
-    def refuse(wanted: str) -> InputError:
-        return InputError(f"{about.label} ({flag(name)}) is {value!r}, but must be {wanted}.")
-
-    def number(given: Any, kind: type) -> Any:
-        is_number = isinstance(given, int | float) and not isinstance(given, bool)
-        if not is_number or not math.isfinite(given) or kind(given) != given:
-            raise refuse("a whole number" if kind is int else "a number")
-        if not (about.low <= given <= about.high or (about.automatic and given == 0)):
-            advice = "Lower it" if given > about.high else "Raise it"
-            raise refuse(f"from {about.low} to {about.high}. {advice}")
-        return kind(given)
-
-    if isinstance(default, tuple):
-        if not isinstance(value, tuple | list) or len(value) != len(default):
-            raise refuse(f"{len(default)} numbers")
-        return tuple(number(each, type(default[0])) for each in value)
-    if isinstance(default, bool | str):
-        if not isinstance(value, type(default)):
-            raise refuse("true or false" if isinstance(default, bool) else "text")
-        if about.choices and value not in about.choices:
-            raise refuse("one of " + ", ".join(about.choices))
-        return value
-    return number(value, type(default))
+    mapping: str = setting(
+        "auto",
+        "Mapping",
+        "How the texture is laid on the mesh",
+        "surface",
+        choices={
+            "auto": ("Automatic", "The UV map if the mesh has one, and otherwise a box"),
+            "uv": ("UV Map", "Follow the mesh's UV map"),
+            "world": ("Real-World Size", "Project in world space, so adjoining objects continue"),
+            "box": ("Box", "Project from six sides, moving with the object"),
+        },
+    )
+    scale: float = setting(
+        1.0, "Scale", "Higher values make the features smaller", "main", low=1e-4, high=1e4
+    )
+    real_width: float = setting(
+        2.0,
+        "Source Width",
+        "The width of the area that the source shows, in metres, for the projected mappings",
+        "surface",
+        low=1e-4,
+        high=1e5,
+    )
+    relief: str = setting(
+        "bump",
+        "Height",
+        "What a height map does",
+        "surface",
+        choices={
+            "bump": ("Bump", "Shade the relief without moving the surface"),
+            "displacement": ("Displacement", "Move the surface. The mesh must be finely divided"),
+        },
+    )
+    depth: float = setting(
+        0.02, "Depth", "From black to white in the height map, in metres", "surface", high=100
+    )
+    tone_variation: float = setting(
+        0.0, "Tone Variation", "Broad lighter and darker areas over many tiles", "surface", high=1
+    )
+    vary_objects: bool = setting(
+        False,
+        "Vary by Object",
+        "Give each object that shares this material other tiles",
+        "surface",
+    )

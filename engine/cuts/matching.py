@@ -64,6 +64,10 @@ class Matcher:
         contrast = stencil.contrast + float((weighted * target).sum())
         return ((contrast - 2 * product) / (contrast + FLAT)).clip(0).astype(np.float32)
 
+    def correlate(self, values: Array, weights: Array) -> Array:
+        """For each coarse position, the weighted sum of coarse values in the window there."""
+        return self._correlate(self._spectrum(values) * self._spectrum(weights).conj())
+
     def neighbourhood_search(
         self, canvas: Array, stencil: Stencil, start: Pair, radius: int
     ) -> tuple[Pair, float]:

@@ -88,7 +88,7 @@ def bridge_cut(errors: Array, axis: int, settings: Settings) -> Cut:
     for side in (np.s_[:, half - 1 :: -1], np.s_[:, lying.shape[1] - half :]):
         strip = lying[side]
         controls = open_path(_favour_outside(strip) + FORBIDDEN * ~allowed, settings)
-        controls = np.minimum(controls, allowed.sum(1) - 1)
+        controls = np.minimum(controls, half - 1 - allowed[:, ::-1].argmax(1))
         pasted[side] = pasted_side(controls, half)
         total += visibility(strip, controls)
     return Cut(pasted if axis == 1 else pasted.T, total / 2)
@@ -99,7 +99,8 @@ def bridge_room(shape: Pair) -> Array:
     """Where a bridge's cut may pass, counted from near the middle of the edge to one end."""
     rows, half = shape[0], (shape[1] - 2) // 2 - shape[1] // 40
     from_edge = np.abs(np.arange(rows) - (rows - 1) / 2)
-    return np.arange(half) < np.maximum(half - 1 - from_edge, 1)[:, None]
+    within_diagonal = np.arange(half) < np.maximum(half - 1 - from_edge, 1)[:, None]
+    return within_diagonal & (np.arange(half) >= half - 2 - 0.8 * rows)
 
 
 def stitch_cut(errors: Array, axis: int, settings: Settings, *, closed: bool = False) -> Cut:

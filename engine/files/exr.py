@@ -36,9 +36,7 @@ def decode(path: Path, *, orient: bool) -> Array:
 
 
 def write(path: Path, pixels: Array) -> None:
-    letters = ("Y", "RGBA", "RGB", "RGBA")[pixels.shape[2] - 1]
-    if pixels.shape[2] == 2:
-        pixels = pixels[..., [0, 0, 0, 1]]
+    letters = ("Y", "YA", "RGB", "RGBA")[pixels.shape[2] - 1]
     planes = {letter: np.ascontiguousarray(pixels[..., n]) for n, letter in enumerate(letters)}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     encoded = io.BytesIO()

@@ -55,12 +55,18 @@ def read_header(path: Path, name: str = "") -> Header:
 
 
 def read_image(path: Path, name: str = "", *, orient: bool = True) -> Array:
+    """Like `read_channels`, without the channels that say nothing."""
+    return _canonical(read_channels(path, name, orient=orient))
+
+
+def read_channels(path: Path, name: str = "", *, orient: bool = True) -> Array:
     """The pixels as (rows, columns, 1 to 4 channels) of uint8, uint16 or float32.
 
     Integer alpha is straight and float alpha is premultiplied, as in PNG and EXR.
     """
     with _reading(path, name) as reader:
-        return _canonical(reader.decode(path, orient=orient))
+        pixels = reader.decode(path, orient=orient)
+        return pixels.reshape(*pixels.shape[:2], -1)
 
 
 class _Pixels:
@@ -117,7 +123,6 @@ def _format_of(path: Path, start: bytes) -> Format:
 
 
 def _canonical(pixels: Array) -> Array:
-    pixels = pixels.reshape(*pixels.shape[:2], -1)
     if pixels.shape[2] in (2, 4) and (pixels[..., -1] == white_of(pixels)).all():
         pixels = pixels[..., :-1]
     # A sparse look first, since nearly every colour image fails it.

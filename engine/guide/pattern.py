@@ -1,6 +1,6 @@
 """What the guide says about the texture: its feature size, and its lattice if it has one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from .guide import Guide
 
 ORDERED = 0.15
 """The `order` from which a texture counts as regular."""
+LASTING = 0.1
+"""The likeness that strips keep along their length, at every shift."""
 PROMINENT = 0.1
 """How far the likeness must rise from a trough for a shift to count as a period."""
 
@@ -25,6 +27,8 @@ class Pattern:
     """0 on an axis along which nothing repeats."""
     repeats: tuple[dict[int, float], dict[int, float]]
     """On each axis, the shifts that put the pattern back on itself, and how well from 0 to 1."""
+    runs: int | None = None
+    """The axis along which unlike strips run without end, as planks do."""
 
 
 def find_pattern(guide: Guide, settings: Settings) -> Pattern:
@@ -35,9 +39,8 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
     regular = settings.pattern == "regular" or (
         settings.pattern == "auto" and (any(settings.period) or order(fine) > ORDERED)
     )
-    pattern = Pattern(regular, size, (0, 0), ({}, {}))
     if not regular:
-        return pattern
+        return Pattern(False, size, (0, 0), ({}, {}))
     periods, repeats = [], []
     for axis, given in enumerate(settings.period[::-1]):
         ratio = float(guide.scale[axis])
@@ -48,7 +51,17 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
             shifts = {round(at * ratio): height for at, height in _peaks(profiles[axis]).items()}
         repeats.append(shifts)
         periods.append(_fundamental(shifts))
-    return replace(pattern, periods=(periods[0], periods[1]), repeats=(repeats[0], repeats[1]))
+    runs = None
+    for axis in (0, 1):
+        lasting = profiles[axis][2 : guide.shape[axis] // 2].min()
+        if lasting > LASTING and not _is_rhythm(repeats[1 - axis], periods[1 - axis]):
+            runs, periods, repeats = axis, [0, 0], [{}, {}]
+    return Pattern(True, size, (periods[0], periods[1]), (repeats[0], repeats[1]), runs)
+
+
+def _is_rhythm(shifts: dict[int, float], period: int) -> bool:
+    """Whether a period is more than one chance likeness."""
+    return bool(period) and (len(shifts) >= 5 or shifts[period] > 0.45)
 
 
 def order(features: Array) -> float:

@@ -23,7 +23,6 @@ from .selection import Selector, Slot
 
 INSIDE_WEIGHT = 0.35
 """How much a regular pattern must also match inside a patch, against 1 where it is cut."""
-EDGE_STRIKING_COST = 0.05
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,8 @@ class Borders:
 
     corners: list[int]
     """By colour. A lone corner without edges is the template."""
-    edges: list[int] = field(default_factory=list)
-    """By axis, then the first corner's colour, then the second's."""
-
-    def edge(self, axis: int, first: int, second: int) -> int:
-        colours = len(self.corners)
-        return self.edges[(axis * colours + first) * colours + second]
+    edges: dict[tuple[int, int, int], int] = field(default_factory=dict)
+    """By the axis along which the edge runs, the first corner's colour and the second's."""
 
     def frame(self, geometry: Geometry, code: Code) -> Piece:
         """A tile with these corners, complete but for its middle."""
@@ -76,19 +71,19 @@ class Borders:
         from_end = np.minimum(np.arange(height), np.arange(height)[::-1])[:, None]
         wedge = 255 * (np.arange(-margin, reach) <= from_end).astype(np.uint8)
         pastes += [
-            Paste(Box(-margin, 0, reach, width), (0, 0), self.edge(1, top_left, top_right)),
+            Paste(Box(-margin, 0, reach, width), (0, 0), self.edges[1, top_left, top_right]),
             Paste(
                 Box(height - reach, 0, box.bottom, width),
                 (-height, 0),
-                self.edge(1, bottom_left, bottom_right),
+                self.edges[1, bottom_left, bottom_right],
             ),
             Paste(
-                Box(0, -margin, height, reach), (0, 0), self.edge(0, top_left, bottom_left), Seam(wedge)
+                Box(0, -margin, height, reach), (0, 0), self.edges[0, top_left, bottom_left], Seam(wedge)
             ),
             Paste(
                 Box(0, width - reach, height, box.right),
                 (0, -width),
-                self.edge(0, top_right, bottom_right),
+                self.edges[0, top_right, bottom_right],
                 Seam(np.ascontiguousarray(wedge[:, ::-1])),
             ),
         ]
@@ -102,12 +97,13 @@ def corner_borders(
     settings: TileSetSettings,
     *,
     colours: int,
+    runs: int | None,
     template: int | None,
     random: Random,
 ) -> Borders:
-    borders = Borders(_add_corners(recipe, selector, geometry, colours, template, random))
+    borders = Borders(_add_corners(recipe, selector, geometry, colours, template, random, runs))
     replay = selector.guide.replay(recipe)
-    pieces, slots = [], []
+    pieces, slots = {}, []
     for axis in (0, 1):
         length, reach = geometry.tile[axis], geometry.reach
         box = Box.at(pair_along(axis, 0, -reach), pair_along(axis, length, 2 * reach))
@@ -115,13 +111,15 @@ def corner_borders(
             pair_along(axis, geometry.margin, -reach),
             pair_along(axis, length - 2 * geometry.margin, 2 * reach),
         )
-        stencil = selector.matcher.stencil(_bridge_weights(inner.shape, axis, selector.regular))
-        for ends in itertools.product(borders.corners, repeat=2):
+        stencil = selector.matcher.stencil(_bridge_weights(inner.shape, axis, selector.lattice))
+        for first, second in itertools.product(range(colours), repeat=2):
+            if axis == runs and first != second:
+                continue
             halves = [
-                _quadrant(box, geometry.tile, pair_along(axis, end, 0), corner)
-                for end, corner in enumerate(ends)
+                _quadrant(box, geometry.tile, pair_along(axis, end, 0), borders.corners[colour])
+                for end, colour in enumerate((first, second))
             ]
-            pieces.append(piece := Piece(box, halves))
+            pieces[axis, first, second] = piece = Piece(box, halves)
             slots.append(
                 Slot(
                     inner,
@@ -129,16 +127,22 @@ def corner_borders(
                     stencil,
                     partial(bridge_cut, axis=axis, settings=settings),
                     continuations(recipe, piece, inner),
-                    EDGE_STRIKING_COST,
                     share=2.0,
                     border_axis=axis,
+                    lane=continuations(recipe, piece, inner)[0] if axis == runs else None,
                 )
             )
-    replay.prepare(pieces)
-    for piece, paste in zip(pieces, selector.fill(slots, random, "Cutting the borders"), strict=True):
-        piece.pastes.append(paste)
-        borders.edges.append(recipe.add(piece))
+    replay.prepare(list(pieces.values()))
+    for edge, bridge in zip(pieces, selector.fill(slots, random, "Cutting the borders"), strict=True):
+        pieces[edge].pastes.append(bridge)
+        borders.edges[edge] = recipe.add(pieces[edge])
     return borders
+
+
+def lane_of(recipe: Recipe, borders: Borders, code: Code, runs: int, box: Box) -> Pair:
+    """Where a tile's middle must come from to continue the planks of the edge that they cross."""
+    crossing = recipe.pieces[borders.edges[1 - runs, code[0], code[3]]]
+    return box.moved(crossing.pastes[-1].shift).corner
 
 
 def continuations(recipe: Recipe, piece: Piece, box: Box) -> list[Pair]:
@@ -164,7 +168,7 @@ def _quadrant(box: Box, tile: Pair, place: Pair, corner: int) -> Paste:
 def _bridge_weights(shape: Pair, axis: int, regular: bool) -> Array:
     rows, length = shape if axis == 1 else shape[::-1]
     room = bridge_room((rows, length))
-    from_rim = (room.sum(1, keepdims=True) - np.arange(room.shape[1])) / room.shape[1]
+    from_rim = room[:, ::-1].cumsum(1)[:, ::-1] / room.sum(1).max()
     near_edge = 1.2 - np.abs(np.linspace(-1, 1, rows))[:, None]
     half = room * near_edge * (1.2 - from_rim).clip(0)
     weights = np.full((rows, length), INSIDE_WEIGHT * regular, np.float32)
@@ -180,19 +184,22 @@ def _add_corners(
     colours: int,
     template: int | None,
     random: Random,
+    runs: int | None,
 ) -> list[int]:
-    """Corners recur most often of all, so they come from the least remarkable places."""
+    """Corners recur most often of all, so they come from places that are neither striking nor bare."""
     guide, tile = selector.guide, geometry.tile
     box = Box.at((tile[0] // 2 - tile[0], tile[1] // 2 - tile[1]), tile)
     spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)
-    remark = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
+    eventful = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
+    remark = 2 * np.abs(eventful - np.percentile(eventful, 30))
+    remark += 0.25 * np.log(guide.coarse_means(selector.deviation**3, spot, inset) + 1)
     remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(remark.shape)
     remark[~guide.usable_positions(tile)] = np.inf
     spacing = max(min(tile) // (3 * guide.step), 1)
 
     pieces = [] if template is None else [recipe.add(Piece(box, [Paste(box, (0, 0), template)]))]
-    if not selector.regular:
-        places = best_places(remark, colours - len(pieces), spacing)
+    if not selector.lattice:
+        places = _apart(remark, colours - len(pieces), spacing, runs)
         corners = [(row * guide.step, column * guide.step) for row, column in places]
     elif pieces:
         canvas = guide.replay(recipe).render(recipe.pieces[pieces[0]])
@@ -209,6 +216,14 @@ def _add_corners(
         shift = (corner[0] - box.top, corner[1] - box.left)
         pieces.append(recipe.add(Piece(box, [Paste(box, shift, SOURCE)])))
     return pieces
+
+
+def _apart(remark: Array, count: int, spacing: int, runs: int | None) -> list[Pair]:
+    if runs is None:
+        return best_places(remark, count, spacing)
+    # Two corners on one plank would look alike, however far apart along it.
+    strips = best_places(remark.min(runs)[None], count, spacing)
+    return [pair_along(runs, int(remark.take(n, 1 - runs).argmin()), n) for _, n in strips]
 
 
 def _border_strength(selector: Selector, corner: Pair, tile: Pair) -> float:

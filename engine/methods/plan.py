@@ -58,7 +58,7 @@ def plan_tile_set(
         shared = matrix is not None or settings.template != "overlap" or settings.overlap > 0
         layout = "free" if shared or tiles < CORNER_FROM else "corner"
     side = min(tile)
-    belt = settings.belt or max(round(0.22 * side), 2)
+    belt = settings.belt or max(round((0.22 if pattern.runs is None else 0.1) * side), 2)
     overlap = settings.overlap or max(round(0.2 * side), 3)
     for name, value, share in (("belt", belt, 0.3), ("overlap", overlap, 0.9)):
         if value > share * side:
@@ -98,7 +98,9 @@ def _tile_size(guide: Guide, pattern: Pattern, unit: Pair, tiles: int) -> Pair:
         share = 0.75 if tiles == 1 else min(math.sqrt(3 / tiles), 0.42 if tiles > 4 else 0.5)
         wanted = max(share * short, smallest)
     else:
-        wanted = min(max(2 * pattern.feature_size, smallest), max(0.4 * short, smallest))
+        # In a regular pattern each cut is a risk and recurrence shows less, so tiles are larger.
+        share = 0.34 if pattern.regular else min(1.5 * pattern.feature_size / short, 0.4)
+        wanted = max(share * short, smallest)
     # Multiples of eight line the atlas up with its own mipmaps.
     grain = math.lcm(factor, 8 if wanted > 64 else 1)
     side = math.ceil(wanted / grain) * grain

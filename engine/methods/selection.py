@@ -24,6 +24,9 @@ from ..recipe.model import SOURCE, Paste
 from ..settings import TileSetSettings
 from ..threads import parallel
 
+USUAL_SALIENCE = 0.75
+"""The salience to aim for, against the source's mean. Below 1, stains become a little rarer."""
+LATTICE_TOLERANCE = 0.35
 WAVE = 4
 """Places that are searched side by side. It is fixed, so that results do not depend on cores."""
 
@@ -40,11 +43,16 @@ class Priorities:
     twin: float
     """For lying almost exactly where an earlier patch lies."""
     chance: float
+    balance: float
+    """For putting something striking where earlier patches have more than their share."""
+    shared_salience: float
+    """For anything striking in an edge's patch, which recurs far more often than a middle."""
     detail: float = 3.0
 
 
-IRREGULAR = Priorities(match=0.8, cut=0.8, reuse=0.35, twin=1.0, chance=0.04)
-REGULAR = Priorities(match=4.0, cut=1.0, reuse=0.2, twin=0.4, chance=0.03)
+IRREGULAR = Priorities(match=0.8, cut=0.8, reuse=0.25, twin=1.0, chance=0.04, balance=3, shared_salience=10)
+REGULAR = Priorities(match=4.0, cut=1.5, reuse=0.12, twin=0.2, chance=0.03, balance=0.2, shared_salience=3)
+PLANKS = Priorities(match=0.8, cut=0.8, reuse=0.5, twin=3.0, chance=0.04, balance=0.2, shared_salience=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +66,12 @@ class Slot:
     cut: Callable[[Array], Cut]
     continuations: list[Pair]
     """Source positions that would only carry on what is already there."""
-    striking_cost: float
     share: float = 1.0
     """How often the patch will be seen, against a tile's middle."""
     border_axis: int | None = None
     """The axis along which a cell border runs through the patch's middle."""
+    lane: Pair | None = None
+    """A source position from which the patch may move only along the planks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,17 +83,23 @@ class Candidate:
 
 
 class Selector:
-    def __init__(self, guide: Guide, settings: TileSetSettings, *, regular: bool) -> None:
+    def __init__(self, guide: Guide, settings: TileSetSettings, *, regular: bool, runs: int | None) -> None:
         self.guide = guide
         self.matcher = Matcher(guide)
-        self.deviation = deviation(guide)
-        self.regular = regular
+        self.deviation = deviation(guide, runs)
+        self.runs = runs
+        self.lattice = regular and runs is None
+        """Whether patches must land on a lattice."""
         self._settings = settings
-        self._priorities = REGULAR if regular else IRREGULAR
+        self._priorities = REGULAR if self.lattice else IRREGULAR if runs is None else PLANKS
         self._use = np.zeros(shape_of(guide.coarse))
         self._corners: dict[Pair, list[Pair]] = {}
         self._gaps: dict[Pair, Array] = {}
         self._gap_total = 0.0
+        amplitude = np.sqrt(self.deviation)
+        self._salience = (amplitude / amplitude.mean()).clip(max=6) - USUAL_SALIENCE
+        self._striking = (self._salience - 0.8).clip(0) ** 2
+        self._surplus: dict[Pair, Array] = {}
 
     def fill(self, slots: list[Slot], random: Random, stage: str) -> list[Paste]:
         kept: list[Candidate] = []
@@ -104,7 +119,9 @@ class Selector:
     def note_use(self, corner: Pair, pasted: Array, share: float) -> None:
         step, shape = self.guide.step, shape_of(pasted)
         covered = pasted[step // 2 :: step, step // 2 :: step]
-        self._use[self._coarse_window(corner, shape_of(covered))] += share * covered
+        place = self._coarse_window(corner, shape_of(covered))
+        self._use[place] += share * covered
+        self._surplus[shape] = self._surplus.get(shape, 0) + self._salience[place] * covered
         self._corners.setdefault(shape, []).append(corner)
         self._gap_total += share * float(self._detail_gap(shape)[self._coarse(corner)])
 
@@ -119,22 +136,24 @@ class Selector:
         canvas, stencil = slot.canvas(), slot.stencil
         side = min(stencil.shape)
         fresh = stencil.usable & (self._nearness(slot.continuations, side / 4) == 0)
-        if not fresh.any():
-            fresh = stencil.usable
-        allowed = stencil.usable if self.regular else fresh
+        usable = self._in_lane(slot)
+        fresh = fresh & usable if (fresh & usable).any() else usable
+        allowed = usable if self.lattice else fresh
 
         mismatch = self.matcher.mismatch(canvas, stencil)
         best = float(mismatch[fresh].min())
         spread = max(float(np.median(mismatch[::2, ::2])) - best, 0.05)
         fit = priorities.match * ((mismatch - best) / spread).clip(0)
+        if self.lattice and settings.placement == "matched":
+            allowed = allowed & _on_lattice(mismatch, best)
         scores = fit + crowding + priorities.chance * random.standard_normal(fit.shape)
         if settings.placement == "random":
             scores = random.random(fit.shape)
         spacing = max(side // (8 * guide.step), 2)
         places = best_places(np.where(allowed, scores, np.inf), settings.candidates, spacing)
-        if self.regular and settings.placement == "matched":
-            # However crowded, the best fit stays in the running.
-            surest = best_places(np.where(allowed, mismatch, np.inf), 1, 1)
+        surest = best_places(np.where(allowed, mismatch, np.inf), 1, 1)
+        # However crowded, the best fit stays in the running.
+        if not places or (self.lattice and settings.placement == "matched"):
             places += [place for place in surest if place not in places]
 
         radius = guide.length(settings.neighbourhood) if settings.neighbourhood else guide.step // 2 + 1
@@ -148,6 +167,14 @@ class Selector:
             candidates.append(Candidate(corner, cost + self._line_cost(slot, corner), cut, errors))
         return candidates
 
+    def _in_lane(self, slot: Slot) -> Array:
+        usable = slot.stencil.usable
+        if slot.lane is None or self.runs is None:
+            return usable
+        across = 1 - self.runs
+        lane = np.indices(usable.shape)[across] == self._coarse(slot.lane)[across]
+        return usable & lane if (usable & lane).any() else usable
+
     def _line_cost(self, slot: Slot, corner: Pair) -> float:
         if (axis := slot.border_axis) is None:
             return 0
@@ -159,10 +186,12 @@ class Selector:
         """For each coarse position, every cost that does not depend on the canvas."""
         shape, priorities = slot.stencil.shape, self._priorities
         core, inset = _core(shape)
-        values = priorities.reuse * self._use + slot.striking_cost * self.deviation
         twins = self._nearness(self._corners.get(shape, []), min(shape) / 6)
+        piling = self.matcher.correlate(self._salience, self._piling(slot))
         return (
-            self.guide.coarse_means(values, core, inset)
+            priorities.reuse * self.guide.coarse_means(self._use, core, inset)
+            + piling
+            + self._striking_cost(slot) * self.guide.coarse_means(self._striking, shape)
             + priorities.twin * twins
             + self._detail_cost(self._detail_gap(shape))
         )
@@ -172,12 +201,27 @@ class Selector:
         shape, priorities, step = slot.stencil.shape, self._priorities, self.guide.step
         covered = candidate.cut.pasted[step // 2 :: step, step // 2 :: step]
         place = self._coarse_window(candidate.corner, shape_of(covered))
-        values = priorities.reuse * self._use[place] + slot.striking_cost * self.deviation[place]
         others = np.array(self._corners.get(shape, [])).reshape(-1, 2)
         twins = (1 - np.abs(others - candidate.corner).max(1) / (min(shape) / 6)).clip(0).sum()
         gap = self._detail_gap(shape)[self._coarse(candidate.corner)]
-        mean = (values * covered).sum() / max(covered.sum(), 1)
-        return float(mean + priorities.twin * twins + self._detail_cost(gap))
+        reuse = priorities.reuse * (self._use[place] * covered).sum() / max(covered.sum(), 1)
+        piling = (self._salience[place] * covered * self._piling(slot)).sum()
+        striking = self._striking_cost(slot) * (self._striking[place] * covered).mean()
+        return float(reuse + piling + striking + priorities.twin * twins + self._detail_cost(gap))
+
+    def _striking_cost(self, slot: Slot) -> float:
+        return 0 if slot.border_axis is None else self._priorities.shared_salience
+
+    def _piling(self, slot: Slot) -> Array:
+        """The cost of salience at each point of a patch.
+
+        Stains that keep to the middles of tiles draw a grid as surely as a seam does. So each
+        point of a cell should, over all patches, be as eventful as the source.
+        """
+        step, shape = self.guide.step, slot.stencil.shape
+        nothing = np.zeros([len(range(step // 2, length, step)) for length in shape])
+        cost = self._priorities.balance * self._surplus.get(shape, nothing).clip(-10, 10)
+        return cost / cost.size
 
     def _detail_cost(self, gap: Array) -> Array:
         """Keeps clear of blurred parts, and leans against any drift of the set so far."""
@@ -212,6 +256,15 @@ class Selector:
         shift = (kept.corner[0] - slot.box.top, kept.corner[1] - slot.box.left)
         seam = seam_for(kept.cut.pasted, kept.errors, self.guide, self._settings)
         return Paste(slot.box, shift, SOURCE, seam)
+
+
+def _on_lattice(mismatch: Array, best: float) -> Array:
+    """The local minima that are nearly as good as the best. Variety is never worth a broken brick."""
+    lowest = mismatch
+    for axis in (0, 1):
+        lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))
+    near = mismatch <= best + LATTICE_TOLERANCE * min(best, 0.5) + 0.01
+    return near & ((mismatch == lowest) | (mismatch <= best))
 
 
 def _core(shape: Pair) -> tuple[Pair, Pair]:

@@ -1,7 +1,7 @@
 """Deriving mutually connectable tiles: shared borders, each with its own patch in the middle."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,17 +9,17 @@ import numpy as np
 from ..arrays import Array, Pair
 from ..cuts.shapes import patch_cut
 from ..guide.guide import Guide
+from ..guide.pattern import Pattern
 from ..progress import report, span
 from ..randomness import Random, stream
-from ..recipe.model import Piece, Recipe, scaled
+from ..recipe.model import SOURCE, Piece, Recipe, scaled
 from ..settings import TileSetSettings
 from ..tileset.codes import Code, colours_for, tile_codes
-from .borders import INSIDE_WEIGHT, Borders, Geometry, continuations, corner_borders
+from .borders import INSIDE_WEIGHT, Borders, Geometry, continuations, corner_borders, lane_of
 from .plan import Plan, template_spans
 from .selection import Selector, Slot
 from .template import overlap_tile
 
-MIDDLE_STRIKING_COST = 0.0
 SIZE_SLACK = 0.08
 
 
@@ -32,6 +32,9 @@ class Solution:
     borders: Borders
     codes: list[Code]
     regular: bool
+    runs: int | None
+    shares: dict[int, float] = field(default_factory=dict)
+    """Each piece's part in the mean tile. Edits keep it, so that other tiles stay as they are."""
 
     @property
     def tile(self) -> Pair:
@@ -40,8 +43,9 @@ class Solution:
 
 
 def solve_tile_set(
-    guide: Guide, plan: Plan, settings: TileSetSettings, *, regular: bool
+    guide: Guide, plan: Plan, pattern: Pattern, settings: TileSetSettings
 ) -> tuple[Solution, Selector]:
+    regular, runs = pattern.regular, pattern.runs
     guide, size = guide.dividing(plan.tile)
     recipe = guide.new_recipe()
     random = stream(settings.seed, "tiles")
@@ -58,17 +62,17 @@ def solve_tile_set(
     gutter = replace(plan, tile=scaled(size, guide.scale)).gutter
     margin = math.ceil(gutter / min(guide.scale))
     geometry = Geometry(size, margin, max(min(guide.length(plan.belt), min(size) // 2 - margin), 2))
-    selector = Selector(guide, settings, regular=regular)
-    colours = colours_for(plan.tiles) if plan.layout == "corner" else 1
+    selector = Selector(guide, settings, regular=regular, runs=runs)
+    colours = colours_for(plan.tiles, runs) if plan.layout == "corner" else 1
     if plan.layout == "free":
         assert template is not None
         borders = Borders([template])
     else:
         with span(0.05, 0.25):
             borders = corner_borders(
-                recipe, selector, geometry, settings, colours=colours, template=template, random=random
+                recipe, selector, geometry, settings, colours=colours, runs=runs, template=template, random=random
             )
-    solution = Solution(recipe, geometry, borders, tile_codes(plan.tiles, colours), regular)
+    solution = Solution(recipe, geometry, borders, tile_codes(plan.tiles, colours, runs), regular, runs)
     if plan.tiles == 1 and template is not None:
         recipe.outputs = [recipe.add(borders.frame(geometry, solution.codes[0]))]
     else:
@@ -86,11 +90,11 @@ def derive_tiles(
 ) -> list[int]:
     """Add a tile for each code, by patching its frame (Somol and Haindl, 3.2)."""
     recipe, geometry = solution.recipe, solution.geometry
-    box = geometry.middle
+    box, runs = geometry.middle, solution.runs if solution.borders.edges else None
     frames = [solution.borders.frame(geometry, code) for code in codes]
     replay = selector.guide.replay(recipe)
     replay.prepare(frames)
-    stencil = selector.matcher.stencil(_belt_weights(box.shape, geometry.belt, solution.regular))
+    stencil = selector.matcher.stencil(_belt_weights(box.shape, geometry.belt, selector.lattice))
 
     def under_middle(frame: Piece) -> Array:
         return np.ascontiguousarray(replay.render(frame)[box.within(frame.box).slices])
@@ -103,9 +107,9 @@ def derive_tiles(
             stencil,
             cut,
             continuations(recipe, frame, box),
-            MIDDLE_STRIKING_COST,
+            lane=None if runs is None else lane_of(recipe, solution.borders, code, runs, box),
         )
-        for frame in frames
+        for frame, code in zip(frames, codes, strict=True)
     ]
     for frame, patch in zip(frames, selector.fill(slots, random, "Cutting the tiles"), strict=True):
         frame.pastes.append(patch)
@@ -116,3 +120,30 @@ def _belt_weights(shape: Pair, belt: int, regular: bool) -> Array:
     rows, columns = (np.minimum(np.arange(n), np.arange(n)[::-1]) for n in shape)
     depth = np.minimum.outer(rows, columns)
     return np.where(depth < belt, 1 - 0.4 * depth / belt, INSIDE_WEIGHT * regular).astype(np.float32)
+
+
+def rederive(
+    solution: Solution, guide: Guide, settings: TileSetSettings, *, replaced: list[int], more: int
+) -> Selector:
+    """Give some tiles new middles and add others, keeping clear of every patch used so far."""
+    recipe = solution.recipe
+    selector = Selector(
+        guide.at_scale(recipe.scale), settings, regular=solution.regular, runs=solution.runs
+    )
+    for number, piece in enumerate(recipe.pieces):
+        patch = piece.pastes[-1]
+        if patch.seam and patch.origin == SOURCE:
+            corner = patch.box.moved(patch.shift).corner
+            # A rejected patch counts many times over, or it would simply be chosen again.
+            rejected = any(recipe.outputs[tile] == number for tile in replaced)
+            for _ in range(8 if rejected else 1):
+                selector.note_use(corner, patch.seam.weight > 0, 1)
+    count = len(solution.codes)
+    solution.codes = tile_codes(count + more, len(solution.borders.corners), solution.runs)
+    numbers = [*replaced, *range(count, count + more)]
+    random = stream(settings.seed, "more tiles", len(recipe.pieces))
+    pieces = derive_tiles(solution, [solution.codes[n] for n in numbers], selector, settings, random)
+    recipe.outputs += [0] * more
+    for number, piece_number in zip(numbers, pieces, strict=True):
+        recipe.outputs[number] = piece_number
+    return selector

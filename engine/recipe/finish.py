@@ -1,8 +1,11 @@
 """From replayed floats to a map's own depth."""
 
+import numpy as np
+
 from ..arrays import Array, floats, store, white_of
 from ..source.maps import Map
 from ..source.normals import normalise
+from ..threads import bands, parallel
 from .model import Recipe
 from .replay import Replay
 
@@ -27,3 +30,11 @@ class Finisher:
         elif self._range:
             values.clip(*self._range, out=values)
         store(target, values)
+
+
+def replayed(recipe: Recipe, source_map: Map) -> Array:
+    """A recipe's first output, for one map and at its depth."""
+    canvas = replay_on(recipe, source_map).render(recipe.pieces[recipe.outputs[0]])
+    result, finisher = np.empty(canvas.shape, source_map.pixels.dtype), Finisher(source_map)
+    parallel(lambda rows: finisher.store(result[rows], canvas[rows]), bands(len(canvas), canvas[0].size))
+    return result

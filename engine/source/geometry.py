@@ -14,7 +14,7 @@ from .grey import grey_view
 from .lines import CLEAR, find_lines
 from .maps import Source
 
-LEVEL = 0.6
+LEVEL = 0.5
 """Degrees of tilt that are not worth resampling for."""
 MAX_SHEAR = 2.0
 

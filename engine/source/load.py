@@ -88,23 +88,29 @@ def _common_shape(files: list[FileRequest], images: list[Array]) -> Pair:
     return height, width
 
 
+def _with_plain_alpha(pixels: Array) -> Array:
+    """Alpha is always the fourth channel, since engines disagree about grey with alpha."""
+    return np.ascontiguousarray(pixels[..., [0, 0, 0, 1]]) if pixels.shape[2] == 2 else pixels
+
+
 def _verbatim_map(source: Source, file: FileRequest, kind: str, pixels: Array) -> Map:
     role = role_of(kind)
     name = role if role and not source.map_for(role) else f"extra{len(source.maps)}"
+    pixels = _with_plain_alpha(pixels)
     result = Map(name, pixels, {name: None}, role in ("color", "emission"))
     result.is_normal = role == "normal" and normals.looks_like_normals(pixels)
     result.colorspace = file.colorspace
     if result.has_alpha:
-        result.roles["alpha" if name == "color" else f"{name}_alpha"] = pixels.shape[2] - 1
+        result.roles["alpha" if name == "color" else f"{name}_alpha"] = 3
     return result
 
 
 def _converted_map(source: Source, file: FileRequest, kind: str, pixels: Array) -> Map:
     role, channels = role_of(kind), pixels.shape[2]
     if role == "color":
-        color = Map(role, pixels, {role: None}, is_color=True, colorspace=file.colorspace)
+        color = Map(role, _with_plain_alpha(pixels), {role: None}, True, colorspace=file.colorspace)
         if color.has_alpha:
-            color.roles["alpha"] = channels - 1
+            color.roles["alpha"] = 3
         return color
     if role in ("normal", "orm", "emission"):
         rgb = np.ascontiguousarray(pixels[..., :3] if channels > 2 else pixels[..., [0, 0, 0]])

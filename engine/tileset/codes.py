@@ -6,30 +6,40 @@ import random
 Code = tuple[int, int, int, int]
 """The colours of a tile's top left, top right, bottom left and bottom right corners."""
 
-THREE_COLOURS_FROM = 40
-"""With about half of the 81 combinations, arrangements still have plenty of freedom."""
+THREE_COLOURS_FROM = 56
+"""With fewer of the 81 combinations, arrangements have too little freedom."""
 
 
-def colours_for(tiles: int) -> int:
+def colours_for(tiles: int, runs: int | None) -> int:
+    if runs is not None:
+        # Each pair of colours needs a few variants, or its strip would be one tile repeated.
+        return 1 + sum(tiles >= enough for enough in (8, 27, 64))
     # A second colour needs a plain tile and the four that surround one differing corner.
     return 3 if tiles >= THREE_COLOURS_FROM else 2 if tiles >= 5 else 1
 
 
-def tile_codes(tiles: int, colours: int) -> list[Code]:
+def tile_codes(tiles: int, colours: int, runs: int | None = None) -> list[Code]:
     """Codes for any number of tiles. A longer list begins with the shorter one.
 
     The first tile fits beside itself, so some arrangement always exists. Beyond the complete set,
-    codes recur as variants.
+    codes recur as variants. Along the axis `runs` colours never change, so planks run on.
     """
     palette = range(colours)
     codes = [(a, b, c, d) for a, b, c, d in itertools.product(palette, repeat=4)]
-    if colours < 3:
+    if runs is not None:
+        codes = [code for code in codes if runs_along(code, runs)]
+        codes.sort(key=lambda code: (any(code), len(set(code)) == 1))
+    elif colours < 3:
         codes.sort(key=lambda code: (sum(code), code[0] != code[3]))
     else:
         # Tiles with equal neighbouring corners repeat those corners soonest, so they come last.
         shuffle = random.Random(0)
         codes.sort(key=lambda code: (any(code), _equal_neighbours(code) + 1.5 * shuffle.random()))
     return list(itertools.islice(itertools.cycle(codes), tiles))
+
+
+def runs_along(code: Code, axis: int) -> bool:
+    return code[:2] == code[2:] if axis == 0 else code[::2] == code[1::2]
 
 
 def _equal_neighbours(code: Code) -> int:

@@ -12,7 +12,9 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..randomness import Random, stream
-from .model import Tile
+from .codes import runs_along
+from .matrix import parse_matrix
+from .model import Tile, TileSet
 
 SIDE = 120
 SWEEPS = 14
@@ -33,6 +35,9 @@ class Catalogue:
         self.weights = np.array([tile.weight * tile.enabled for tile in tiles], float)
         if not self.weights.any():
             raise InputError("Every tile is switched off. Switch at least one on.")
+        fixed = [axis for axis in (0, 1) if all(runs_along(tile.corners, axis) for tile in tiles)]
+        self.runs = fixed[0] if fixed else None
+        """An axis along which no tile changes colour, so that only whole grid lines can."""
         keys = self.key(*self.corners.T)
         self._variants = np.full((self.colours**4, len(tiles)), self.missing)
         self._counts = np.ones(self.colours**4, int)
@@ -51,14 +56,26 @@ class Catalogue:
         return self._variants[keys, random.integers(2**20, size=keys.shape) % self._counts[keys]]
 
 
+def arrange_for(tile_set: TileSet) -> Array:
+    """The index that a set's own settings ask for: a fixed matrix, or one drawn from the seed."""
+    matrix = parse_matrix(tile_set.settings.get("matrix", ""))
+    if matrix is None:
+        return arrange(tile_set.tiles, tile_set.settings.get("seed", 0))
+    if mismatched(tile_set.tiles, matrix).any():
+        raise InputError(
+            "In the arrangement (--matrix), tiles lie side by side whose corners differ. "
+            "Use the layout 'free', in which any two tiles fit."
+        )
+    return matrix
+
+
 def arrange(tiles: list[Tile], seed: int, side: int = SIDE) -> Array:
     """`side` must be a multiple of six."""
     catalogue = Catalogue(tiles)
     random = stream(seed, "index")
     pair_costs = _pair_costs(tiles, catalogue)
     # A random start mixes best, but with few tiles it may never become whole. A plain one is.
-    for colours in (catalogue.colours, 1):
-        points = random.integers(colours, size=(side, side))
+    for points in (_random_points(catalogue, side, random), np.zeros((side, side), np.int64)):
         index = _anneal(catalogue, pair_costs, points, random)
         if (index < catalogue.missing).all():
             return index
@@ -78,6 +95,23 @@ def lower_left(index: Array, columns: int, rows: int) -> Array:
     return index[np.ix_(np.arange(-rows, 0) % len(index), np.arange(columns) % index.shape[1])]
 
 
+def _random_points(catalogue: Catalogue, side: int, random: Random) -> Array:
+    colours = catalogue.colours
+    if catalogue.runs is None:
+        return random.integers(colours, size=(side, side))
+    # A closed random walk over the strips that the tiles offer, seldom keeping its colour.
+    offered = np.full((colours, colours), 1e-9)
+    np.maximum.at(offered, tuple(catalogue.corners[:, [0, 3]].T), catalogue.weights)
+    offered *= 1 - 0.8 * np.eye(colours)
+    line = [int(offered.sum(1).argmax())]
+    for place in range(1, side):
+        chances = offered[line[-1]] * (offered[:, line[0]] if place == side - 1 else offered.max(1))
+        chances[line[max(place - 2, 0)]] *= 0.4
+        line.append(int(random.choice(colours, p=chances / chances.sum())))
+    points = np.tile(line, (side, 1))
+    return points if catalogue.runs == 0 else np.ascontiguousarray(points.T)
+
+
 def _pair_costs(tiles: list[Tile], catalogue: Catalogue) -> tuple[Array, Array]:
     """The cost of two tiles side by side, and corner to corner."""
     alike = np.zeros((len(tiles) + 1,) * 2)
@@ -87,9 +121,10 @@ def _pair_costs(tiles: list[Tile], catalogue: Catalogue) -> tuple[Array, Array]:
     own = np.diag(np.arange(len(alike)) < len(tiles))
     usable = np.count_nonzero(catalogue.weights)
     # With very few tiles, keeping them apart would force a chequerboard.
-    enough = usable >= (4 if catalogue.colours == 1 else 12)
+    enough = usable >= (12 if catalogue.runs is None else 3 * catalogue.colours**2 + (catalogue.colours == 1))
     diagonal = LOOKALIKE_COST / 2 * (alike + own) * (usable > 5)
-    return LOOKALIKE_COST * alike * (usable > 5) + SELF_COST * own * enough, diagonal
+    beside = LOOKALIKE_COST * (alike + own) * (usable > 5)
+    return beside + SELF_COST * own * enough, diagonal
 
 
 def _anneal(
@@ -100,7 +135,7 @@ def _anneal(
     wanted = np.append(catalogue.weights / catalogue.weights.sum(), 0) * index.size + 1
     bias = np.where(wanted > 1, np.log(wanted.max() / wanted), 0)
     # A step recolours one grid point, and so redraws the four cells around it.
-    block = 1 if catalogue.colours == 1 else 2
+    block = 2 if catalogue.runs is None else 1
     lattices = [
         np.indices((side // (block + 1),) * 2).reshape(2, -1) * (block + 1) + np.array(start)[:, None]
         for start in itertools.product(range(block + 1), repeat=2)

@@ -112,7 +112,7 @@ class TileSet:
             raise ValueError("the tile count does not fit the atlas")
         for tile in self.tiles:
             known = all(0 <= other < len(self.tiles) for other, _ in tile.lookalikes)
-            if not (known and set(tile.corners) <= {0, 1, 2} and 0 <= tile.weight < 1e9):
+            if not (known and set(tile.corners) <= {0, 1, 2, 3} and 0 <= tile.weight < 1e9):
                 raise ValueError("a tile's entry is out of range")
         if not set(self.channels.values()) <= {0, 1, 2, 3}:
             raise ValueError("a channel is out of range")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Box, Pair
+from ..arrays import Array, Box
 from ..filters import separable
 from ..recipe.finish import Finisher, replay_on
 from ..recipe.model import Recipe, scaled_box
@@ -10,7 +10,7 @@ from ..source.maps import Map
 from ..threads import parallel
 from .atlas import AtlasLayout
 
-GRID_CYCLES = 7
+GRID_CYCLES = 8
 """Shading that all tiles share is removed up to about this many cycles across a tile."""
 
 
@@ -20,22 +20,21 @@ def render_atlas(
     layout: AtlasLayout,
     *,
     shares: dict[int, float],
-    cycles: Pair,
 ) -> Array:
     """The atlas, less the broad shading of the mean tile.
 
     The mean tile is the only part of the plane that repeats with every cell, so its shading is
     what draws the grid from afar. Taking the same smooth, periodic field from every tile removes
     it, and leaves borders matching and detail as it was. `shares` gives each piece's part in the
-    mean, and `cycles` the highest frequencies to remove, down and across.
+    mean; with none, nothing is removed.
     """
     pixels = source_map.pixels
     atlas = np.empty((*layout.shape, pixels.shape[2]), pixels.dtype)
     replay, finisher = replay_on(recipe, source_map), Finisher(source_map)
-    evened = any(cycles) and bool(shares) and bool(source_map.toned.any())
+    evened = bool(shares) and bool(source_map.toned.any())
     pieces = sorted({*recipe.outputs, *(shares if evened else ())})
     replay.prepare([recipe.pieces[piece] for piece in pieces])
-    waves = [_waves(layout.tile[axis], cycles[axis], layout.gutter) for axis in (0, 1)]
+    waves = [_waves(length, layout.gutter) for length in layout.tile]
     padded = Box(0, 0, *layout.tile).grown(layout.gutter)
 
     def render_tile(number: int) -> Array | float:
@@ -58,9 +57,9 @@ def render_atlas(
     return atlas
 
 
-def _waves(length: int, cycles: int, gutter: int) -> tuple[Array, Array]:
+def _waves(length: int, gutter: int) -> tuple[Array, Array]:
     """Matrices to a tile's low Fourier terms, and back with a soft cut-off, gutters included."""
-    cycles = min(cycles, length // 8)
+    cycles = min(GRID_CYCLES, length // 8)
     places = np.arange(-gutter, length + gutter)
     frequencies = np.arange(1, 2 * cycles + 2) // 2
     phases = np.where(np.arange(2 * cycles + 1) % 2, np.pi / 2, 0)

@@ -1,0 +1,91 @@
+"""How a setting is declared, and how a value given for it is checked."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from .errors import InputError
+from .limits import MAX_IMAGE_SIDE
+
+
+@dataclass(frozen=True)
+class About:
+    """What the interfaces need to know about one setting."""
+
+    label: str
+    help: str
+    section: str
+    low: float = 0
+    high: float = MAX_IMAGE_SIDE
+    choices: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For each value, its label and help."""
+    automatic: bool = False
+    """Zero is allowed below `low`, and means automatic."""
+
+
+def setting(default: Any, label: str, help: str, section: str, **more: Any) -> Any:
+    return field(default=default, metadata={"about": About(label, help, section, **more)})
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declared:
+    """A group of fields made with `setting`, checked when it is created."""
+
+    def __post_init__(self) -> None:
+        for name, (default, about) in self.declared().items():
+            object.__setattr__(self, name, _checked(name, getattr(self, name), default, about))
+
+    @classmethod
+    def declared(cls) -> dict[str, tuple[Any, About]]:
+        """Each setting's default and description, by name."""
+        return {each.name: (each.default, each.metadata["about"]) for each in fields(cls)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        check_names(values, list(cls.declared()))
+        return cls(**values)
+
+    @classmethod
+    def picked_from(cls, values: Mapping[str, Any]) -> Self:
+        """Like `from_dict`, passing over what belongs to other settings."""
+        return cls(**{name: values[name] for name in cls.declared() if name in values})
+
+
+def check_names(given: Mapping[str, Any], known: list[str], *, where: str = "") -> None:
+    for name in given:
+        if name not in known:
+            near = difflib.get_close_matches(name, known, 1)
+            remedy = f"Did you mean '{near[0]}'?" if near else f"Use one of: {', '.join(known)}."
+            raise InputError(f"There is no setting '{name}'{where}. {remedy}")
+
+
+def _checked(name: str, value: Any, default: Any, about: About) -> Any:
+    def refuse(wanted: str) -> InputError:
+        return InputError(f"{about.label} ({flag(name)}) is {value!r}, but must be {wanted}.")
+
+    def number(given: Any, kind: type) -> Any:
+        is_number = isinstance(given, int | float) and not isinstance(given, bool)
+        if not is_number or not math.isfinite(given) or kind(given) != given:
+            raise refuse("a whole number" if kind is int else "a number")
+        if not (about.low <= given <= about.high or (about.automatic and given == 0)):
+            advice = "Lower it" if given > about.high else "Raise it"
+            raise refuse(f"from {about.low} to {about.high}. {advice}")
+        return kind(given)
+
+    if isinstance(default, tuple):
+        if not isinstance(value, tuple | list) or len(value) != len(default):
+            raise refuse(f"{len(default)} numbers")
+        return tuple(number(each, type(default[0])) for each in value)
+    if isinstance(default, bool | str):
+        if not isinstance(value, type(default)):
+            raise refuse("true or false" if isinstance(default, bool) else "text")
+        if about.choices and value not in about.choices:
+            raise refuse("one of " + ", ".join(about.choices))
+        return value
+    return number(value, type(default))

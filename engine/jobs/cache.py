@@ -1,0 +1,43 @@
+"""Where compiled kernels are kept."""
+
+import os
+import sys
+import tempfile
+import zlib
+from pathlib import Path
+
+ENGINE = Path(__file__).resolve().parent.parent
+
+
+def kernel_cache(preferred: str = "") -> Path | None:
+    """The first folder that can be written, which is never the add-on's own."""
+    user = getattr(os, "getuid", lambda: "user")()
+    private_temp = Path(tempfile.gettempdir(), f"tilewright-{user}")
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    choices = (
+        os.environ.get("TILEWRIGHT_CACHE"),
+        os.environ.get("NUMBA_CACHE_DIR"),
+        preferred,
+        Path(home or os.path.expanduser("~/.cache"), "tilewright"),
+        private_temp,
+    )
+    # numba does not know that bounds checks change the code.
+    name = "kernels-checked" if os.environ.get("NUMBA_BOUNDSCHECK") == "1" else "kernels"
+    for base in (Path(each) for each in choices if each and not str(each).startswith("~")):
+        try:
+            base.mkdir(0o700, parents=True, exist_ok=True)
+            # A cache is code, so one in the shared temporary folder must be the user's own.
+            if base == private_temp and user != "user" and base.lstat().st_uid != user:
+                continue
+            (base / name).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=base / name).close()
+        except OSError:
+            continue
+        return (base / name).absolute()
+    return None
+
+
+def ready_marker(cache: Path) -> Path:
+    """A file that exists once this copy of the engine has been compiled for this Python."""
+    identity = f"{ENGINE} {(ENGINE / 'kernels.py').stat().st_mtime} {sys.version}"
+    return cache / f"ready-{zlib.crc32(identity.encode(errors='replace')):08x}"

@@ -1,0 +1,179 @@
+"""Blender's side of the worker: a process that stays warm, and jobs that are polled.
+
+No threads are used here, since Blender does not support ones that outlive a call.
+"""
+
+import atexit
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, Self
+
+from ..errors import InputError, WorkerError, describe_os_error
+from ..progress import Listener
+from .cache import ENGINE, kernel_cache, ready_marker
+from .worker import EVENTS
+
+COMPILING = "Compiling for this computer (first run only)"
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.preferred_cache = ""
+        self.process: subprocess.Popen[bytes] | None = None
+        self._log: IO[bytes] | None = None
+        self._marker: Path | None = None
+
+    @property
+    def running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
+    @property
+    def compiling(self) -> bool:
+        return self.running and self._marker is not None and not self._marker.exists()
+
+    def start(self) -> None:
+        """Start the process if none is running. It compiles its kernels straight away."""
+        if self.running:
+            return
+        self.stop()
+        environment = {
+            **os.environ,
+            # Blender adds the extension's wheels, and its own numpy, to the path at run time.
+            "PYTHONPATH": os.pathsep.join(each for each in sys.path if os.path.isabs(each)),
+            # The engine spreads work over the cores itself.
+            **dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
+        }
+        cache = kernel_cache(self.preferred_cache)
+        self._marker = cache and ready_marker(cache)
+        if cache:
+            environment["NUMBA_CACHE_DIR"] = str(cache)
+        try:
+            self._log = tempfile.TemporaryFile()  # noqa: SIM115
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-s", str(ENGINE / "jobs" / "start.py")],
+                stdin=subprocess.PIPE,
+                stdout=self._log,
+                stderr=self._log,
+                env=environment,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise WorkerError(f"The worker process could not start: {error}.") from None
+        atexit.register(self.stop)
+
+    def stop(self) -> None:
+        atexit.unregister(self.stop)
+        if self.process:
+            self.process.kill()
+            with suppress(OSError):
+                self.process.communicate()
+        if self._log:
+            self._log.close()
+        self.process = self._log = None
+
+    def send(self, request: dict[str, Any]) -> subprocess.Popen[bytes]:
+        self.start()
+        assert self.process
+        assert self.process.stdin
+        # If it has just died, the job finds that out when it polls.
+        with suppress(OSError):
+            self.process.stdin.write(json.dumps(request).encode() + b"\n")
+            self.process.stdin.flush()
+        return self.process
+
+    def last_words(self) -> str:
+        if not self._log:
+            return ""
+        self._log.seek(0)
+        lines = self._log.read().decode(errors="replace").strip().splitlines()
+        return lines[-1][:200] if lines else ""
+
+
+WORKER = Worker()
+
+
+class Job:
+    """One task in the worker, with a scratch folder that lasts until the job is closed.
+
+    A script calls `wait`. The interface calls `poll` from a timer. Closing cancels.
+    """
+
+    def __init__(self) -> None:
+        try:
+            self.folder = Path(tempfile.mkdtemp(prefix="tilewright-job-"))
+        except OSError as error:
+            raise InputError(describe_os_error(error)) from None
+        self.stage = "Starting"
+        self.fraction = 0.0
+        self.result: Any = None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._read = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def label(self) -> str:
+        return COMPILING if WORKER.compiling else self.stage
+
+    def submit(self, task: str, **arguments: Any) -> Self:
+        (self.folder / EVENTS).touch()
+        self._process = WORKER.send({"task": task, "arguments": arguments, "folder": str(self.folder)})
+        return self
+
+    def poll(self) -> bool:
+        """Whether the task has finished. Raises if it failed."""
+        if self._process is None:
+            return True
+        status = self._process.poll()
+        with (self.folder / EVENTS).open("rb") as events:
+            events.seek(self._read)
+            complete = events.read().rpartition(b"\n")[0]
+        self._read += len(complete) + bool(complete)
+        for event in map(json.loads, complete.splitlines()):
+            if "stage" not in event:
+                self._process = None
+                return self._finish(event)
+            self.stage, self.fraction = event["stage"], event["fraction"]
+        if status is not None:
+            self._process = None
+            cause = WORKER.last_words() or "it was killed, perhaps for lack of memory"
+            raise WorkerError(
+                f"The worker process died with status {status} ({cause}). Nothing was changed. "
+                "Try again, with fewer tiles or a smaller source if it recurs."
+            )
+        return False
+
+    def wait(self, listener: Listener | None = None) -> Any:
+        while not self.poll():
+            if listener:
+                listener(self.label, self.fraction)
+            time.sleep(0.005)
+        return self.result
+
+    def close(self) -> None:
+        # Ending the process is the one way to cancel that compiled code cannot delay.
+        if self._process is not None and self._process is WORKER.process:
+            WORKER.stop()
+        self._process = None
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _finish(self, event: dict[str, Any]) -> bool:
+        if "refused" in event:
+            raise InputError(event["refused"])
+        if "failed" in event:
+            error = WorkerError(f"Tilewright met a fault of its own ({event['failed']}). Please report it.")
+            error.add_note(event["trace"])
+            raise error
+        self.result, self.fraction = event["result"], 1.0
+        return True

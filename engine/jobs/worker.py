@@ -1,0 +1,82 @@
+"""The worker's loop: one request a line on standard input, events in the job's folder."""
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, describe_os_error
+from ..progress import listening
+from .cache import ready_marker
+
+EVENTS = "events.jsonl"
+
+
+def serve() -> None:
+    # Ctrl+C in a terminal reaches the whole group. The parent decides what it means.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    watchers = [threading.Thread(target=_read_requests, args=(requests,), daemon=True)]
+    if os.name == "posix":
+        watchers.append(threading.Thread(target=_watch_parent, daemon=True))
+    # On Windows, loading numpy's libraries waits for ever while a thread is reading the pipe.
+    from ..tasks import TASKS
+
+    for watcher in (*watchers, threading.Thread(target=_compile_kernels, daemon=True)):
+        watcher.start()
+    while True:
+        request = json.loads(requests.get())
+        with suppress(FileNotFoundError):
+            _run(TASKS[request["task"]], request["arguments"], Path(request["folder"]))
+
+
+def _read_requests(requests: queue.SimpleQueue[bytes]) -> None:
+    for line in sys.stdin.buffer:
+        requests.put(line)
+    # The pipe closes when Blender ends, however it ends.
+    os._exit(0)
+
+
+def _watch_parent() -> None:
+    """A child that Blender forked may hold the pipe open after Blender itself has gone."""
+    parent = os.getppid()
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(0)
+
+
+def _compile_kernels() -> None:
+    """Get every kernel ready while the first job is still reading its files."""
+    from ..kernels import KERNELS
+
+    for kernel in KERNELS:
+        kernel.compile()
+    with suppress(OSError, KeyError):
+        ready_marker(Path(os.environ["NUMBA_CACHE_DIR"])).touch()
+
+
+def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:
+    with (folder / EVENTS).open("ab", buffering=0) as events:
+
+        def send(**event: Any) -> None:
+            events.write(json.dumps(event).encode() + b"\n")
+
+        try:
+            with listening(lambda stage, fraction: send(stage=stage, fraction=fraction)):
+                outcome = {"result": task(**arguments)}
+        except InputError as error:
+            outcome = {"refused": str(error)}
+        except OSError as error:
+            outcome = {"refused": describe_os_error(error)}
+        except MemoryError:
+            outcome = {"refused": "Out of memory. Lower the tile count or the source's resolution."}
+        except Exception as error:
+            outcome = {"failed": f"{type(error).__name__}: {error}", "trace": traceback.format_exc()}
+        send(**outcome)

@@ -1,0 +1,97 @@
+"""A recipe as a numpy archive: one JSON description, and the seams' arrays end to end."""
+
+import io
+import json
+import zipfile
+import zlib
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Box
+from ..errors import InputError
+from .model import Paste, Piece, Recipe, Seam
+
+FORMAT = 1
+
+
+def pack_recipe(recipe: Recipe, extra: dict[str, Any], thumbnails: Array) -> bytes:
+    """`extra` is whatever the method needs to carry on from the recipe."""
+    blocks: list[bytes] = []
+
+    def seam_entry(seam: Seam) -> dict[str, Any]:
+        blocks.extend(each.tobytes() for each in (seam.weight, seam.towards) if each is not None)
+        return {"blended": seam.towards is not None, "tone": seam.match_tone, "wraps": seam.wraps}
+
+    description = {
+        "format": FORMAT,
+        "scale": [ratio.as_integer_ratio() for ratio in recipe.scale],
+        "source_wraps": recipe.source_wraps,
+        "outputs": recipe.outputs,
+        "pieces": [
+            {
+                "box": piece.box,
+                "wraps": piece.wraps,
+                "pastes": [
+                    [paste.box, paste.shift, paste.origin, paste.seam and seam_entry(paste.seam)]
+                    for paste in piece.pastes
+                ],
+            }
+            for piece in recipe.pieces
+        ],
+        "extra": extra,
+    }
+    arrays = {
+        "description": np.frombuffer(json.dumps(description, default=int).encode(), np.uint8),
+        "seams": np.frombuffer(b"".join(blocks), np.uint8),
+        "thumbnails": thumbnails,
+    }
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, array in arrays.items():
+            np.save(content := io.BytesIO(), array)
+            # A bare ZipInfo has a fixed date, so equal recipes give equal bytes.
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), content.getbuffer(), zipfile.ZIP_DEFLATED, 1)
+    return packed.getvalue()
+
+
+def unpack_recipe(packed: bytes) -> tuple[Recipe, dict[str, Any]]:
+    description = json.loads(_array(packed, "description").tobytes())
+    if description["format"] > FORMAT:
+        raise InputError("The stored recipe is from a newer Tilewright. Update the add-on.")
+    seams, used = _array(packed, "seams"), 0
+
+    def take(*shape: int) -> Array:
+        nonlocal used
+        start, used = used, used + int(np.prod(shape))
+        return seams[start:used].reshape(shape)
+
+    def paste_from(box: list[int], shift: list[int], origin: int, entry: Any) -> Paste:
+        seam, shape = None, Box(*box).shape
+        if entry:
+            weight = take(*shape)
+            towards = take(*shape, 2).view(np.int8) if entry["blended"] else None
+            seam = Seam(weight, towards, entry["tone"], tuple(entry["wraps"]))
+        return Paste(Box(*box), (shift[0], shift[1]), origin, seam)
+
+    down, across = (Fraction(*ratio) for ratio in description["scale"])
+    pieces = [
+        Piece(Box(*each["box"]), [paste_from(*paste) for paste in each["pastes"]], tuple(each["wraps"]))
+        for each in description["pieces"]
+    ]
+    recipe = Recipe((down, across), tuple(description["source_wraps"]), pieces, description["outputs"])
+    return recipe, description["extra"]
+
+
+def unpack_thumbnails(packed: bytes) -> Array:
+    """(tiles, rows, columns, 3) uint8."""
+    return _array(packed, "thumbnails")
+
+
+def _array(packed: bytes, name: str) -> Array:
+    try:
+        with np.load(io.BytesIO(packed)) as archive:
+            return archive[name]
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError("The stored recipe is missing or damaged. Regenerate the tiles.") from None

@@ -1,0 +1,13 @@
+"""What the worker can be asked to do. Arguments and results are plain JSON values."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .baking import bake
+from .tile_sets import edit_tile_set, make_tile_set
+
+TASKS: dict[str, Callable[..., Any]] = {
+    "make": make_tile_set,
+    "edit": edit_tile_set,
+    "bake": bake,
+}

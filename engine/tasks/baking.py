@@ -1,0 +1,63 @@
+"""Baking cells of a tile set into ordinary images."""
+
+from pathlib import Path
+
+from ..arrays import Array
+from ..errors import InputError
+from ..files.read import read_channels, read_header, read_image
+from ..files.write import write_image
+from ..limits import MAX_INDEX_SIDE, check_image_size
+from ..methods.wrapping import wrapped_planes
+from ..progress import report
+from ..source.maps import Map
+from ..tileset.folder import read_description
+from ..tileset.index import lower_left
+from ..tileset.model import TileSet
+
+
+def bake(folder: str, cells: list[int], wrap: bool, seed: int, out: str) -> dict[str, str]:
+    """Returns the file written for each role."""
+    tile_set = read_description(Path(folder))
+    layout, (columns, rows) = tile_set.atlas, cells
+    width, height = columns * layout.tile[1], rows * layout.tile[0]
+    check_image_size("The baked image", width, height, remedy="the number of cells (--cells)")
+    report("Reading the atlases", 0)
+    shown = lower_left(read_index(Path(folder), tile_set), columns, rows)
+    atlases = [_read_atlas(Path(folder), tile_set, file) for file in tile_set.encodings]
+    if wrap:
+        planes = wrapped_planes(tile_set, atlases, shown, seed)
+    else:
+        planes = (layout.assemble(atlas.pixels, shown) for atlas in atlases)
+    files = {}
+    for number, (atlas, plane) in enumerate(zip(atlases, planes, strict=True)):
+        report("Writing the images", 0.3 + 0.7 * number / len(atlases))
+        files |= write_roles(Path(out), atlas, plane)
+    return files
+
+
+def write_roles(out: Path, source_map: Map, pixels: Array) -> dict[str, str]:
+    """One file for each role of a map. Colour keeps its alpha channel as well."""
+    return {
+        role: write_image(out, role, pixels if channel is None else pixels[..., channel : channel + 1])
+        for role, channel in source_map.roles.items()
+    }
+
+
+def read_index(folder: Path, tile_set: TileSet) -> Array:
+    header = read_header(folder / tile_set.index)
+    if max(header.width, header.height) <= MAX_INDEX_SIDE and header.bits == 8:
+        index = tile_set.atlas.decode_index(read_image(folder / tile_set.index))
+        if index.max() < len(tile_set.tiles):
+            return index
+    raise InputError(f"'{tile_set.index}' is not this tile set's index. Make the tile set again.")
+
+
+def _read_atlas(folder: Path, tile_set: TileSet, file: str) -> Map:
+    header = read_header(folder / file)
+    roles = {role: tile_set.channels.get(role) for role, its in tile_set.maps.items() if its == file}
+    if (header.height, header.width) == tile_set.atlas.shape:
+        pixels = read_channels(folder / file, orient=False)
+        if all((channel or 0) < pixels.shape[2] for channel in roles.values()):
+            is_normal = "normal" in roles and pixels.shape[2] >= 3
+            return Map(file, pixels, roles, tile_set.encodings[file] != "data", is_normal)
+    raise InputError(f"'{file}' is not the atlas that the tile set describes. Make the set again.")

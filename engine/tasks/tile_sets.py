@@ -1,0 +1,165 @@
+"""Making a tile set, and editing one, from a source to a folder."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Pair
+from ..errors import InputError
+from ..files.write import write_image
+from ..guide.guide import build_guide
+from ..guide.pattern import Pattern, find_pattern
+from ..limits import MAX_TILES
+from ..methods.borders import Borders, Geometry
+from ..methods.plan import Plan, check_atlas, plan_tile_set
+from ..methods.ranking import rank_tiles
+from ..methods.tile_set import Solution, rederive, solve_tile_set
+from ..progress import report, span
+from ..recipe.storage import pack_recipe, unpack_recipe
+from ..settings import TileSetSettings
+from ..source.maps import Map, Source
+from ..source.prepare import prepare_source
+from ..source.request import SourceRequest
+from ..tileset.atlas import AtlasLayout
+from ..tileset.codes import tile_codes
+from ..tileset.folder import write_description
+from ..tileset.index import arrange_for
+from ..tileset.model import TileSet
+from ..tileset.preview import pictures
+from ..tileset.render import render_atlas
+
+RECIPE = "recipe.npz"
+
+
+def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) -> None:
+    chosen = TileSetSettings.from_dict(settings)
+    if chosen.tile_size:
+        check_atlas(chosen.tiles or 1, (chosen.tile_size, chosen.tile_size))
+    prepared = _source_for(source, chosen)
+    report("Studying the texture", 0.15)
+    guide = build_guide(prepared, chosen.distance)
+    pattern = find_pattern(guide, chosen)
+    pixels = max(np.prod(prepared.unit), np.prod(prepared.shape))
+    plan = plan_tile_set(guide, pattern, chosen, prepared.unit, pixels=int(pixels))
+    with span(0.2, 0.65):
+        solution, selector = solve_tile_set(guide, plan, pattern, chosen)
+    report("Arranging the tiles", 0.65)
+    tile_set = TileSet(
+        prepared.name,
+        prepared.unit[::-1],
+        AtlasLayout.packed(plan.tiles, solution.tile),
+        plan.layout,
+        rank_tiles(solution, selector),
+        recipe=RECIPE,
+        settings=asdict(chosen),
+        automatic=_automatic(plan, pattern, solution.tile),
+        notes=prepared.notes,
+        warnings=prepared.warnings,
+    )
+    index = arrange_for(tile_set)
+    # In a regular texture the mean tile is the pattern itself.
+    if chosen.even_grid and not pattern.regular and plan.tiles >= 4:
+        counts = np.bincount(index.ravel(), minlength=plan.tiles) / index.size
+        solution.shares = dict(zip(solution.recipe.outputs, counts.tolist(), strict=True))
+    del guide, selector
+    _write(Path(out), prepared, solution, tile_set, index)
+
+
+def edit_tile_set(
+    source: dict[str, Any],
+    tile_set: dict[str, Any],
+    recipe: str,
+    replaced: list[int],
+    more: int,
+    out: str,
+) -> None:
+    """Replace the tiles with these numbers and add `more`. All others stay exactly as they are."""
+    edited = TileSet.from_json(tile_set, "The material's tile set")
+    count = len(edited.tiles) + more
+    if count > MAX_TILES:
+        raise InputError(f"A set can have {MAX_TILES} tiles, not {count}. Ask for fewer.")
+    check_atlas(count, edited.atlas.tile)
+    settings = TileSetSettings.picked_from(edited.settings)
+    prepared = _source_for(source, settings)
+    solution, shape = _unpack(Path(recipe).read_bytes(), len(edited.tiles))
+    if prepared.shape != shape:
+        raise InputError("The source has changed size since the tiles were made. Regenerate them.")
+    guide = build_guide(prepared, settings.distance)
+    with span(0.2, 0.65):
+        selector = rederive(solution, guide, settings, replaced=replaced, more=more)
+    tiles = rank_tiles(solution, selector)
+    for number, old in enumerate(edited.tiles):
+        if number not in replaced:
+            tiles[number] = replace(tiles[number], weight=old.weight, enabled=old.enabled)
+    edited.tiles = tiles
+    edited.atlas = AtlasLayout.packed(count, edited.atlas.tile, edited.atlas.gutter)
+    _write(Path(out), prepared, solution, edited, arrange_for(edited))
+
+
+def _source_for(source: dict[str, Any], settings: TileSetSettings) -> Source:
+    with span(0, 0.15):
+        return prepare_source(SourceRequest.from_json(source), settings)
+
+
+def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
+    return {
+        "pattern": "regular" if pattern.regular else "irregular",
+        "period": [round(length) for length in pattern.periods[::-1]],
+        "feature_size": round(pattern.feature_size),
+        "layout": plan.layout,
+        "tiles": plan.tiles,
+        "tile_size": tile[::-1],
+        "overlap": plan.overlap,
+        "belt": plan.belt,
+    }
+
+
+def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, index: Array) -> None:
+    layout, count = tile_set.atlas, len(tile_set.tiles)
+    tile_set.maps, tile_set.channels, tile_set.encodings = {}, {}, {}
+    for number, each in enumerate(source.maps):
+        report(f"Writing the {each.name} atlas", 0.7 + 0.3 * number / len(source.maps))
+        # One atlas at a time, since each may be five times its map.
+        atlas = replace(each, pixels=render_atlas(solution.recipe, each, layout, shares=solution.shares))
+        file = write_image(out, f"atlas_{each.name}", atlas.pixels)
+        tile_set.maps |= dict.fromkeys(each.roles, file)
+        tile_set.channels |= {role: n for role, n in each.roles.items() if n is not None}
+        tile_set.encodings[file] = encoding_of(each)
+        if each is source.lead:
+            thumbnails, preview = pictures(atlas, layout, count, index, source.unit)
+            write_image(out, "preview", preview)
+            (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails))
+        del atlas
+    tile_set.index = write_image(out, "index", layout.encode_index(index))
+    write_description(out, tile_set)
+
+
+def encoding_of(source_map: Map) -> str:
+    linear = source_map.pixels.dtype.kind == "f"
+    return source_map.colorspace or ("data" if not source_map.is_color else "linear" if linear else "srgb")
+
+
+def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:
+    extra = {
+        "source_shape": shape,
+        "geometry": asdict(solution.geometry),
+        "corners": solution.borders.corners,
+        "edges": list(solution.borders.edges.items()),
+        "regular": solution.regular,
+        "runs": solution.runs,
+        "shares": list(solution.shares.items()),
+    }
+    return pack_recipe(solution.recipe, extra, thumbnails)
+
+
+def _unpack(packed: bytes, tiles: int) -> tuple[Solution, Pair]:
+    recipe, extra = unpack_recipe(packed)
+    geometry = Geometry(**{**extra["geometry"], "tile": tuple(extra["geometry"]["tile"])})
+    borders = Borders(extra["corners"], {tuple(edge): piece for edge, piece in extra["edges"]})
+    codes = tile_codes(tiles, len(borders.corners), extra["runs"])
+    solution = Solution(
+        recipe, geometry, borders, codes, extra["regular"], extra["runs"], dict(extra["shares"])
+    )
+    return solution, tuple(extra["source_shape"])

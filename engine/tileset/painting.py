@@ -1,0 +1,91 @@
+"""Changing single cells of an index, and mending their neighbours to match."""
+
+import itertools
+
+import numpy as np
+
+from ..arrays import Array, Pair
+from ..errors import InputError
+from ..randomness import Random
+from .index import Catalogue
+from .model import Tile
+
+MENDING_STEPS = 200
+_AROUND = ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+def paint_cell(
+    tiles: list[Tile], index: Array, cell: Pair, tile: int, random: Random, kept: Array
+) -> Array:
+    """A copy of the index with `tile` in the cell. Cells marked in `kept` change only if they must."""
+    catalogue = Catalogue(tiles)
+    points = catalogue.corners[index, 0]
+    pinned = np.zeros(index.shape, bool)
+    for step, colour in zip(_AROUND, tiles[tile].corners, strict=True):
+        row, column = (cell[0] + step[0]) % len(index), (cell[1] + step[1]) % index.shape[1]
+        # Where planks run on, a colour belongs to a whole grid line.
+        place = (
+            slice(None) if catalogue.runs == 0 else row,
+            slice(None) if catalogue.runs == 1 else column,
+        )
+        points[place], pinned[place] = colour, True
+    painted = mend(catalogue, index, points, pinned, kept, random)
+    if painted is None or tuple(catalogue.corners[painted[cell]]) != tiles[tile].corners:
+        raise InputError(
+            f"No tiles of this set fit around tile {tile + 1} here. Add more tiles, or paint another."
+        )
+    painted[cell] = tile
+    return painted
+
+
+def another_tile(tiles: list[Tile], index: Array, cell: Pair, random: Random) -> int:
+    """A tile for a re-roll: by weight, unlike the neighbours, and disturbing few of them."""
+    catalogue = Catalogue(tiles)
+    changes = (catalogue.corners != catalogue.corners[index[cell]]).sum(1)
+    chances = catalogue.weights * (0.03 if catalogue.runs is None else 1e-9) ** changes
+    for down, across in ((0, 1), (1, 0), (0, -1), (-1, 0)):
+        chances[index[(cell[0] + down) % len(index), (cell[1] + across) % index.shape[1]]] *= 1e-3
+    chances[index[cell]] = 0
+    if not chances.any():
+        return int(index[cell])
+    return int(random.choice(len(tiles), p=chances / chances.sum()))
+
+
+def mend(
+    catalogue: Catalogue, index: Array, points: Array, pinned: Array, kept: Array, random: Random
+) -> Array | None:
+    """Tiles for these grid points, recolouring unpinned ones where the set lacks a tile.
+
+    Cells whose corners did not change keep their tile. None means that no way was found.
+    """
+    rows, columns = index.shape
+    own_keys = catalogue.key(*catalogue.corners.T)[index]
+    penalties = np.full(catalogue.colours**4, 10.0)
+    np.minimum.at(penalties, catalogue.key(*catalogue.corners.T), 3.0 * (catalogue.weights == 0))
+
+    def keys_of(colours: Array) -> Array:
+        return catalogue.key(colours[:-1, :-1], colours[:-1, 1:], colours[1:, :-1], colours[1:, 1:])
+
+    def near(cell: Pair, size: int) -> tuple[Array, ...]:
+        return np.ix_((cell[0] - 1 + np.arange(size)) % rows, (cell[1] - 1 + np.arange(size)) % columns)
+
+    def cost(cell: Pair) -> float:
+        keys, cells = keys_of(points[near(cell, 4)]), near(cell, 3)
+        return float(((penalties[keys] + 0.3 + 2 * kept[cells]) * (keys != own_keys[cells])).sum())
+
+    for step in range(MENDING_STEPS):
+        keys = keys_of(np.pad(points, (0, 1), "wrap"))
+        # A tile that is switched off is avoided at first, and then put up with.
+        faults = np.argwhere((penalties[keys] > (0 if step < 30 else 5)) & (keys != own_keys))
+        if not len(faults):
+            fresh = catalogue.tiles_between(np.pad(points, (0, 1), "wrap"), random)
+            return np.where(keys == own_keys, index, fresh)
+        cell = tuple(faults[random.integers(len(faults))])
+        around = (((cell[0] + down) % rows, (cell[1] + across) % columns) for down, across in _AROUND)
+        loose = tuple(np.array([each for each in around if not pinned[each]], int).reshape(-1, 2).T)
+        options = []
+        for colours in itertools.product(range(catalogue.colours), repeat=len(loose[0])):
+            points[loose] = colours
+            options.append((cost(cell) + random.exponential(0.1 + step / 20), colours))
+        points[loose] = min(options)[1]
+    return None

@@ -1,0 +1,43 @@
+"""Small pictures of a tile set: a thumbnail for each tile, and the plane from a distance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array, Pair, store
+from ..filters import resize
+from ..source.grey import displayed
+from ..source.maps import Map
+from ..threads import parallel
+from .atlas import AtlasLayout
+from .index import lower_left
+
+THUMBNAIL_SIDE = 64
+PREVIEW_SIDE = 768
+PREVIEW_SOURCES = 3
+
+
+def small_tiles(atlas: Map, layout: AtlasLayout, count: int, shape: Pair) -> Array:
+    """(tiles, rows, columns, 3) uint8."""
+    factor = max(min(layout.tile[0] // shape[0], layout.tile[1] // shape[1]), 1)
+    small = displayed(atlas, factor)
+    result = np.empty((count, *shape, 3), np.uint8)
+
+    def shrink_tile(number: int) -> None:
+        top, left, bottom, right = (n // factor for n in layout.slot(number).grown(-layout.gutter))
+        store(result[number], 255 * resize(small[top:bottom, left:right], shape, smooth=True))
+
+    parallel(shrink_tile, range(count))
+    return result
+
+
+def pictures(atlas: Map, layout: AtlasLayout, count: int, index: Array, unit: Pair) -> tuple[Array, Array]:
+    """The thumbnails, and the plane about three sources wide."""
+    scale = min(PREVIEW_SIDE / (PREVIEW_SOURCES * min(unit)), 1)
+    shape = max(round(layout.tile[0] * scale), 1), max(round(layout.tile[1] * scale), 1)
+    tiles = small_tiles(atlas, layout, count, shape)
+    stacked = replace(layout, tile=shape, gutter=0, columns=1, rows=count)
+    cells = lower_left(index, -(-PREVIEW_SIDE // shape[1]), -(-PREVIEW_SIDE // shape[0]))
+    plane = stacked.assemble(np.concatenate(tiles[::-1]), cells)[-PREVIEW_SIDE:, :PREVIEW_SIDE]
+    rows, columns = (np.arange(THUMBNAIL_SIDE) * length // THUMBNAIL_SIDE for length in shape)
+    return tiles[:, rows][:, :, columns], plane
