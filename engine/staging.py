@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError, describe_os_error
@@ -58,3 +58,28 @@ def _publish(staging: Path, out: Path, sources: set[Path], stale: Iterable[str])
     for name in stale:
         if Path(name) not in files and (out / name).resolve() not in sources:
             (out / name).unlink(missing_ok=True)
+
+
+@contextmanager
+def staged_file(out: Path) -> Iterator[Path]:
+    """A hidden path to write to. It lies beside `out`, so relative paths inside stay right."""
+    out = out.absolute()
+    if out.is_dir():
+        raise InputError(f"'{out}' is a folder. Name a file for the output.")
+    created = [folder for folder in out.parents if not folder.exists()]
+    staging = out.with_name(f"{STAGING_PREFIX}{secrets.token_hex(6)}{out.suffix}")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        yield staging
+        staging.replace(out)
+    except OSError as error:
+        error.filename = str(out)
+        raise InputError(describe_os_error(error)) from None
+    finally:
+        # Blender writes to a name ending in @ first.
+        for leftover in (staging, staging.with_name(staging.name + "@")):
+            with suppress(OSError):
+                leftover.unlink()
+        for folder in created:
+            with suppress(OSError):
+                folder.rmdir()

@@ -9,7 +9,7 @@ from PIL import Image, UnidentifiedImageError
 
 from ..arrays import Array
 
-__all__ = ["AnimationError", "UnidentifiedImageError", "decode", "measure", "upright"]
+__all__ = ["AnimationError", "UnidentifiedImageError", "decode", "measure", "orientation", "upright"]
 
 ORIENTATION = 274
 # Naming the formats keeps a stray file away from Pillow's plug-ins that start other programs.
@@ -42,6 +42,11 @@ def decode(path: Path, *, orient: bool) -> Array:
         if image.format == "TIFF":
             return pixels if orient else upright(pixels, {6: 8, 8: 6}.get(turned, turned))
         return upright(pixels, image.getexif().get(ORIENTATION, 1)) if orient else pixels
+
+
+def orientation(path: Path) -> int:
+    with _open(path) as image:
+        return image.getexif().get(ORIENTATION, 1)
 
 
 def upright(pixels: Array, orientation: int) -> Array:

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,17 @@ _AVERAGE_FILTER = 3
 _ADLER_BASE = 65521
 
 
-def encode(pixels: Array) -> Iterator[bytes]:
-    """The parts of the file. Bands of rows are deflated apart and joined into one stream."""
+def size_of(content: bytes) -> tuple[int, int]:
+    """A PNG's width and height."""
+    width, height = struct.unpack(">II", content[16:24])
+    return width, height
+
+
+def encode(pixels: Array, *, serial: bool = False) -> Iterator[bytes]:
+    """The parts of the file. Bands of rows are deflated apart and joined into one stream.
+
+    Blender's process must ask for `serial`, since it does not support lasting threads.
+    """
     height, width, channels = pixels.shape
     colour_type = (0, 4, 2, 6)[channels - 1]
     yield b"\x89PNG\r\n\x1a\n"
@@ -23,9 +33,8 @@ def encode(pixels: Array) -> Iterator[bytes]:
     )
     yield _chunk(b"IDAT", b"\x78\x01")
     low, high = 1, 0
-    for chunk, checksum, length in parallel(
-        lambda rows: _deflate(pixels, rows), bands(height, width * channels // 2)
-    ):
+    deflate, rows = partial(_deflate, pixels), bands(height, width * channels // 2)
+    for chunk, checksum, length in map(deflate, rows) if serial else parallel(deflate, rows):
         high = (high + (checksum >> 16) + length * (low - 1)) % _ADLER_BASE
         low = (low + (checksum & 0xFFFF) - 1) % _ADLER_BASE
         yield chunk

@@ -54,6 +54,11 @@ def read_header(path: Path, name: str = "") -> Header:
         return Header(*reader.measure(path))
 
 
+def read_orientation(path: Path, name: str = "") -> int:
+    with _reading(path, name) as reader:
+        return pillow.orientation(path) if reader is pillow else 1
+
+
 def read_image(path: Path, name: str = "", *, orient: bool = True) -> Array:
     """Like `read_channels`, without the channels that say nothing."""
     return _canonical(read_channels(path, name, orient=orient))

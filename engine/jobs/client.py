@@ -11,14 +11,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Generator
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Any, Generic, Self, TypeVar
 
-from ..errors import InputError, WorkerError, describe_os_error
+from ..errors import InputError, TilewrightError, WorkerError, describe_os_error
 from ..progress import Listener
 from .cache import ENGINE, kernel_cache, ready_marker
 from .worker import EVENTS
+
+Result = TypeVar("Result")
+Work = Generator["Job", None, Result]
+"""Work that yields each job it must wait for. Closing it cancels the job and cleans up."""
 
 COMPILING = "Compiling for this computer (first run only)"
 
@@ -102,7 +107,7 @@ WORKER = Worker()
 class Job:
     """One task in the worker, with a scratch folder that lasts until the job is closed.
 
-    A script calls `wait`. The interface calls `poll` from a timer. Closing cancels.
+    Closing a job that has not finished cancels it.
     """
 
     def __init__(self) -> None:
@@ -154,13 +159,6 @@ class Job:
             )
         return False
 
-    def wait(self, listener: Listener | None = None) -> Any:
-        while not self.poll():
-            if listener:
-                listener(self.label, self.fraction)
-            time.sleep(0.005)
-        return self.result
-
     def close(self) -> None:
         # Ending the process is the one way to cancel that compiled code cannot delay.
         if self._process is not None and self._process is WORKER.process:
@@ -177,3 +175,40 @@ class Job:
             raise error
         self.result, self.fraction = event["result"], 1.0
         return True
+
+
+class Progress(Generic[Result]):
+    """Moves work along without waiting. The interface calls `advance` from a timer."""
+
+    def __init__(self, work: Work[Result]) -> None:
+        self.work = work
+        self.job: Job | None = None
+        self.result: Result
+
+    def advance(self) -> bool:
+        """Whether the work is done. A job's failure is raised inside the work, where it waits."""
+        try:
+            while True:
+                try:
+                    if self.job and not self.job.poll():
+                        return False
+                except TilewrightError as error:
+                    self.job = self.work.throw(error)
+                else:
+                    self.job = next(self.work)
+        except StopIteration as stop:
+            self.result = stop.value
+            return True
+        except OSError as error:
+            raise InputError(describe_os_error(error)) from None
+
+
+def run(work: Work[Result], listener: Listener | None = None) -> Result:
+    """Do the work now, as scripts and background mode need."""
+    with closing(work):
+        progress = Progress(work)
+        while not progress.advance():
+            if listener and progress.job:
+                listener(progress.job.label, progress.job.fraction)
+            time.sleep(0.004)
+        return progress.result

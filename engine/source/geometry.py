@@ -7,6 +7,7 @@ from PIL import Image
 
 from ..arrays import NO_WRAP, Array, Pair, floats, store
 from ..errors import InputError
+from ..files.pillow import upright
 from ..limits import check_source_size
 from ..threads import parallel
 from . import normals
@@ -77,6 +78,14 @@ def correct_perspective(source: Source, corners: tuple[float, ...]) -> None:
     _warp(source, homography, (height, width))
     source.unit, source.wraps = (height, width), NO_WRAP
     source.notes.append(f"Corrected the perspective to {width} x {height} px.")
+
+
+def turn_upright(source: Source, orientation: int) -> None:
+    for each in source.maps:
+        each.pixels = np.ascontiguousarray(upright(each.pixels, orientation))
+    if source.never is not None:
+        source.never = upright(source.never, orientation)
+    source.unit = source.shape
 
 
 def _warp(source: Source, homography: Array, shape: Pair) -> None:

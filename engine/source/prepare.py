@@ -1,12 +1,15 @@
 """From a request to a source that is ready to be cut."""
 
+from pathlib import Path
+
 import numpy as np
 
 from ..arrays import Array, Wraps
+from ..files.read import read_orientation
 from ..progress import report
 from ..settings import Settings
 from .diagnosis import diagnose
-from .geometry import correct_perspective, straighten
+from .geometry import correct_perspective, straighten, turn_upright
 from .lighting import even_lighting
 from .load import load_source
 from .maps import Source
@@ -23,6 +26,9 @@ def prepare_source(request: SourceRequest, settings: Settings) -> Source:
         source.wraps = (settings.wrap_source == "yes",) * 2
     if any(settings.corners):
         correct_perspective(source, settings.corners)
+    if request.upright:
+        first = request.files[0]
+        turn_upright(source, read_orientation(Path(first.path), first.name))
     if all(source.wraps):
         source.notes.append("The source already tiles, so patches may wrap around it.")
     if settings.straighten:

@@ -24,7 +24,6 @@ class FileRequest:
     """Honour EXIF orientation. Blender does not, so a datablock's file is read without."""
     colorspace: str = ""
     """A datablock's own colour space, to be given to its atlas."""
-    datablock: bool = False
 
 
 @dataclass
@@ -35,12 +34,18 @@ class SourceRequest:
     """White where the source must never be used."""
     verbatim: bool = False
     """Keep every file and convert none, because an existing node tree will read the result."""
+    upright: bool = False
+    """Apply the first file's EXIF orientation last, since mask and corners were set without it."""
+
+    @property
+    def paths(self) -> list[str]:
+        return [file.path for file in (*self.files, self.mask) if file]
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "SourceRequest":
         files = [FileRequest(**each) for each in data["files"]]
         mask = FileRequest(**data["mask"]) if data["mask"] else None
-        return cls(data["name"], files, mask, data["verbatim"])
+        return cls(data["name"], files, mask, data["verbatim"], data["upright"])
 
 
 def request_for_paths(

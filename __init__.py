@@ -1,0 +1,56 @@
+"""Tilewright: seamless, non-repeating Blender materials from photographs and PBR sets.
+
+As an add-on it offers `register` and `unregister`. The Python API is described in docs/api.md.
+"""
+
+from contextlib import suppress
+from typing import Any
+
+from .engine.errors import InputError, TilewrightError, WorkerError
+from .headless.api import bake, detile, make
+
+__all__ = [
+    "InputError",
+    "TilewrightError",
+    "WorkerError",
+    "bake",
+    "detile",
+    "make",
+    "register",
+    "unregister",
+]
+
+_commands: list[Any] = []
+
+
+def register() -> None:
+    import bpy
+
+    from . import operators, panels
+    from .engine.jobs.client import WORKER
+    from .headless.cli import main
+    from .material import properties
+
+    if _commands:
+        return
+    # This fails when we are a pip package, or the profile is read-only. The worker has fallbacks.
+    with suppress(ValueError, OSError):
+        WORKER.preferred_cache = bpy.utils.extension_path_user(__package__, path="cache")
+    for module in (properties, operators, panels):
+        module.register()
+    _commands.append(bpy.utils.register_cli_command("tilewright", main))
+
+
+def unregister() -> None:
+    import bpy
+
+    from . import operators, panels
+    from .engine.jobs.client import WORKER
+    from .material import properties
+
+    if not _commands:
+        return
+    bpy.utils.unregister_cli_command(_commands.pop())
+    for module in (panels, operators, properties):
+        module.unregister()
+    WORKER.stop()

@@ -1,0 +1,114 @@
+"""The Python API. Each function is the command of the same name.
+
+They block until they are done, raise `InputError` for bad input, and write their output whole or
+not at all. `progress` is called with a stage's name and the fraction done. Further keywords are
+the settings of docs/settings.md.
+
+bpy is imported only after the worker has been given its job, so that the two load side by side.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..engine.declaring import check_names
+from ..engine.errors import InputError
+from ..engine.jobs.client import WORKER, Job, Work, run
+from ..engine.progress import Listener
+from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.source.request import PathLike, SourceRequest, request_for_paths
+from ..engine.staging import staged_folder
+from .paths import resolved
+
+Sources = PathLike | Iterable[PathLike]
+
+
+def make(
+    source: Sources,
+    out: PathLike,
+    *,
+    roles: Mapping[str, PathLike] | None = None,
+    mask: PathLike | None = None,
+    pack: bool = True,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Write a tile set, `material.blend` and `preview.png`. Returns the content of `tileset.json`.
+
+    `source` is an image, several images, or a folder with one PBR set. `roles` maps a role to the
+    file that has it. Without `pack`, the material refers to the atlases beside it.
+    """
+    check_names(settings, [*TileSetSettings.declared(), *MaterialSettings.declared()])
+    chosen, style = TileSetSettings.picked_from(settings), MaterialSettings.picked_from(settings)
+    request = _request(source, roles, mask)
+
+    def work() -> Work[dict[str, Any]]:
+        from ..engine.tileset.folder import files_of, read_description
+
+        target = resolved(out)
+        with staged_folder(target, sources=request.paths, stale=files_of(target)) as folder, Job() as job:
+            job.submit("make", source=asdict(request), settings=asdict(chosen), out=str(folder))
+            from ..material.work.folders import write_material_file
+
+            yield job
+            write_material_file(folder, request, style, pack=pack)
+            return read_description(folder).to_json()
+
+    WORKER.start()
+    return run(work(), progress)
+
+
+def bake(
+    folder: PathLike,
+    out: PathLike,
+    *,
+    cells: tuple[int, int] = (8, 8),
+    wrap: bool = False,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> dict[str, Path]:
+    """Write `cells` (columns, rows) of a tile set as one image for each role. Returns their paths.
+
+    With `wrap` the images repeat, and `seed` picks among the tiles that fit their last cells.
+    """
+    if len(cells) != 2 or not all(isinstance(each, int) and each > 0 for each in cells):
+        raise InputError(f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8.")
+    source, target = resolved(folder), resolved(out)
+    arguments = {"folder": str(source), "cells": cells, "wrap": wrap, "seed": seed}
+    files = run(_into_folder("bake", arguments, target, []), progress)
+    return {role: target / name for role, name in files.items()}
+
+
+def detile(
+    scene: PathLike,
+    out: PathLike,
+    *,
+    materials: Iterable[str] = (),
+    force: bool = False,
+    pack: bool = True,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, list[str]]:
+    """Save a copy of a .blend with its image materials, or the named ones, de-tiled.
+
+    This opens `scene` in place of the current file. Returns the names of the `converted`
+    materials, the reasons why textures were `left_alone`, and `warnings`.
+    """
+    source, target = resolved(scene), resolved(out)
+    from ..material.work.scenes import detile_file
+
+    work = detile_file(source, target, list(materials), settings, force=force, pack=pack)
+    return asdict(run(work, progress))
+
+
+def _request(source: Sources, roles: Mapping[str, PathLike] | None, mask: PathLike | None) -> SourceRequest:
+    paths = [source] if isinstance(source, str | os.PathLike) else source
+    return request_for_paths(map(resolved, paths), roles=roles, mask=resolved(mask) if mask else None)
+
+
+def _into_folder(task: str, arguments: dict[str, Any], out: Path, sources: list[str]) -> Work[Any]:
+    with staged_folder(out, sources=sources) as folder, Job() as job:
+        yield job.submit(task, **arguments, out=str(folder))
+        return job.result

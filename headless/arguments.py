@@ -1,0 +1,85 @@
+"""Command-line flags, made from the engine's settings."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from ..engine.declaring import Declared, flag
+from ..engine.errors import InputError
+from ..engine.source.roles import KINDS
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a similar flag is added.
+        super().__init__(**options, allow_abbrev=False, argument_default=argparse.SUPPRESS)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def numbers(kind: type, count: int) -> Callable[[str], tuple[Any, ...]]:
+    """Reads "8x8" or "1,2,3,4". One number stands for a square."""
+
+    def parse(text: str) -> tuple[Any, ...]:
+        try:
+            values = tuple(kind(each) for each in re.split(r"[\s,;xX\u00d7]+", text.strip()))
+        except ValueError:
+            values = ()
+        if len(values) == 1 and count == 2:
+            return values * 2
+        if len(values) != count:
+            form = "WIDTHxHEIGHT, such as 8x8" if count == 2 else f"{count} numbers with commas between"
+            raise argparse.ArgumentTypeError(f"'{text}' must be {form}")
+        return values
+
+    return parse
+
+
+def add_settings(parser: argparse.ArgumentParser, *groups: type[Declared]) -> None:
+    sections: dict[str, Any] = {"main": parser}
+    for group in groups:
+        for name, (default, about) in group.declared().items():
+            if about.section not in sections:
+                sections[about.section] = parser.add_argument_group(about.section)
+            shown = f" (default: {default})" if default and not isinstance(default, tuple) else ""
+            options: dict[str, Any] = {"help": (about.help + shown).replace("%", "%%")}
+            if about.choices:
+                options["choices"] = list(about.choices)
+            elif isinstance(default, bool):
+                options["action"] = argparse.BooleanOptionalAction
+            elif isinstance(default, tuple):
+                metavar = "WxH" if len(default) == 2 else "X,Y,..."
+                options |= {"type": numbers(type(default[0]), len(default)), "metavar": metavar}
+            else:
+                options |= {"type": type(default), "metavar": "TEXT" if default == "" else "N"}
+            sections[about.section].add_argument(flag(name), **options)
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", nargs="+", metavar="SOURCE", help="an image, several, or a folder with one PBR set")
+    parser.add_argument(
+        "--role",
+        action=_Role,
+        dest="roles",
+        metavar="ROLE=FILE",
+        help=f"say what a file is for, if its name does not. Roles: {', '.join(KINDS)}",
+    )
+    parser.add_argument("--mask", metavar="IMAGE", help="white where the source must never be used")
+
+
+def add_packing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pack",
+        action=argparse.BooleanOptionalAction,
+        help="pack images into the .blend (the default), or keep them beside it by relative path",
+    )
+
+
+class _Role(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, value: Any, _flag: Any = None) -> None:
+        role, _, file = value.partition("=")
+        if not file:
+            parser.error(f"--role takes ROLE=FILE, such as normal_dx=wall_n.png, not '{value}'")
+        namespace.roles = {**getattr(namespace, "roles", {}), role: file}

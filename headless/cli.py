@@ -1,0 +1,103 @@
+"""The command line, reached as `tilewright ...` and as `blender -c tilewright ...`."""
+
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from ..engine.errors import InputError, TilewrightError
+from ..engine.settings import MaterialSettings, TileSetSettings
+from . import api
+from .arguments import Parser, add_packing, add_settings, add_source, numbers
+from .terminal import ProgressBar
+
+BAD_INPUT = 2
+FAILED = 1
+INTERRUPTED = 130
+
+
+def main(arguments: list[str] | None = None) -> int:
+    bar = ProgressBar()
+    # A farm ends a job with SIGTERM. Unwinding lets the half-written output be removed.
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = vars(build_parser().parse_args(arguments))
+        call, show = options.pop("command")
+        try:
+            result = call(**options, progress=bar)
+        finally:
+            bar.clear()
+        return show(result, options) or 0
+    except TilewrightError as error:
+        _say("tilewright: " + " ".join(str(error).splitlines()), sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        _say("tilewright: Interrupted.", sys.stderr)
+        return INTERRUPTED
+    except SystemExit as done:
+        return int(done.code or 0)
+    finally:
+        signal.signal(signal.SIGTERM, earlier or signal.SIG_DFL)
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="tilewright", description="Seamless, non-repeating materials for Blender.")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+
+    def command(call: Callable[..., Any], show: Callable[..., Any], summary: str, out: str) -> Any:
+        sub = commands.add_parser(call.__name__, help=summary, description=summary.capitalize() + ".")
+        sub.set_defaults(command=(call, show))
+        sub.add_argument("--out", required=True, metavar=out, help="where to write")
+        return sub
+
+    make = command(api.make, _show_tile_set, "make a tile set and its material", "DIR")
+    add_source(make)
+    add_packing(make)
+    add_settings(make, TileSetSettings, MaterialSettings)
+
+    bake = command(api.bake, _show_files, "bake cells of a tile set into plain images", "FOLDER")
+    bake.add_argument("folder", metavar="DIR", help="a folder that `make` wrote")
+    bake.add_argument("--cells", type=numbers(int, 2), metavar="WxH", help="columns and rows (default: 8x8)")
+    bake.add_argument("--wrap", action="store_true", help="change the last row and column so that it repeats")
+    bake.add_argument("--seed", type=int, metavar="N", help="picks among the tiles that --wrap can use")
+
+    detile = command(api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend")
+    detile.add_argument("scene", metavar="SCENE.blend")
+    detile.add_argument("--material", action="append", dest="materials", metavar="NAME", help="only this one; may be repeated")
+    detile.add_argument("--force", action="store_true", help="also convert props, decals and linked data")
+    add_packing(detile)
+    add_settings(detile, TileSetSettings)
+    return parser
+
+
+def _say(line: str, stream: Any = None) -> None:
+    """Names may hold characters that the terminal's encoding lacks."""
+    stream = stream or sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def _show_remarks(notes: list[str], warnings: list[str]) -> None:
+    for note in notes:
+        _say(note)
+    for warning in warnings:
+        _say(f"Warning: {warning}", sys.stderr)
+
+
+def _show_tile_set(made: dict[str, Any], options: dict[str, Any]) -> None:
+    _show_remarks(made["notes"], made["warnings"])
+    found = made["automatic"]
+    repeat = ", repeating every {} x {} px".format(*(each or "-" for each in found["period"]))
+    _say(f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of about {found['feature_size']} px.")
+    width, height = made["tile_size"]
+    _say(f"Wrote {made['tiles']} tiles of {width} x {height} px, layout {made['layout']}, to {options['out']}")
+
+
+def _show_files(files: dict[str, Any], _options: dict[str, Any]) -> None:
+    for path in files.values():
+        _say(f"Wrote {path}")
+
+
+def _show_detiled(outcome: dict[str, list[str]], options: dict[str, Any]) -> None:
+    _show_remarks(outcome["left_alone"], outcome["warnings"])
+    _say(f"De-tiled {', '.join(outcome['converted']) or 'nothing'}. Wrote {options['out']}")

@@ -1,0 +1,1 @@
+"""All that touches Blender's data: images, node trees, properties and assets."""

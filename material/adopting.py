@@ -1,0 +1,62 @@
+"""Turning a tile set's folder into a group and a material that remember how they were made."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..engine.settings import MaterialSettings
+from ..engine.tileset.model import TileSet
+from . import properties
+from .datablocks import short, unused_name
+from .declared import assign
+from .nodes.surface import new_material, wire_tiles
+from .origin import Origin
+from .slots import mapping_for
+from .tile_group import TileGroup
+
+
+def adopt(
+    group: TileGroup,
+    folder: Path,
+    origin: Origin,
+    *,
+    beside: str | None = None,
+    interpolation: str = "",
+) -> TileSet:
+    properties.register()
+    tile_set = group.load(folder, beside=beside, interpolation=interpolation)
+    setup = group.tree.tilewright_setup
+    with properties.silently():
+        origin.store(setup)
+        assign(setup, tile_set.settings)
+        setup.gallery.clear()
+        for tile in tile_set.tiles:
+            assign(setup.gallery.add(), {"weight": tile.weight, "enabled": tile.enabled})
+        setup.chosen_tile = min(setup.chosen_tile, len(tile_set.tiles))
+        setup.problem = ""
+        if setup.show_cuts:
+            group.show_cuts(True)
+    return tile_set
+
+
+def material_from(
+    folder: Path,
+    origin: Origin,
+    settings: MaterialSettings,
+    objects: list[Any],
+    *,
+    name: str,
+    beside: str | None = None,
+) -> Any:
+    """A new material, mapped to suit these objects but not yet assigned to them."""
+    group = TileGroup.new(name)
+    tile_set = adopt(group, folder, origin, beside=beside)
+    with properties.silently():
+        assign(group.tree.tilewright_setup, asdict(settings))
+    material = new_material(unused_name(bpy.data.materials, short(name, 58)))
+    node = material.node_tree.nodes.new("ShaderNodeGroup")
+    node.node_tree, node.label = group.tree, "Tilewright"
+    wire_tiles(material, node, tile_set, replace(settings, mapping=mapping_for(settings.mapping, objects)))
+    return material

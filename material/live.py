@@ -1,0 +1,68 @@
+"""Changes that show at once, because they derive nothing again."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Array, Pair
+from ..engine.errors import InputError
+from ..engine.randomness import stream
+from ..engine.settings import MaterialSettings
+from ..engine.tileset.index import arrange_for
+from ..engine.tileset.painting import another_tile, paint_cell
+from .nodes.surface import apply_settings, wire_tiles
+from .stored import uses_of
+from .tile_group import TileGroup
+
+
+def rearrange(group: TileGroup, *, seed: int, tiles: list[tuple[float, bool]]) -> None:
+    """Draw the index again for this seed and these weights and switches. Painted cells stay."""
+    tile_set = group.tile_set
+    tile_set.settings["seed"] = seed
+    tile_set.tiles = [
+        replace(tile, weight=weight, enabled=enabled)
+        for tile, (weight, enabled) in zip(tile_set.tiles, tiles, strict=True)
+    ]
+    index = arrange_for(tile_set)
+    earlier = group.read_index()
+    group.tile_set = tile_set
+    keep_painting(group, index, *earlier)
+
+
+def keep_painting(group: TileGroup, index: Array, earlier: Array, painted: Array) -> None:
+    """Store a new index with the painted cells of an earlier one painted into it."""
+    tiles, kept = group.tile_set.tiles, np.zeros(index.shape, bool)
+    random = stream(0, "keep painting")
+    for row, column in np.argwhere(painted) if earlier.shape == index.shape else ():
+        tile = int(earlier[row, column])
+        if tiles[tile].enabled:
+            try:
+                index = paint_cell(tiles, index, (row, column), tile, random, kept)
+            except InputError:
+                continue
+            kept[row, column] = True
+    group.write_index(index, kept)
+
+
+def paint(group: TileGroup, cell: Pair, tile: int | None, seed: int) -> int:
+    """Put a tile, or else another one, in the cell at (column, row) from the texture's origin."""
+    tiles = group.tile_set.tiles
+    if tile is not None and not 0 <= tile < len(tiles):
+        raise InputError(f"There is no tile {tile + 1}. Choose one from 1 to {len(tiles)}.")
+    index, painted = group.read_index()
+    place = (-1 - cell[1]) % len(index), cell[0] % index.shape[1]
+    random = stream(seed, "paint", *place, int(index[place]))
+    if tile is None:
+        tile = another_tile(tiles, index, place, random)
+    changed = paint_cell(tiles, index, place, tile, random, painted)
+    painted &= changed == index
+    painted[place] = True
+    group.write_index(changed, painted)
+    return tile
+
+
+def restyle(tree: Any, settings: MaterialSettings, *, rewire: bool) -> None:
+    tile_set = TileGroup(tree).tile_set
+    for material, node in uses_of(tree):
+        (wire_tiles if rewire else apply_settings)(material, node, tile_set, settings)

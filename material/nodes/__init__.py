@@ -1,0 +1,1 @@
+"""The node trees that Tilewright builds, from stock nodes alone."""

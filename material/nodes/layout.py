@@ -1,0 +1,59 @@
+"""Placing nodes left to right in their frames, with nothing overlapping."""
+
+from typing import Any
+
+Stage = list[tuple[Any, list[Any]]]
+"""Frames that stand one above the other, each with its nodes."""
+
+GAP = 50
+MARGIN = 40
+ROW = 24
+# Nodes have no size until they are drawn, so count the rows that each kind adds to its sockets.
+_EXTRA_ROWS = {"TEX_IMAGE": 9, "MIX": 5, "TEX_NOISE": 4, "VECT_TRANSFORM": 4, "NORMAL_MAP": 5}
+
+
+def arrange(tree: Any, stages: list[Stage]) -> None:
+    feeders: dict[str, list[Any]] = {}
+    for link in tree.links:
+        feeders.setdefault(link.to_node.name, []).append(link.from_node)
+    left = 0.0
+    for stage in stages:
+        sizes = [_fill_frame(frame, nodes, feeders) for frame, nodes in stage]
+        top = (sum(height for _, height in sizes) + GAP * (len(sizes) - 1)) / 2
+        for (frame, _), (width, height) in zip(stage, sizes, strict=True):
+            frame.location, frame.width, frame.height = (left, top), width, height
+            top -= height + GAP
+        left += max(width for width, _ in sizes) + 2 * GAP
+    for node in tree.nodes:
+        node.select = False
+
+
+def estimated_height(node: Any) -> float:
+    rows = _EXTRA_ROWS.get(node.type, 2)
+    for socket in (*node.inputs, *node.outputs):
+        if socket.enabled and not socket.hide:
+            has_fields = not (socket.is_output or socket.is_linked or socket.hide_value)
+            rows += 4 if socket.type == "VECTOR" and has_fields else 1
+    return 30 + ROW * rows
+
+
+def _fill_frame(frame: Any, nodes: list[Any], feeders: dict[str, list[Any]]) -> tuple[float, float]:
+    """Put each node as far right as the nodes that it feeds allow. Returns the frame's size."""
+    from_right = {node.name: 0 for node in nodes}
+    for _ in nodes:
+        for name, depth in from_right.items():
+            for feeder in feeders.get(name, ()):
+                if feeder.name in from_right:
+                    from_right[feeder.name] = max(from_right[feeder.name], depth + 1)
+    left, height = MARGIN, 0.0
+    for depth in range(max(from_right.values(), default=0), -1, -1):
+        column = [node for node in nodes if from_right[node.name] == depth]
+        top = 1.5 * MARGIN
+        for node in column:
+            node.parent = frame
+            node.width = max(node.width, min(40 + 7.5 * len(node.label), 260))
+            node.location = (left, -top)
+            top += estimated_height(node) + GAP / 2
+        left += max((node.width for node in column), default=0) + GAP
+        height = max(height, top)
+    return left, height

@@ -1,0 +1,175 @@
+"""The setup that the panel edits: a source and its settings.
+
+The scene has one for the next material. Each tile group has its own, which is how a material
+remembers how it was made. Changes to a group's that need no new tiles apply at once.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ..engine.errors import InputError
+from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.source.roles import KINDS
+from .declared import properties_for, values_of
+from .slots import mapping_for, objects_using
+from .stored import active_tile_node, is_tile_group, uses_of
+
+_silenced: list[bool] = []
+
+
+@contextmanager
+def silently() -> Iterator[None]:
+    """Set properties without applying each change."""
+    _silenced.append(True)
+    try:
+        yield
+    finally:
+        _silenced.pop()
+
+
+def current_setup(context: Any) -> Any:
+    node = active_tile_node(context)
+    return node.node_tree.tilewright_setup if node else context.scene.tilewright
+
+
+def apply_arrangement(tree: Any) -> None:
+    from . import live
+
+    setup = tree.tilewright_setup
+    tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
+    live.rearrange(live.TileGroup(tree), seed=setup.seed, tiles=tiles)
+
+
+def apply_style(tree: Any, *, rewire: bool) -> None:
+    from . import live
+
+    setup = tree.tilewright_setup
+    settings = MaterialSettings(**values_of(setup, MaterialSettings))
+    meshes = [each for material, _ in uses_of(tree) for each in objects_using(material)]
+    settings = replace(settings, mapping=mapping_for(settings.mapping, meshes))
+    # A de-tiled material's wiring is its author's.
+    live.restyle(tree, settings, rewire=rewire and not setup.verbatim)
+
+
+def _apply_cuts(tree: Any) -> None:
+    from .tile_group import TileGroup
+
+    TileGroup(tree).show_cuts(tree.tilewright_setup.show_cuts)
+
+
+def _at_once(apply: Callable[[Any], None]) -> Callable[[Any, Any], None]:
+    def update(holder: Any, _context: Any) -> None:
+        tree = holder.id_data
+        if not _silenced and isinstance(tree, bpy.types.NodeTree) and is_tile_group(tree):
+            try:
+                apply(tree)
+                tree.tilewright_setup.problem = ""
+            except InputError as error:
+                # A property has no way to report, so the panel shows this.
+                tree.tilewright_setup.problem = str(error)
+
+    return update
+
+
+def _source_changed(setup: Any, _context: Any) -> None:
+    if _silenced:
+        return
+    from ..engine.jobs.client import WORKER
+
+    with silently():
+        setup.maps.clear()
+        setup.mask, setup.upright, setup.corners = None, False, (0,) * 8
+    if setup.image and not bpy.app.background:
+        WORKER.start()
+
+
+class TILEWRIGHT_PG_map(bpy.types.PropertyGroup):
+    image: bpy.props.PointerProperty(type=bpy.types.Image, name="Image", description="One map of the set")
+    path: bpy.props.StringProperty(name="File", description="The map's file, if it is no datablock")
+    kind: bpy.props.EnumProperty(
+        name="Role",
+        description="What the map is for",
+        items=[
+            ("auto", "By Name", "Tell the role from the file's name"),
+            *((kind, label, f"Treat the map as: {label}") for kind, label in KINDS.items()),
+        ],
+    )
+
+
+class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
+    weight: bpy.props.FloatProperty(
+        name="Weight",
+        description="How often this tile appears, compared with the others",
+        default=1,
+        min=0,
+        max=100,
+        soft_max=4,
+        update=_at_once(apply_arrangement),
+    )
+    enabled: bpy.props.BoolProperty(
+        name="Use Tile",
+        description="Let this tile appear",
+        default=True,
+        update=_at_once(apply_arrangement),
+    )
+
+
+@properties_for(
+    TileSetSettings,
+    MaterialSettings,
+    update={
+        **dict.fromkeys(MaterialSettings.declared(), _at_once(lambda tree: apply_style(tree, rewire=False))),
+        "mapping": _at_once(lambda tree: apply_style(tree, rewire=True)),
+        "seed": _at_once(apply_arrangement),
+    },
+    options=set(),
+)
+class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
+    image: bpy.props.PointerProperty(
+        type=bpy.types.Image,
+        name="Source",
+        description="The photograph, or the colour map of a PBR set",
+        update=_source_changed,
+    )
+    maps: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_map)
+    mask: bpy.props.PointerProperty(
+        type=bpy.types.Image, name="Never Use", description="White where the source must not be used"
+    )
+    mask_path: bpy.props.StringProperty(name="Mask File", description="The mask, if it is no datablock")
+    verbatim: bpy.props.BoolProperty(description="The maps come from a de-tiled material")
+    upright: bpy.props.BoolProperty(description="The source was opened by path, so its EXIF counts")
+    gallery: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_tile)
+    chosen_tile: bpy.props.IntProperty(
+        name="Tile", description="The tile to edit or paint with", default=1, min=1, options=set()
+    )
+    show_cuts: bpy.props.BoolProperty(
+        name="Show Cuts",
+        description="Draw the cuts in yellow and the cell grid in blue, also in renders",
+        options=set(),
+        update=_at_once(_apply_cuts),
+    )
+    problem: bpy.props.StringProperty(description="Why the last change could not be applied")
+
+
+CLASSES = (TILEWRIGHT_PG_map, TILEWRIGHT_PG_tile, TILEWRIGHT_PG_setup)
+
+
+def register() -> None:
+    """Does nothing if the add-on, or the Python API, has done it already."""
+    if not hasattr(bpy.types.Scene, "tilewright"):
+        for cls in CLASSES:
+            bpy.utils.register_class(cls)
+        bpy.types.Scene.tilewright = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
+        bpy.types.NodeTree.tilewright_setup = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
+
+
+def unregister() -> None:
+    if TILEWRIGHT_PG_setup.is_registered:
+        del bpy.types.Scene.tilewright
+        del bpy.types.NodeTree.tilewright_setup
+        for cls in reversed(CLASSES):
+            bpy.utils.unregister_class(cls)

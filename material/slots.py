@@ -1,0 +1,30 @@
+"""Materials on meshes."""
+
+from typing import Any
+
+import bpy
+
+
+def objects_using(material: Any) -> list[Any]:
+    return [
+        each
+        for each in bpy.data.objects
+        if any(slot.material == material for slot in each.material_slots)
+    ]
+
+
+def mapping_for(mapping: str, objects: list[Any]) -> str:
+    """Settle "auto": UVs if every mesh has them."""
+    if mapping != "auto":
+        return mapping
+    return "uv" if all(each.data.uv_layers for each in objects if each.type == "MESH") else "box"
+
+
+def assign_material(target: Any, material: Any) -> None:
+    """Put a material in the active slot. One that it displaces is kept, even if nothing uses it."""
+    displaced = target.active_material
+    if target.data.library and target.material_slots:
+        target.material_slots[target.active_material_index].link = "OBJECT"
+    target.active_material = material
+    if displaced and displaced.users == 0:
+        displaced.use_fake_user = True

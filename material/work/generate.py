@@ -1,0 +1,99 @@
+"""Making or remaking the material of objects in the open file."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...engine.errors import InputError
+from ...engine.jobs.client import Job, Work
+from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.source.request import SourceRequest
+from ...engine.tileset.model import TileSet
+from .. import properties
+from ..adopting import adopt, material_from
+from ..datablocks import find_again, new_data_removed
+from ..declared import assign, values_of
+from ..live import keep_painting
+from ..origin import Origin
+from ..slots import assign_material
+from ..stored import tile_node_of
+from ..tile_group import TileGroup
+
+
+def submit_make(job: Job, request: SourceRequest, settings: TileSetSettings, out: Path) -> Job:
+    out.mkdir(exist_ok=True)
+    return job.submit("make", source=asdict(request), settings=asdict(settings), out=str(out))
+
+
+def generate(
+    objects: list[Any], origin: Origin, settings: TileSetSettings, style: MaterialSettings
+) -> Work[TileSet]:
+    """A new material for the objects."""
+    uids = [each.session_uid for each in objects]
+    with Job() as job:
+        request = origin.request(job.folder)
+        yield submit_make(job, request, settings, job.folder / "set")
+        objects = [each for uid in uids if (each := find_again(bpy.data.objects, uid))]
+        if not objects:
+            raise InputError("The object was removed while its tiles were made. Nothing was changed.")
+        with new_data_removed():
+            material = material_from(job.folder / "set", origin, style, objects, name=request.name)
+            for each in objects:
+                assign_material(each, material)
+    return TileGroup(tile_node_of(material).node_tree).tile_set
+
+
+def regenerate(
+    tree: Any, origin: Origin, settings: TileSetSettings, style: MaterialSettings
+) -> Work[TileSet]:
+    """New tiles in an existing group, so that every material that uses it follows."""
+    uid = tree.session_uid
+    with Job() as job:
+        yield submit_make(job, origin.request(job.folder), settings, job.folder / "set")
+        group = _group_again(uid)
+        setup = group.tree.tilewright_setup
+        before = group.tile_set.maps.keys(), setup.mapping
+        restyled = values_of(setup, MaterialSettings) != asdict(style)
+        with new_data_removed():
+            tile_set = adopt(group, job.folder / "set", origin)
+    with properties.silently():
+        assign(setup, asdict(style))
+    rewire = before != (tile_set.maps.keys(), style.mapping)
+    # Values that the user typed into the nodes stay, unless the settings say otherwise.
+    if rewire or restyled:
+        properties.apply_style(group.tree, rewire=rewire)
+    return tile_set
+
+
+def edit_tiles(tree: Any, *, replaced: list[int], more: int) -> Work[TileSet]:
+    uid, group = tree.session_uid, TileGroup(tree)
+    origin = Origin.from_setup(tree.tilewright_setup)
+    with Job() as job:
+        out, recipe = job.folder / "set", job.folder / "recipe.npz"
+        out.mkdir()
+        recipe.write_bytes(group.recipe)
+        yield job.submit(
+            "edit",
+            source=asdict(origin.request(job.folder)),
+            tile_set=group.tile_set.to_json(),
+            recipe=str(recipe),
+            replaced=replaced,
+            more=more,
+            out=str(out),
+        )
+        group = _group_again(uid)
+        if group.recipe != recipe.read_bytes():
+            raise InputError("The tiles were changed in the meantime. Nothing was done; try again.")
+        earlier = group.read_index()
+        with new_data_removed():
+            tile_set = adopt(group, out, origin)
+    keep_painting(group, group.read_index()[0] if more else earlier[0], *earlier)
+    return tile_set
+
+
+def _group_again(uid: int) -> TileGroup:
+    if not (tree := find_again(bpy.data.node_groups, uid)):
+        raise InputError("The material was removed while its tiles were made. Nothing was changed.")
+    return TileGroup(tree)

@@ -1,0 +1,24 @@
+"""Operators: read the settings, run the work, report."""
+
+import bpy
+
+from . import base, detile, generate
+
+CLASSES = (
+    base.TILEWRIGHT_OT_cancel,
+    generate.TILEWRIGHT_OT_generate,
+    detile.TILEWRIGHT_OT_detile,
+    detile.TILEWRIGHT_OT_restore,
+)
+
+
+def register() -> None:
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+
+
+def unregister() -> None:
+    if base.Running.stop:
+        base.Running.stop()
+    for cls in reversed(CLASSES):
+        bpy.utils.unregister_class(cls)

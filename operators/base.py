@@ -1,0 +1,167 @@
+"""What operators share: checks that say why a button is off, and the driver for jobs."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import bpy
+
+from ..engine.errors import TilewrightError
+from ..engine.jobs.client import Progress, Work, run
+from ..material.stored import active_tile_node
+
+Check = Callable[[Any], str]
+"""Gives the reason why an operator cannot run, or nothing."""
+
+
+class Running:
+    """The one job that the interface runs at a time."""
+
+    progress: ClassVar[Progress[None] | None] = None
+    stop: ClassVar[Callable[[], None] | None] = None
+
+
+def idle(_context: Any) -> str:
+    return "Wait for the running job, or cancel it" if Running.progress else ""
+
+
+def active_mesh(context: Any) -> str:
+    target = context.object
+    if target is None or target.type != "MESH":
+        return "There is no active mesh. Select a mesh object"
+    if target.library or (target.data.library and not target.material_slots):
+        return "The active mesh is linked from another file. Make it local"
+    return ""
+
+
+def tile_material(context: Any) -> str:
+    return "" if active_tile_node(context) else "The active object has no Tilewright material"
+
+
+def editable_tiles(context: Any) -> str:
+    node = active_tile_node(context)
+    linked = node and node.node_tree.library
+    return "The material is linked from another file. Make it local" if linked else tile_material(context)
+
+
+def redraw(context: Any) -> None:
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type in ("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR"):
+                for region in area.regions:
+                    if region.type == "UI":
+                        region.tag_redraw()
+
+
+class Action(bpy.types.Operator):
+    """An operator that does `act`, and reports bad input instead of raising it."""
+
+    bl_options: ClassVar[set[Any]] = {"UNDO"}
+    checks: ClassVar[tuple[Check, ...]] = ()
+
+    @classmethod
+    def obstacle(cls, context: Any) -> str:
+        return next((reason for check in cls.checks if (reason := check(context))), "")
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if reason := cls.obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def act(self, context: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[Any]:
+        try:
+            self.act(context)
+        except TilewrightError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+    def report_all(self, notes: list[str], warnings: list[str]) -> None:
+        for level, messages in (("INFO", notes), ("WARNING", warnings)):
+            for message in messages:
+                self.report({level}, message)
+
+
+class JobAction(Action):
+    """An operator that does `work`: at once when a script calls it, and modally after a click."""
+
+    def work(self, context: Any) -> Work[None]:
+        """`context` is only valid until the first yield."""
+        raise NotImplementedError
+
+    def act(self, context: Any) -> None:
+        run(self.work(context))
+
+    def invoke(self, context: Any, _event: Any) -> set[Any]:
+        return self.begin(context)
+
+    def begin(self, context: Any) -> set[Any]:
+        if bpy.app.background or context.window is None:
+            return self.execute(context)
+        manager, workspace = context.window_manager, context.workspace.name
+        self._progress = progress = Progress(self.work(context))
+        timer = manager.event_timer_add(0.03, window=context.window)
+
+        def stop() -> None:
+            Running.progress = Running.stop = None
+            progress.work.close()
+            manager.event_timer_remove(timer)
+            if workspace in bpy.data.workspaces and bpy.context.window:
+                bpy.data.workspaces[workspace].status_text_set(None)
+            redraw(bpy.context)
+
+        Running.progress, Running.stop = progress, stop
+        self._shown = ""
+        outcome = self._advance(context)
+        if outcome != {"PASS_THROUGH"}:
+            return outcome
+        manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[Any]:
+        if Running.progress is not self._progress or (event.type, event.value) == ("ESC", "PRESS"):
+            self.cancel(context)
+            self.report({"INFO"}, "Cancelled. Nothing was changed")
+            return {"CANCELLED"}
+        return self._advance(context) if event.type == "TIMER" else {"PASS_THROUGH"}
+
+    def cancel(self, _context: Any) -> None:
+        """Blender also calls this when another file is opened, or the window closes."""
+        if Running.progress is getattr(self, "_progress", None) and Running.stop:
+            Running.stop()
+
+    def _advance(self, context: Any) -> set[Any]:
+        done = True
+        try:
+            done = self._progress.advance()
+        except TilewrightError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        finally:
+            if done:
+                self.cancel(context)
+        if done:
+            return {"FINISHED"}
+        assert self._progress.job
+        status = f"Tilewright: {self._progress.job.label}, {self._progress.job.fraction:.0%}. Esc cancels"
+        if status != self._shown:
+            self._shown = status
+            context.workspace.status_text_set(status)
+            redraw(context)
+        return {"PASS_THROUGH"}
+
+
+class TILEWRIGHT_OT_cancel(Action):
+    """Stop the running job and leave everything as it was"""
+
+    bl_idname = "tilewright.cancel"
+    bl_label = "Cancel"
+    bl_options: ClassVar[set[Any]] = {"INTERNAL"}
+    checks = (lambda _: "" if Running.progress else "No job is running",)
+
+    def act(self, _context: Any) -> None:
+        if Running.stop:
+            Running.stop()

@@ -1,0 +1,64 @@
+"""De-tiling the active material, and restoring it."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ..engine.errors import InputError
+from ..engine.jobs.client import Work
+from ..engine.settings import TileSetSettings
+from ..material.declared import properties_for
+from ..material.stored import is_detiled
+from .base import Action, JobAction, idle
+from .choosing import FRESH, chosen_settings
+
+
+def node_material(context: Any) -> str:
+    material = getattr(context.object, "active_material", None)
+    return "" if material and material.node_tree else "The active object has no material with nodes"
+
+
+def detiled_material(context: Any) -> str:
+    material = getattr(context.object, "active_material", None)
+    return "" if is_detiled(material) else "The active material has not been de-tiled"
+
+
+@properties_for(TileSetSettings, options=FRESH)
+class TILEWRIGHT_OT_detile(JobAction):
+    """Replace the repeating image textures of the active material with tiles that do not repeat"""
+
+    bl_idname = "tilewright.detile"
+    bl_label = "De-tile Material"
+    checks = (idle, node_material)
+
+    force: bpy.props.BoolProperty(
+        name="Include All",
+        description="Also convert textures that look like a prop's or a decal, and linked ones",
+        options=FRESH,
+    )
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.work.detile import AS_THEY_ARE, detile
+
+        material = context.object.active_material
+        name = material.name
+        unasked = {key: AS_THEY_ARE[key] for key in AS_THEY_ARE if not self.properties.is_property_set(key, ghost=False)}
+        settings = replace(chosen_settings(self, TileSetSettings), **unasked)
+        outcome = yield from detile([material], settings, force=self.force)
+        if not outcome.converted:
+            raise InputError("\n".join(outcome.left_alone) or f"'{name}' has no image textures to de-tile.")
+        self.report_all([f"De-tiled '{name}'"], outcome.left_alone + outcome.warnings)
+
+
+class TILEWRIGHT_OT_restore(Action):
+    """Put the material's original image textures back"""
+
+    bl_idname = "tilewright.restore"
+    bl_label = "Restore Original"
+    checks = (idle, detiled_material)
+
+    def act(self, context: Any) -> None:
+        from ..material.detiling import restore
+
+        restore(context.object.active_material)

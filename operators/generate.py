@@ -1,0 +1,57 @@
+"""The main button."""
+
+from typing import Any
+
+import bpy
+
+from ..engine.jobs.client import Work
+from ..engine.settings import MaterialSettings, TileSetSettings
+from ..material.declared import properties_for
+from ..material.origin import Origin
+from ..material.properties import current_setup
+from ..material.stored import active_tile_node
+from .base import JobAction, active_mesh, idle
+from .choosing import FRESH, SourceProperties, chosen_settings, named_origin
+
+
+@properties_for(TileSetSettings, MaterialSettings, options=FRESH)
+class TILEWRIGHT_OT_generate(JobAction, SourceProperties):
+    """Cut the source into tiles that all fit together, and put them on the active mesh"""
+
+    bl_idname = "tilewright.generate"
+    bl_label = "Generate Material"
+    checks = (idle, active_mesh)
+
+    new_material: bpy.props.BoolProperty(
+        name="New Material",
+        description="Make another material, even if the active one comes from this source",
+        options=FRESH,
+    )
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.work import generate
+
+        named, setup = named_origin(self), current_setup(context)
+        origin = named or Origin.from_setup(setup)
+        node = active_tile_node(context)
+        same_source = origin.parts == Origin.from_setup(setup).parts
+        in_place = node and same_source and not (self.new_material or node.node_tree.library)
+        settings = chosen_settings(self, TileSetSettings, None if named else setup)
+        style = chosen_settings(self, MaterialSettings, setup if in_place or not named else None)
+        if in_place:
+            tile_set = yield from generate.regenerate(node.node_tree, origin, settings, style)
+        else:
+            view = getattr(context.space_data, "shading", None) and context.area.as_pointer()
+            tile_set = yield from generate.generate([context.object], origin, settings, style)
+            _show_materials(view)
+        self.report_all(tile_set.notes, tile_set.warnings)
+
+
+def _show_materials(area_pointer: int | None) -> None:
+    """In solid shading, the click would seem to have done nothing."""
+    for window in bpy.context.window_manager.windows if area_pointer else ():
+        for area in window.screen.areas:
+            if area.as_pointer() == area_pointer and area.type == "VIEW_3D":
+                shading = area.spaces.active.shading
+                if shading.type in ("SOLID", "WIREFRAME"):
+                    shading.type = "MATERIAL"
