@@ -3,6 +3,7 @@
 As an add-on it offers `register` and `unregister`. The Python API is described in docs/api.md.
 """
 
+import atexit
 from contextlib import suppress
 from typing import Any
 
@@ -39,6 +40,9 @@ def register() -> None:
     for module in (properties, operators, panels):
         module.register()
     _commands.append(bpy.utils.register_cli_command("tilewright", main))
+    # The bpy wheel does not unregister add-ons when Python ends, and then hangs.
+    if not bpy.app.binary_path:
+        atexit.register(unregister)
 
 
 def unregister() -> None:
@@ -50,6 +54,7 @@ def unregister() -> None:
 
     if not _commands:
         return
+    atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
     for module in (panels, operators, properties):
         module.unregister()

@@ -11,6 +11,7 @@ from typing import Any
 
 import numba
 
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 KERNELS: list["Kernel"] = []
 
 
@@ -26,12 +27,11 @@ class Kernel:
     def compile(self) -> Callable[..., Any]:
         with self._lock:
             if self._compiled is None:
-                options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
                 try:
-                    compiled = numba.njit(self._signature, cache=True, **options)(self._function)
+                    compiled = numba.njit(self._signature, cache=True, **OPTIONS)(self._function)
                 except (OSError, RuntimeError, EOFError):
                     # A full or unwritable cache costs time, not the job.
-                    compiled = numba.njit(self._signature, **options)(self._function)
+                    compiled = numba.njit(self._signature, **OPTIONS)(self._function)
                 self._compiled = compiled
             return self._compiled
 

@@ -4,6 +4,7 @@ The scene has one for the next material. Each tile group has its own, which is h
 remembers how it was made. Changes to a group's that need no new tiles apply at once.
 """
 
+import atexit
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -165,6 +166,15 @@ def register() -> None:
             bpy.utils.register_class(cls)
         bpy.types.Scene.tilewright = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
         bpy.types.NodeTree.tilewright_setup = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
+        if not bpy.app.binary_path:
+            atexit.register(_release)
+
+
+def _release() -> None:
+    """The bpy wheel hangs or crashes at exit while classes, or in 4.2 their callbacks, live on."""
+    unregister()
+    for cls in CLASSES:
+        cls.__annotations__.clear()
 
 
 def unregister() -> None:

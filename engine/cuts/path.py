@@ -1,7 +1,8 @@
 """The error map and the minimum-error path of Somol and Haindl (2005), section 2.1.
 
 A path has one control point in each row of a (rows, width) error map. The pixels up to and
-including the control point come from the pasted image.
+including the control point come from the pasted image. Complementary points join the control
+points up, and the criterion is the sum of the errors at both.
 """
 
 import numpy as np
@@ -24,17 +25,8 @@ def error_map(under: Array, over: Array) -> Array:
     return errors
 
 
-def path_error(errors: Array, controls: Array) -> float:
-    """The paper's criterion: the sum over the control points and the complementary points."""
-    rows = np.arange(len(controls))
-    lower_neighbour = np.minimum(controls[(rows - 1).clip(0)], controls[(rows + 1).clip(0, rows[-1])])
-    first = np.minimum(lower_neighbour + 1, controls)
-    sums = _running_sums(errors)
-    return float((sums[rows, controls + 1] - sums[rows, first]).sum())
-
-
 def exact_search(errors: Array, end: int = FREE) -> Array:
-    """The control points that minimise `path_error`, in time linear in the map's area.
+    """The control points that minimise the paper's criterion, in time linear in the map's area.
 
     A row's complementary points reach to the lower of its two neighbours. Charging the row for
     both neighbours changes the cost only of spikes that stand clear of both, and flattening a

@@ -12,7 +12,9 @@ from ..kernels import kernel
 
 CELLS = 28
 """Cells along the shorter side of a paste."""
-SEAM_PULL = 1.5
+BANK = 2
+"""Guide pixels on each side of the seam in which the step is measured."""
+SEAM_PULL = 0.7
 """How firmly a cell on the seam holds the offset to its step, against one neighbour's pull."""
 FADE = 0.02
 """The pull towards no offset. It fades by 1/e over 1/sqrt(FADE) cells."""
@@ -26,7 +28,8 @@ def tone_offset(under: Array, over: Array, weight: Array, wraps: Wraps) -> Array
     step = np.zeros((rows, columns, under.shape[2]), np.float32)
     pull = np.zeros((rows, columns), np.float32)
     _measure_steps(under, over, weight, step, pull)
-    pull *= SEAM_PULL
+    step /= np.maximum(pull, 1)[..., None]
+    pull *= SEAM_PULL * np.count_nonzero(pull) / max(pull.sum(), 1)
 
     # A side that is all paste continues into other pixels, which must not see an offset.
     for side, wrap in ((np.s_[0], 0), (np.s_[-1], 0), (np.s_[:, 0], 1), (np.s_[:, -1], 1)):
@@ -40,32 +43,25 @@ def tone_offset(under: Array, over: Array, weight: Array, wraps: Wraps) -> Array
 
 @kernel("void(f4[:, :, ::1], f4[:, :, ::1], u1[:, ::1], f4[:, :, ::1], f4[:, ::1])")
 def _measure_steps(under: Array, over: Array, weight: Array, step: Array, pull: Array) -> None:
-    """The mean of `under - over` in each cell that the seam crosses."""
+    """Sum `under - over` on both banks of the seam, and count the pixels, in each cell.
+
+    Only the banks count: where a cut runs through a gap between two stones, their colours may differ.
+    """
     rows, columns = pull.shape
     height, width, channels = under.shape
-    for row in range(rows):
-        for column in range(columns):
-            shown, count = 0, 0
-            first, last = column * weight.shape[1] // columns, (column + 1) * weight.shape[1]
-            # One pixel more, to catch a seam that runs between two cells.
-            for y in range(
-                row * weight.shape[0] // rows,
-                min((row + 1) * weight.shape[0] // rows + 1, weight.shape[0]),
-            ):
-                for x in range(first, min(last // columns + 1, weight.shape[1])):
-                    shown += weight[y, x] > 127
-                    count += 1
-            if shown == 0 or shown == count:
+    last_y, last_x = weight.shape[0] - 1, weight.shape[1] - 1
+    for y in range(last_y + 1):
+        up, down = max(y - BANK, 0), min(y + BANK, last_y)
+        for x in range(last_x + 1):
+            left, right = max(x - BANK, 0), min(x + BANK, last_x)
+            if (weight[up, x] ^ weight[down, x]) | (weight[y, left] ^ weight[y, right]) < 128:
                 continue
-            pull[row, column] = 1
-            top, bottom = row * height // rows, (row + 1) * height // rows
-            left, right = column * width // columns, (column + 1) * width // columns
-            for channel in range(channels):
-                total = 0.0
-                for y in range(top, bottom):
-                    for x in range(left, right):
-                        total += under[y, x, channel] - over[y, x, channel]
-                step[row, column, channel] = total / max((bottom - top) * (right - left), 1)
+            row, column = y * rows // (last_y + 1), x * columns // (last_x + 1)
+            for v in range(y * height // (last_y + 1), (y + 1) * height // (last_y + 1)):
+                for u in range(x * width // (last_x + 1), (x + 1) * width // (last_x + 1)):
+                    pull[row, column] += 1
+                    for channel in range(channels):
+                        step[row, column, channel] += under[v, u, channel] - over[v, u, channel]
 
 
 @kernel("void(f4[:, :, ::1], f4[:, :, ::1], f4[:, ::1], b1, b1)")

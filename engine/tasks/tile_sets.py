@@ -28,7 +28,7 @@ from ..tileset.folder import write_description
 from ..tileset.index import arrange_for
 from ..tileset.model import TileSet
 from ..tileset.preview import pictures
-from ..tileset.render import render_atlas
+from ..tileset.render import grid_cycles, render_atlas
 
 RECIPE = "recipe.npz"
 
@@ -118,11 +118,12 @@ def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
 
 def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, index: Array) -> None:
     layout, count = tile_set.atlas, len(tile_set.tiles)
+    cycles = grid_cycles(layout.tile, tile_set.automatic["feature_size"])
     tile_set.maps, tile_set.channels, tile_set.encodings = {}, {}, {}
     for number, each in enumerate(source.maps):
         report(f"Writing the {each.name} atlas", 0.7 + 0.3 * number / len(source.maps))
         # One atlas at a time, since each may be five times its map.
-        atlas = replace(each, pixels=render_atlas(solution.recipe, each, layout, shares=solution.shares))
+        atlas = replace(each, pixels=render_atlas(solution.recipe, each, layout, shares=solution.shares, cycles=cycles))
         file = write_image(out, f"atlas_{each.name}", atlas.pixels)
         tile_set.maps |= dict.fromkeys(each.roles, file)
         tile_set.channels |= {role: n for role, n in each.roles.items() if n is not None}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Box
+from ..arrays import Array, Box, Pair
 from ..filters import separable
 from ..recipe.finish import Finisher, replay_on
 from ..recipe.model import Recipe, scaled_box
@@ -10,8 +10,13 @@ from ..source.maps import Map
 from ..threads import parallel
 from .atlas import AtlasLayout
 
-GRID_CYCLES = 8
-"""Shading that all tiles share is removed up to about this many cycles across a tile."""
+
+def grid_cycles(tile: Pair, feature_size: float) -> int:
+    """Up to how many cycles across a tile the shared shading is removed.
+
+    Anything as fine as a feature stays, or one tile's stones would leave ghosts on the others.
+    """
+    return min(max(round(min(tile) / feature_size), 4), 14)
 
 
 def render_atlas(
@@ -20,6 +25,7 @@ def render_atlas(
     layout: AtlasLayout,
     *,
     shares: dict[int, float],
+    cycles: int,
 ) -> Array:
     """The atlas, less the broad shading of the mean tile.
 
@@ -34,7 +40,7 @@ def render_atlas(
     evened = bool(shares) and bool(source_map.toned.any())
     pieces = sorted({*recipe.outputs, *(shares if evened else ())})
     replay.prepare([recipe.pieces[piece] for piece in pieces])
-    waves = [_waves(length, layout.gutter) for length in layout.tile]
+    waves = [_waves(length, cycles, layout.gutter) for length in layout.tile]
     padded = Box(0, 0, *layout.tile).grown(layout.gutter)
 
     def render_tile(number: int) -> Array | float:
@@ -48,23 +54,29 @@ def render_atlas(
     mean = sum(parallel(render_tile, pieces))
     slots = [atlas[layout.slot(n).slices] for n in range(layout.columns * layout.rows)]
     if isinstance(mean, np.ndarray):
+        level = np.maximum(mean[0, 0], 1e-6)
         mean[0, 0] = 0
         shading = separable(mean * source_map.toned, waves[0][1], waves[1][1])
-        parallel(lambda slot: finisher.store(slot, slot - shading), slots[: len(recipe.outputs)])
+        # Colour is divided, which leaves shadows dark and untinted.
+        gain = 1 / (1 + (shading / level).clip(-0.5, 1))
+        parallel(
+            lambda slot: finisher.store(slot, slot * gain if source_map.is_color else slot - shading),
+            slots[: len(recipe.outputs)],
+        )
     # Spare slots take part in the coarsest mipmaps, so they must hold texture too.
     for spare, slot in zip(slots[len(recipe.outputs) :], slots, strict=False):
         spare[...] = slot
     return atlas
 
 
-def _waves(length: int, gutter: int) -> tuple[Array, Array]:
+def _waves(length: int, cycles: int, gutter: int) -> tuple[Array, Array]:
     """Matrices to a tile's low Fourier terms, and back with a soft cut-off, gutters included."""
-    cycles = min(GRID_CYCLES, length // 8)
+    cycles = min(cycles, length // 8)
     places = np.arange(-gutter, length + gutter)
     frequencies = np.arange(1, 2 * cycles + 2) // 2
     phases = np.where(np.arange(2 * cycles + 1) % 2, np.pi / 2, 0)
     waves = np.cos(2 * np.pi * frequencies[:, None] * places / length - phases[:, None])
     inside = (places >= 0) & (places < length)
     forward = waves * inside * np.where(frequencies, 2, 1)[:, None] / length
-    kept = np.interp(frequencies, (GRID_CYCLES / 2, GRID_CYCLES + 1), (1, 0))
+    kept = np.interp(frequencies, (cycles / 2, cycles + 1), (1, 0))
     return forward.astype(np.float32), np.ascontiguousarray(waves.T * kept, np.float32)

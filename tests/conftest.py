@@ -1,0 +1,74 @@
+"""Loads the checkout as `tilewright`, with a Blender profile and a kernel cache of its own."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).resolve().parent.parent
+_profile = tempfile.TemporaryDirectory(prefix="tilewright-profile-")
+os.environ["BLENDER_USER_RESOURCES"] = _profile.name
+os.environ["TILEWRIGHT_CACHE"] = str(ROOT / ".venv" / "test-cache" / "worker")
+# Kernels that tests call directly run with bounds checks. The worker's run as they ship.
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".venv" / "test-cache" / "checked")
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+sys.path.insert(0, str(ROOT / "tools"))
+
+from checkout import tilewright  # noqa: E402
+
+from tilewright.engine import kernels  # noqa: E402
+
+kernels.OPTIONS["boundscheck"] = True
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def bpy():
+    """Real Blender with the add-on registered and an empty scene."""
+    import bpy
+
+    tilewright.register()
+    bpy.ops.wm.read_homefile(use_empty=True)
+    return bpy
+
+
+@pytest.fixture
+def plane(bpy):
+    bpy.ops.mesh.primitive_plane_add()
+    return bpy.context.object
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = ROOT.parent / "shared" / "corpus"
+    if not folder.is_dir():
+        pytest.skip("no corpus of real textures lies beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pebble_set(tmp_path_factory):
+    """A folder with a small four-map set."""
+    from samples import save_set, stones
+
+    return save_set(tmp_path_factory.mktemp("sets") / "pebbles", stones())
+
+
+@pytest.fixture(scope="session")
+def photo(pebble_set):
+    return pebble_set / "pebbles_color.png"
+
+
+@pytest.fixture
+def image(bpy, photo):
+    return bpy.data.images.load(str(photo))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "bpy" in item.fixturenames:
+            item.add_marker("blender")

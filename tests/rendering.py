@@ -1,0 +1,118 @@
+"""Rendering with real Cycles and EEVEE."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from tilewright.engine.files.read import read_channels
+from tilewright.material.nodes.surface import new_material
+
+ENGINES = ["CYCLES", pytest.param("EEVEE", marks=pytest.mark.eevee)]
+
+
+@cache
+def has_opengl():
+    probe = "import ctypes; ctypes.CDLL('libEGL.so.1')"
+    return sys.platform != "linux" or subprocess.run([sys.executable, "-c", probe]).returncode == 0
+
+
+def use_engine(engine, samples):
+    scene = bpy.context.scene
+    if engine == "EEVEE":
+        if not os.environ.get("CI") and not has_opengl():
+            pytest.skip("EEVEE needs OpenGL")
+        engine = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
+        # Mesa's software anisotropic filter misreads rows of texels in any image whose size is
+        # not a power of two, the baked one included. Mipmaps stay on.
+        bpy.context.preferences.system.anisotropic_filter = "FILTER_0"
+    scene.render.engine = engine
+    scene.cycles.samples = scene.eevee.taa_render_samples = samples
+    scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
+
+
+def look(location=(0, 0, 3), rotation=(0, 0, 0), *, width=2.0):
+    """An orthographic camera that sees this width, or a perspective one for None."""
+    scene = bpy.context.scene
+    if not scene.camera:
+        scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+        scene.collection.objects.link(scene.camera)
+    scene.camera.location, scene.camera.rotation_euler = location, rotation
+    scene.camera.data.type, scene.camera.data.clip_start = "ORTHO" if width else "PERSP", 0.01
+    scene.camera.data.ortho_scale = width or 1
+
+
+def add_sun(elevation, heading=0.6, strength=3.0):
+    sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.rotation_euler, sun.data.energy = (np.radians(90 - elevation), 0, heading), strength
+    bpy.context.scene.collection.objects.link(sun)
+    return sun
+
+
+def render(engine="CYCLES", size=128, samples=4):
+    """(rows, columns, 3) from 0 to 255."""
+    scene = bpy.context.scene
+    use_engine(engine, samples)
+    if not scene.camera:
+        look()
+    scene.render.resolution_x = scene.render.resolution_y = size
+    scene.render.dither_intensity, scene.render.image_settings.color_depth = 0, "16"
+    if "OCIO" not in os.environ:
+        scene.view_settings.view_transform = "Standard"
+    with tempfile.TemporaryDirectory() as folder:
+        scene.render.filepath = str(Path(folder, "render.png"))
+        bpy.ops.render.render(write_still=True)
+        return read_channels(Path(scene.render.filepath))[..., :3] / 257
+
+
+def glow(material, socket):
+    """Show a socket's value with no light involved."""
+    tree = material.node_tree
+    emission = tree.nodes.new("ShaderNodeEmission")
+    output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
+    tree.links.new(socket, emission.inputs[0])
+    tree.links.new(emission.outputs[0], output.inputs["Surface"])
+    for link in output.inputs["Displacement"].links:
+        tree.links.remove(link)
+    return material
+
+
+def image_material(path, scale=(1, 1)):
+    material = new_material("Image")
+    nodes, links = material.node_tree.nodes, material.node_tree.links
+    coordinates, mapping, texture = (nodes.new(f"ShaderNode{kind}") for kind in ("TexCoord", "Mapping", "TexImage"))
+    texture.image = bpy.data.images.load(str(path))
+    mapping.inputs["Scale"].default_value = (*scale, 1)
+    links.new(coordinates.outputs["UV"], mapping.inputs[0])
+    links.new(mapping.outputs[0], texture.inputs[0])
+    links.new(texture.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs["Base Color"])
+    return material
+
+
+def node_of(material, kind):
+    return next(node for node in material.node_tree.nodes if node.type == kind)
+
+
+def set_uvs(target, low, high):
+    uvs = target.data.uv_layers[0].data
+    for loop in target.data.loops:
+        x, y, _ = target.data.vertices[loop.vertex_index].co
+        uvs[loop.index].uv = [a + (b - a) * (t + 1) / 2 for a, b, t in zip(low, high, (x, y), strict=True)]
+
+
+def errors(first, second):
+    """The mean error, and by how much the worst pixel row or column exceeds the median one."""
+    error = np.abs(first - second).mean(2)
+    lines = [error.mean(axis) for axis in (0, 1)]
+    return error.mean(), max(each.max() - np.median(each) for each in lines)
+
+
+def data_names():
+    kinds = ("materials", "node_groups", "images", "objects", "meshes", "scenes")
+    return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}

@@ -1,0 +1,93 @@
+"""Textures for tests, and short ways to run the engine in this process."""
+
+import json
+import subprocess
+from dataclasses import asdict
+from functools import cache
+
+import numpy as np
+from checkout import COMMAND
+
+from tilewright.engine.files.read import read_channels
+from tilewright.engine.files.write import write_image
+from tilewright.engine.filters import blur
+from tilewright.engine.sample import pebbles
+from tilewright.engine.source.request import request_for_paths
+from tilewright.engine.tasks import TASKS
+
+
+@cache
+def stones(side=256):
+    return {role: pixels[:side, :side].copy() for role, pixels in pebbles(max(side, 512)).items()}
+
+
+def noise(height, width, channels=3, *, sigma=1.5, seed=0, wraps=False):
+    """Smooth noise from 0 to 1."""
+    values = np.random.default_rng(seed).standard_normal((height, width, channels))
+    values = blur(values, sigma, (wraps, wraps))
+    return (0.5 + 0.15 * values / values.std()).clip(0, 1)
+
+
+def as_bytes(unit):
+    return np.rint(255 * np.clip(unit, 0, 1)).astype(np.uint8)
+
+
+def mortar(height, width, brick=(24, 56)):
+    y, x = np.indices((height, width))
+    return (y % brick[0] < 4) | ((x + y // brick[0] % 2 * brick[1] // 2) % brick[1] < 4)
+
+
+def bricks(height=384, width=400, brick=(24, 56)):
+    """A running bond in which every brick has its own shade. Only the mortar has much blue."""
+    y, x = np.indices((height, width))
+    row = y // brick[0]
+    column = (x + row % 2 * brick[1] // 2) // brick[1]
+    shades = np.random.default_rng(1).uniform(0.75, 1.15, (row.max() + 1, column.max() + 1))
+    wall = shades[row, column, None] * (0.65, 0.3, 0.15)
+    wall[mortar(height, width, brick)] = 0.8
+    return as_bytes(wall + 0.2 * (noise(height, width, 1, sigma=0.7) - 0.5))
+
+
+def periodic(height=230, width=250, period=(28, 36)):
+    cell = as_bytes(noise(*period, wraps=True, seed=3))
+    return np.tile(cell, (height // period[0] + 1, width // period[1] + 1, 1))[:height, :width].copy()
+
+
+def save(path, pixels):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.parent / write_image(path.parent, path.stem, pixels.reshape(*pixels.shape[:2], -1))
+
+
+def save_set(folder, maps):
+    for role, pixels in maps.items():
+        save(folder / f"{folder.name}_{role}.png", pixels)
+    return folder
+
+
+def run_task(task, source, out, *, roles=None, mask=None, **settings):
+    out.mkdir(parents=True)
+    request = request_for_paths([source], roles=roles, mask=mask)
+    return TASKS[task](source=asdict(request), settings=settings, out=str(out))
+
+
+def make(source, out, **options):
+    run_task("make", source, out, **options)
+    return json.loads((out / "tileset.json").read_text())
+
+
+def bake(folder, cells=(8, 8), *, wrap=False):
+    """Each role's plane."""
+    out = folder / f"baked {len(list(folder.iterdir()))}"
+    out.mkdir()
+    files = TASKS["bake"](str(folder), cells, wrap, 0, str(out))
+    return {role: read_channels(out / name) for role, name in files.items()}
+
+
+def command(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+
+
+def assert_refused(result, *words):
+    assert result.returncode == 2, result.stderr
+    (line,) = result.stderr.strip().splitlines()
+    assert all(word in line for word in words), line

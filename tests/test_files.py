@@ -1,0 +1,188 @@
+"""Reading and writing image files, checked against independent libraries."""
+
+import io
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from PIL import Image, ImageOps
+from samples import as_bytes, noise, save
+
+from tilewright import InputError
+from tilewright.engine.files import png
+from tilewright.engine.files.read import read_channels, read_header, read_image
+
+PICTURE = as_bytes(noise(50, 67))
+DEEP = np.random.default_rng(0).integers(65536, size=(21, 35, 4), dtype=np.uint16)
+
+
+def radiance(rgbe, *, coded):
+    header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y %d +X %d\n" % rgbe.shape[:2]
+    if not coded:
+        return header + rgbe.tobytes()
+    width = rgbe.shape[1]
+    runs = (
+        bytes([2, 2, 0, width]) + b"".join(bytes([width, *row[:, n]]) for n in range(3)) + bytes([128 + width, row[0, 3]])
+        for row in rgbe
+    )
+    return header + b"".join(runs)
+
+
+RGBE = np.dstack([PICTURE[:9, :20], np.full((9, 20), 130, np.uint8)])
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [("PNG", {}), ("BMP", {}), ("TGA", {"rle": True}), ("TIFF", {"compression": "tiff_lzw"}), ("WEBP", {"lossless": True})],
+)
+@pytest.mark.parametrize("mode", ["RGB", "RGBA"])
+def test_lossless_forms_give_one_array_whatever_their_name(tmp_path, kind, options, mode):
+    path = tmp_path / "стена 壁 (1).JPG"
+    Image.fromarray(PICTURE).convert(mode).save(path, kind, **options)
+    assert np.array_equal(read_image(path), PICTURE)
+
+
+@pytest.mark.parametrize("mode", ["L", "LA", "P", "RGB", "RGBA"])
+def test_grey_is_one_channel_however_it_was_saved(tmp_path, mode):
+    Image.fromarray(PICTURE[..., 0]).convert(mode).save(tmp_path / "a.png")
+    assert np.array_equal(read_image(tmp_path / "a.png"), PICTURE[..., :1])
+
+
+@pytest.mark.parametrize("interlace", [False, True])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_16_bit_png_keeps_every_bit(tmp_path, channels, interlace):
+    pypng = pytest.importorskip("png")
+    pixels = DEEP[..., :channels]
+    writer = pypng.Writer(35, 21, greyscale=channels < 3, alpha=channels in (2, 4), bitdepth=16, interlace=interlace)
+    with (tmp_path / "a.png").open("wb") as file:
+        writer.write(file, pixels.reshape(21, -1).tolist())
+    assert np.array_equal(read_image(tmp_path / "a.png"), pixels)
+    assert read_header(tmp_path / "a.png").bits == 16
+
+
+@given(st.integers(1, 700), st.integers(1, 4), st.sampled_from([np.uint8, np.uint16]))
+@settings(max_examples=15)
+def test_our_png_is_read_by_another_library(rows, channels, depth):
+    pypng = pytest.importorskip("png")
+    pixels = np.random.default_rng(rows).integers(np.iinfo(depth).max + 1, size=(rows, 37, channels), dtype=depth)
+    assert np.array_equal(list(pypng.Reader(bytes=b"".join(png.encode(pixels))).read()[2]), pixels.reshape(rows, -1))
+
+
+def test_a_png_of_many_bands_has_the_right_checksum():
+    pypng = pytest.importorskip("png")
+    pixels = as_bytes(noise(900, 700))
+    content = b"".join(png.encode(pixels))
+    import zlib
+
+    stream = b"".join(data for kind, data in pypng.Reader(bytes=content).chunks() if kind == b"IDAT")
+    assert len(zlib.decompress(stream)) == 900 * 2101
+    assert np.array_equal(Image.open(io.BytesIO(content)), pixels)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"byteorder": ">"},
+        {"compression": "zlib", "rowsperstrip": 4},
+        {"compression": "zlib", "predictor": True, "byteorder": ">"},
+        {"tile": (16, 16), "compression": "zlib"},
+        {"planarconfig": "separate"},
+        {"bigtiff": True},
+    ],
+)
+@pytest.mark.parametrize("depth", [np.uint16, np.float32])
+def test_deep_tiff(tmp_path, depth, options):
+    tifffile = pytest.importorskip("tifffile")
+    pixels = DEEP[..., :3] if depth == np.uint16 else (DEEP[..., :3] / 9000 - 2).astype(depth)
+    options = {**options, "predictor": options.get("predictor") and depth == np.uint16}
+    planes = pixels.transpose(2, 0, 1) if "planarconfig" in options else pixels
+    tifffile.imwrite(tmp_path / "a.tif", planes, photometric="rgb", **options)
+    assert read_image(tmp_path / "a.tif").dtype == depth
+    assert np.array_equal(read_image(tmp_path / "a.tif"), pixels)
+
+
+def test_float_tiff_with_lzw_and_the_float_predictor(tmp_path):
+    pixels = (DEEP[..., 0] / 9000 - 2).astype(np.float32)
+    Image.fromarray(pixels).save(tmp_path / "a.tif", compression="tiff_lzw", tiffinfo={317: 3})
+    assert np.array_equal(read_image(tmp_path / "a.tif")[..., 0], pixels)
+
+
+@pytest.mark.parametrize("coded", [False, True])
+def test_radiance(tmp_path, coded):
+    (tmp_path / "a.hdr").write_bytes(radiance(RGBE, coded=coded))
+    assert np.array_equal(read_image(tmp_path / "a.hdr"), RGBE[..., :3] / 64)
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_exr_keeps_values_outside_0_to_1(tmp_path, channels):
+    pixels = (DEEP[..., :channels] / 9000 - 2).astype(np.float32)
+    assert np.array_equal(read_channels(save(tmp_path / "поле.exr", pixels)), pixels)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "TIFF", "JPEG"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_exif_orientation_counts_for_a_path_and_not_for_a_datablock(tmp_path, kind, orientation):
+    exif, path = Image.Exif(), tmp_path / "a"
+    exif[274] = orientation
+    Image.fromarray(PICTURE).save(path, kind, exif=exif, quality=100) if kind == "JPEG" else Image.fromarray(PICTURE).save(path, kind, exif=exif)
+    assert np.array_equal(read_image(path), ImageOps.exif_transpose(Image.open(path)))
+    assert np.abs(read_image(path, orient=False).astype(int) - PICTURE).mean() < 8
+
+
+@pytest.mark.parametrize(("mode", "options"), [("RGB", {"progressive": True}), ("CMYK", {})])
+def test_jpeg_forms(tmp_path, mode, options):
+    Image.fromarray(PICTURE).convert(mode).save(tmp_path / "a.jpg", quality=98, subsampling=0, **options)
+    assert np.abs(read_image(tmp_path / "a.jpg").astype(int) - PICTURE).mean() < 3
+
+
+def test_the_format_samples(corpus):
+    pypng = pytest.importorskip("png")
+    for path in sorted((corpus / "formats").rglob("*.*")):
+        pixels = read_channels(path)
+        assert pixels.std() > 0, path.name
+        if path.parent.name == "pngsuite":
+            _, _, rows, info = pypng.Reader(bytes=path.read_bytes()).asRGBA()
+            expected = np.array(list(rows)).reshape(32, 32, 4) / (2 ** info["bitdepth"] - 1)
+            found = pixels / np.iinfo(pixels.dtype).max
+            np.testing.assert_allclose(found[..., 0], expected[..., 0], atol=1e-9, err_msg=path.name)
+            alpha = found[..., -1] if pixels.shape[2] in (2, 4) else np.ones((32, 32))
+            np.testing.assert_allclose(alpha, expected[..., 3], atol=1e-9, err_msg=path.name)
+
+
+def encoded(kind, tmp_path):
+    if kind == "HDR":
+        return radiance(RGBE, coded=True)
+    if kind == "EXR":
+        return save(tmp_path / "whole.exr", noise(50, 67)).read_bytes()
+    content, pixels = io.BytesIO(), DEEP[..., 0].copy() if kind.startswith("TIFF16") else PICTURE
+    options = {"compression": "tiff_lzw"} if kind == "TIFF16LZW" else {}
+    Image.fromarray(pixels).save(content, kind.split("16")[0], **options)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "TIFF16", "TGA", "BMP", "WEBP", "EXR", "HDR"])
+def test_a_truncated_file_is_refused_by_name(tmp_path, kind):
+    content = encoded(kind, tmp_path)
+    (tmp_path / "cut.img").write_bytes(content[: len(content) * 2 // 3])
+    with pytest.raises(InputError, match=r"'cut\.img' is .*damaged"):
+        read_image(tmp_path / "cut.img")
+
+
+@pytest.mark.parametrize("kind", ["HDR", "TIFF16", "TIFF16LZW"])
+def test_fuzzing_our_own_readers(tmp_path, kind):
+    whole, random, outcomes = np.frombuffer(encoded(kind, tmp_path), np.uint8), np.random.default_rng(0), []
+    for _ in range(700):
+        damaged = whole.copy()
+        # Headers lie at one end or the other.
+        places = random.integers(-160, 160, random.integers(1, 5))
+        damaged[places] = random.choice([0, 1, 2, 127, 128, 255, random.integers(256)], len(places))
+        (tmp_path / "f").write_bytes(damaged[: None if random.random() < 0.9 else random.integers(len(whole))])
+        outcomes.append(False)
+        with suppress(InputError):
+            header = read_header(tmp_path / "f")
+            if header.width * header.height < 10**7:
+                outcomes[-1] = read_image(tmp_path / "f").ndim == 3
+    assert 0 < sum(outcomes) < len(outcomes)

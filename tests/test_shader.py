@@ -1,0 +1,136 @@
+"""The node group, rendered beside the baked image in the same engine."""
+
+import itertools
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from rendering import ENGINES, add_sun, errors, glow, image_material, look, node_of, render, set_uvs
+from samples import save, stones
+
+import tilewright
+from tilewright.engine.files.read import read_channels
+from tilewright.engine.settings import MaterialSettings
+from tilewright.engine.tileset.folder import read_description
+from tilewright.material.adopting import material_from
+from tilewright.material.images import new_image
+from tilewright.material.nodes.layout import estimated_height
+from tilewright.material.nodes.surface import apply_relief, new_material, wire_plain
+from tilewright.material.origin import Origin
+from tilewright.material.stored import tile_node_of
+
+FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
+LIMITS = {"CYCLES": (1, 1), "EEVEE": (2, 5)}
+
+
+def both_materials(folder, cells, **style):
+    """The tiles, the same cells baked, and the size of those cells in texture space."""
+    baked = tilewright.bake(folder, folder / "baked", cells=cells)
+    size = np.divide(cells, read_description(folder).cells_per_unit)
+    tiled = material_from(folder, Origin(()), MaterialSettings(**style), [], name="Tiled")
+    return tiled, baked, size
+
+
+def compare_views(plane, engine, folder, cells, views):
+    tiled, baked, size = both_materials(folder, cells)
+    plain = image_material(baked["color"], 1 / size)
+    glow(tiled, tile_node_of(tiled).outputs["Color"])
+    glow(plain, node_of(plain, "TEX_IMAGE").outputs[0])
+    for name, (low, high, camera) in views.items():
+        set_uvs(plane, size * low, size * high)
+        look(**camera)
+        pictures = []
+        for plane.active_material in (tiled, plain):
+            pictures.append(render(engine, 256, samples=8 if "rotation" in camera else 1))
+        mean, line = errors(*pictures)
+        assert pictures[1].std() > 2, name
+        assert mean <= LIMITS[engine][0], name
+        assert line <= LIMITS[engine][1], name
+
+
+@pytest.fixture(scope="module")
+def large_photo(tmp_path_factory):
+    return save(tmp_path_factory.mktemp("large") / "stones.png", stones(768)["color"])
+
+
+GRAZING = {"location": (0, -0.95, 0.06), "rotation": (1.2, 0, 0.2), "width": None}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_no_lines_at_cell_borders(plane, large_photo, tmp_path, engine):
+    tilewright.make(large_photo, tmp_path)
+    views = {
+        "close": (0.05, 0.08, {}),
+        "four cells": (0.01, 0.26, {}),
+        "far": (0.01, 0.99, {}),
+        "grazing": (0.01, 0.99, GRAZING),
+    }
+    compare_views(plane, engine, tmp_path, (16, 16), views)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_negative_uvs_and_past_the_edge_of_a_given_index(plane, large_photo, tmp_path, engine):
+    tilewright.make(large_photo, tmp_path, matrix=FIGURE_10)
+    views = {"negative": (-0.6, 0.4, {}), "beyond": (6.7, 7.6, {}), "very far": (-9, 12, {})}
+    compare_views(plane, engine, tmp_path, (4, 4), views)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("relief", ["bump", "displacement"])
+def test_no_step_under_a_low_sun(bpy, pebble_set, tmp_path, engine, relief):
+    tilewright.make(pebble_set, tmp_path, tiles=16)
+    tiled, baked, size = both_materials(tmp_path, (3, 3), relief=relief)
+    plain = new_material("Plain")
+    images = {
+        role: new_image(role, file.name, "srgb" if role == "color" else "data", file.read_bytes())
+        for role, file in baked.items()
+    }
+    wire_plain(plain, images, tuple(1 / size))
+    apply_relief(plain, MaterialSettings(relief=relief))
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
+    ground = bpy.context.object
+    ground.data.shade_smooth()
+    set_uvs(ground, 0.02 * size, 0.98 * size)
+    add_sun(5, strength=6)
+    look(width=1.9)
+    pictures = []
+    for ground.active_material in (tiled, plain):
+        pictures.append(render(engine, 256, samples=1 if engine == "EEVEE" else 8))
+    mean, line = errors(*pictures)
+    assert pictures[1].std() > 15
+    assert mean <= LIMITS[engine][0]
+    assert line <= LIMITS[engine][1]
+
+
+def test_renders_the_same_in_a_blender_without_the_add_on(bpy, plane, image, tmp_path):
+    bpy.ops.tilewright.generate(image=image.name, tiles=16)
+    add_sun(60)
+    before = render()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
+    script = (
+        "import bpy, sys; bpy.ops.wm.open_mainfile(filepath=sys.argv[1]);"
+        "bpy.context.scene.render.filepath = sys.argv[2]; bpy.ops.render.render(write_still=True)"
+    )
+    subprocess.run([sys.executable, "-c", script, tmp_path / "scene.blend", tmp_path / "after.png"], check=True)
+    assert before.std() > 10
+    assert errors(before, read_channels(tmp_path / "after.png")[..., :3] / 257)[0] < 0.01
+
+
+@pytest.mark.parametrize("mapping", ["uv", "box", "world"])
+def test_trees_are_framed_left_to_right_without_overlaps(bpy, plane, pebble_set, mapping):
+    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=4, mapping=mapping)
+
+    def rectangle(node):
+        left, top = node.location + node.parent.location if node.parent else node.location
+        return left, left + node.width, top - (node.height if node.type == "FRAME" else estimated_height(node)), top
+
+    for tree in (plane.active_material.node_tree, *bpy.data.node_groups):
+        frames = [node for node in tree.nodes if node.type == "FRAME"]
+        nodes = [node for node in tree.nodes if node.type != "FRAME"]
+        assert all(node.parent and node.parent.label for node in nodes)
+        for kind in (frames, nodes):
+            for a, b in itertools.combinations(map(rectangle, kind), 2):
+                assert a[1] <= b[0] or b[1] <= a[0] or a[3] <= b[2] or b[3] <= a[2]
+        for link in tree.links:
+            assert rectangle(link.from_node)[1] < rectangle(link.to_node)[0]

@@ -1,0 +1,135 @@
+"""Runs the project's chores on a machine that has only Python. It sets up what each one needs.
+
+  demo                 make a material from the built-in sample, and render it beside plain repetition
+  test [PYTEST ARGS]   the whole suite on Blender 4.5, then its Blender tests on the newest and on 4.2
+  lint                 ruff on all code, and mypy on the source
+  build [PLATFORM...]  the extension zips, in dist/
+  TOOL [ARGS]          any other script in tools/, such as quality or benchmark
+"""
+
+from __future__ import annotations
+
+import ctypes.util
+import glob
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENTS = ROOT / ".venv"
+BLENDERS = {"4.5": ("3.11", "bpy==4.5.*"), "newest": ("3.13", "bpy"), "4.2": ("3.11", "bpy==4.2.*")}
+SOURCE = ("__init__.py", "engine", "headless", "material", "operators", "panels")
+# What the bpy wheel and a headless EEVEE link to, and Debian's package for each.
+LIBRARIES = {
+    "X11": "libx11-6",
+    "Xi": "libxi6",
+    "Xfixes": "libxfixes3",
+    "Xrender": "libxrender1",
+    "Xxf86vm": "libxxf86vm1",
+    "xkbcommon": "libxkbcommon0",
+    "SM": "libsm6",
+    "GL": "libgl1",
+    "EGL": "libegl1",
+    "EGL_mesa": "libegl-mesa0",
+}
+
+
+def call(*command: str | Path, **options: object) -> None:
+    status = subprocess.call([str(each) for each in command], **options)  # type: ignore[call-overload]
+    if status:
+        sys.exit(status if status > 0 else 1)
+
+
+def install_system_libraries() -> None:
+    if sys.platform != "linux":
+        return
+    missing = [package for name, package in LIBRARIES.items() if not ctypes.util.find_library(name)]
+    if not glob.glob("/usr/lib*/dri/*swrast*") + glob.glob("/usr/lib/*/dri/*swrast*"):
+        missing.append("libgl1-mesa-dri")
+    if not missing:
+        return
+    as_root = [] if os.geteuid() == 0 else ["sudo"]
+    if not all(shutil.which(each) for each in ("apt-get", *as_root)):
+        print(f"Blender needs these libraries (Debian's names): {' '.join(missing)}", file=sys.stderr)
+        return
+    apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-q"]
+    call(*apt, "update")
+    call(*apt, "install", "-y", *missing)
+
+
+def python_in(folder: Path) -> Path:
+    return folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def find_python(version: str) -> str:
+    """Each Blender is built for one Python. Use an installed one, or else let uv fetch it."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", "~/.pyenv")).expanduser()
+    candidates = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
+    candidates += [[str(each)] for each in pyenv.glob(f"versions/{version}.*/bin/python")]
+    probe = "import sys, ensurepip; print('%d.%d' % sys.version_info[:2], sys.executable)"
+    for command in candidates:
+        if shutil.which(command[0]):
+            answer = subprocess.run([*command, "-c", probe], capture_output=True, text=True).stdout
+            if answer.startswith(f"{version} "):
+                return answer.split(" ", 1)[1].strip()
+    helper = python_in(ENVIRONMENTS / "uv")
+    call(sys.executable, "-m", "venv", ENVIRONMENTS / "uv")
+    call(helper, "-m", "pip", "install", "--quiet", "uv")
+    call(helper, "-m", "uv", "python", "install", version)
+    return subprocess.check_output([helper, "-m", "uv", "python", "find", version], text=True).strip()
+
+
+def environment(blender: str = "4.5", requirements: str = "requirements.txt") -> Path:
+    version, bpy = BLENDERS[blender]
+    folder, listed = ENVIRONMENTS / f"bpy-{blender}", ROOT / "tools" / requirements
+    python, stamp = python_in(folder), folder / f"installed-{requirements}"
+    wanted = "".join(each.read_text() for each in sorted(listed.parent.glob("requirements*.txt")))
+    if not stamp.exists() or stamp.read_text() != wanted:
+        print(f"Setting up Blender ({blender}) in {folder}", flush=True)
+        call(find_python(version), "-m", "venv", folder)
+        pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        call(*pip, "--no-compile", bpy, "-r", listed)
+        stamp.write_text(wanted)
+    return python
+
+
+def test(arguments: list[str]) -> None:
+    call(environment("4.5", "requirements-dev.txt"), "-m", "pytest", *arguments, cwd=ROOT)
+    for blender in () if arguments else ("newest", "4.2"):
+        python = environment(blender, "requirements-test.txt")
+        call(python, "-m", "pytest", "-m", "blender", cwd=ROOT)
+
+
+def lint() -> None:
+    python = environment("4.5", "requirements-dev.txt")
+    call(python, "-m", "ruff", "check", ".", cwd=ROOT)
+    call(python, "-m", "ruff", "format", "--check", ".", cwd=ROOT)
+    # mypy names a package after its folder, and a checkout may be called anything.
+    with tempfile.TemporaryDirectory() as scratch:
+        package = Path(scratch, "tilewright")
+        package.mkdir()
+        for name in SOURCE:
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, package / name)
+        mypy = [python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml"]
+        call(*mypy, "tilewright", *sorted((ROOT / "tools").glob("*.py")), cwd=scratch)
+
+
+def main(chore: str = "", *arguments: str) -> None:
+    script = ROOT / "tools" / f"{chore}.py"
+    if chore not in ("test", "lint") and (chore == "run" or not script.is_file()):
+        sys.exit(__doc__)
+    install_system_libraries()
+    if chore == "test":
+        test(list(arguments))
+    elif chore == "lint":
+        lint()
+    else:
+        needs = "requirements.txt" if chore in ("demo", "build") else "requirements-dev.txt"
+        call(environment("4.5", needs), script, *arguments)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
