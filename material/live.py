@@ -11,7 +11,8 @@ from ..engine.randomness import stream
 from ..engine.settings import MaterialSettings
 from ..engine.tileset.index import arrange_for
 from ..engine.tileset.painting import another_tile, paint_cell
-from .nodes.surface import apply_settings, wire_tiles
+from .nodes.surface import MAPPING, apply_settings, wire_tiles
+from .slots import mapping_for, objects_using
 from .stored import uses_of
 from .tile_group import TileGroup
 
@@ -62,7 +63,13 @@ def paint(group: TileGroup, cell: Pair, tile: int | None, seed: int) -> int:
     return tile
 
 
-def restyle(tree: Any, settings: MaterialSettings, *, rewire: bool) -> None:
+def restyle(tree: Any, settings: MaterialSettings, *, values: bool, maps: bool = False) -> None:
+    """Bring the materials that use a group in line, after its `values` or its `maps` changed."""
     tile_set = TileGroup(tree).tile_set
     for material, node in uses_of(tree):
-        (wire_tiles if rewire else apply_settings)(material, node, tile_set, settings)
+        mapping = mapping_for(settings.mapping, objects_using(material))
+        # A de-tiled material's wiring is its author's.
+        if MAPPING in node and (maps or node[MAPPING] != mapping):
+            wire_tiles(material, node, tile_set, replace(settings, mapping=mapping))
+        elif values:
+            apply_settings(material, node, tile_set, settings)

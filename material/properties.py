@@ -7,7 +7,6 @@ remembers how it was made. Changes to a group's that need no new tiles apply at 
 import atexit
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -16,8 +15,7 @@ from ..engine.errors import InputError
 from ..engine.settings import MaterialSettings, TileSetSettings
 from ..engine.source.roles import KINDS
 from .declared import properties_for, values_of
-from .slots import mapping_for, objects_using
-from .stored import active_tile_node, is_tile_group, uses_of
+from .stored import active_tile_node, is_tile_group
 
 _silenced: list[bool] = []
 
@@ -45,15 +43,10 @@ def apply_arrangement(tree: Any) -> None:
     live.rearrange(live.TileGroup(tree), seed=setup.seed, tiles=tiles)
 
 
-def apply_style(tree: Any, *, rewire: bool) -> None:
+def apply_style(tree: Any) -> None:
     from . import live
 
-    setup = tree.tilewright_setup
-    settings = MaterialSettings(**values_of(setup, MaterialSettings))
-    meshes = [each for material, _ in uses_of(tree) for each in objects_using(material)]
-    settings = replace(settings, mapping=mapping_for(settings.mapping, meshes))
-    # A de-tiled material's wiring is its author's.
-    live.restyle(tree, settings, rewire=rewire and not setup.verbatim)
+    live.restyle(tree, MaterialSettings(**values_of(tree.tilewright_setup, MaterialSettings)), values=True)
 
 
 def _apply_cuts(tree: Any) -> None:
@@ -123,8 +116,7 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
     TileSetSettings,
     MaterialSettings,
     update={
-        **dict.fromkeys(MaterialSettings.declared(), _at_once(lambda tree: apply_style(tree, rewire=False))),
-        "mapping": _at_once(lambda tree: apply_style(tree, rewire=True)),
+        **dict.fromkeys(MaterialSettings.declared(), _at_once(apply_style)),
         "seed": _at_once(apply_arrangement),
     },
     options=set(),

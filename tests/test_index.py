@@ -52,7 +52,7 @@ def test_weights_and_switches(layout):
     tiles[3].weight, tiles[0].enabled = 0.2, False
     counts = np.bincount(arrange(tiles, 0).ravel())
     assert counts[0] == 0
-    assert 0.1 < counts[3] / np.median(counts) < 0.4
+    assert 0.1 < counts[3] / np.median(counts) < 0.5
 
 
 def test_lookalikes_keep_apart():

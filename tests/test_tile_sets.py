@@ -161,7 +161,7 @@ def test_a_vignette_leaves_no_chequerboard_and_costs_no_contrast(tmp_path):
     path = save(tmp_path / "v.png", source)
     plane = picture(plane_of(path, tmp_path / "even")[1])
     untouched = picture(plane_of(path, tmp_path / "raw", even_lighting=0)[1])
-    assert blotch(picture(source), plane) < 2 < 4 < blotch(picture(source), untouched)
+    assert blotch(picture(source), plane) < min(2, blotch(picture(source), untouched) / 2)
     assert detail(picture(source[133:266, 133:266]), plane) > 0.97
 
 

@@ -139,7 +139,7 @@ def rederive(
             for _ in range(8 if rejected else 1):
                 selector.note_use(corner, patch.seam.weight > 0, 1)
     count = len(solution.codes)
-    solution.codes = tile_codes(count + more, len(solution.borders.corners), solution.runs)
+    solution.codes = tile_codes(count + more, len(solution.borders.corners), solution.runs, solution.codes)
     numbers = [*replaced, *range(count, count + more)]
     random = stream(settings.seed, "more tiles", len(recipe.pieces))
     pieces = derive_tiles(solution, [solution.codes[n] for n in numbers], selector, settings, random)

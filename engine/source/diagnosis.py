@@ -12,8 +12,8 @@ CONVERGING = 2.0
 """Degrees between the lines in two halves of the picture."""
 GRAIN_RATIO = 1.4
 """Between the grain at two opposite sides."""
-FEW_FEATURES = 0.3
-"""The share of all contrast that survives a blur of a sixteenth of the side."""
+FEW_FEATURES = 0.38
+"""The share of all contrast that survives a blur of a twenty-fourth of the side."""
 
 
 def diagnose(source: Source) -> list[str]:
@@ -59,4 +59,4 @@ def _grain_ratio(grey: Array) -> float:
 
 
 def _broad_share(grey: Array) -> float:
-    return float(blur(grey[..., None], min(grey.shape) / 16).var() / grey.var())
+    return float(blur(grey[..., None], min(grey.shape) / 24).var() / grey.var())

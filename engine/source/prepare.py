@@ -41,15 +41,17 @@ def prepare_source(request: SourceRequest, settings: Settings) -> Source:
 def find_wraps(source: Source) -> Wraps:
     """Whether the source tiles. Both axes must: one alone matches too often by chance."""
     tiles = all(
-        _edges_meet(each.pixels.swapaxes(0, axis)) for each in source.maps for axis in (0, 1)
+        _edges_meet(each.pixels.swapaxes(0, axis), strictly=each is source.lead)
+        for each in source.maps
+        for axis in (0, 1)
     )
     return tiles, tiles
 
 
-def _edges_meet(pixels: Array) -> bool:
+def _edges_meet(pixels: Array, *, strictly: bool) -> bool:
     """Whether the step from the last row to the first is like the steps beside it.
 
-    It must also be clearly smaller than between rows far apart, or noise would pass.
+    Strictly, it must also be clearly smaller than between rows far apart, or noise would pass.
     """
     rows = pixels[np.arange(-4, 4)].astype(np.float64)
     steps = np.abs(np.diff(rows, axis=0)).mean((1, 2))
@@ -58,4 +60,4 @@ def _edges_meet(pixels: Array) -> bool:
     starts = np.arange(8, len(pixels), max(len(pixels) // 256, 1) * 8)
     blocks = np.abs(pixels[starts].astype(np.float32) - pixels[starts - 1]).mean()
     usual = max(np.delete(steps, 3).max(), blocks)
-    return bool(steps[3] <= 1.3 * usual and steps[3] <= 0.9 * apart)
+    return bool(steps[3] <= (min(1.3 * usual, 0.9 * apart) if strictly else 2 * usual))

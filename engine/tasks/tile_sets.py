@@ -23,7 +23,7 @@ from ..source.maps import Map, Source
 from ..source.prepare import prepare_source
 from ..source.request import SourceRequest
 from ..tileset.atlas import AtlasLayout
-from ..tileset.codes import tile_codes
+from ..tileset.codes import Code
 from ..tileset.folder import write_description
 from ..tileset.index import arrange_for
 from ..tileset.model import TileSet
@@ -83,7 +83,7 @@ def edit_tile_set(
     check_atlas(count, edited.atlas.tile)
     settings = TileSetSettings.picked_from(edited.settings)
     prepared = _source_for(source, settings)
-    solution, shape = _unpack(Path(recipe).read_bytes(), len(edited.tiles))
+    solution, shape = _unpack(Path(recipe).read_bytes(), [tile.corners for tile in edited.tiles])
     if prepared.shape != shape:
         raise InputError("The source has changed size since the tiles were made. Regenerate them.")
     guide = build_guide(prepared, settings.distance)
@@ -155,11 +155,10 @@ def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:
     return pack_recipe(solution.recipe, extra, thumbnails)
 
 
-def _unpack(packed: bytes, tiles: int) -> tuple[Solution, Pair]:
+def _unpack(packed: bytes, codes: list[Code]) -> tuple[Solution, Pair]:
     recipe, extra = unpack_recipe(packed)
     geometry = Geometry(**{**extra["geometry"], "tile": tuple(extra["geometry"]["tile"])})
     borders = Borders(extra["corners"], {tuple(edge): piece for edge, piece in extra["edges"]})
-    codes = tile_codes(tiles, len(borders.corners), extra["runs"])
     solution = Solution(
         recipe, geometry, borders, codes, extra["regular"], extra["runs"], dict(extra["shares"])
     )

@@ -2,6 +2,8 @@
 
 import itertools
 import random
+from collections import Counter
+from collections.abc import Sequence
 
 Code = tuple[int, int, int, int]
 """The colours of a tile's top left, top right, bottom left and bottom right corners."""
@@ -18,8 +20,10 @@ def colours_for(tiles: int, runs: int | None) -> int:
     return 3 if tiles >= THREE_COLOURS_FROM else 2 if tiles >= 5 else 1
 
 
-def tile_codes(tiles: int, colours: int, runs: int | None = None) -> list[Code]:
-    """Codes for any number of tiles. A longer list begins with the shorter one.
+def tile_codes(
+    tiles: int, colours: int, runs: int | None = None, existing: Sequence[Code] = ()
+) -> list[Code]:
+    """Codes for any number of tiles, beginning with those that exist already.
 
     The first tile fits beside itself, so some arrangement always exists. Beyond the complete set,
     codes recur as variants. Along the axis `runs` colours never change, so planks run on.
@@ -31,11 +35,17 @@ def tile_codes(tiles: int, colours: int, runs: int | None = None) -> list[Code]:
         codes.sort(key=lambda code: (any(code), len(set(code)) == 1))
     elif colours < 3:
         codes.sort(key=lambda code: (sum(code), code[0] != code[3]))
+        # The next codes are usable only in whole groups.
+        codes = codes[: max(size for size in (1, 5, 7, 11, 16) if size <= tiles)]
     else:
         # Tiles with equal neighbouring corners repeat those corners soonest, so they come last.
         shuffle = random.Random(0)
         codes.sort(key=lambda code: (any(code), _equal_neighbours(code) + 1.5 * shuffle.random()))
-    return list(itertools.islice(itertools.cycle(codes), tiles))
+    chosen, counts = list(existing), Counter(existing)
+    while len(chosen) < tiles:
+        chosen.append(min(codes, key=counts.__getitem__))
+        counts[chosen[-1]] += 1
+    return chosen
 
 
 def runs_along(code: Code, axis: int) -> bool:

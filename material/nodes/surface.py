@@ -12,6 +12,8 @@ from .tiles import output_name
 
 OURS = "tilewright_wiring"
 """Marks the helper nodes that may be rebuilt. Nodes that the user added are never touched."""
+MAPPING = "tilewright_mapping"
+"""On the tile node of a material that we wired: the mapping that it has."""
 DEPTH_NODE = "Tilewright Displacement"
 PROJECTION_NODE = "Tilewright Projection"
 SHADER_INPUTS = {
@@ -48,6 +50,7 @@ def wire_tiles(material: Any, group: Any, tile_set: TileSet, settings: MaterialS
         tiles = _feed_unlinked(graph.adopt(group), {"Vector": vector})
     maps = {role: tiles[output_name(role)] for role in tile_set.maps}
     wire_maps(graph, shader, output, maps, axes)
+    group[MAPPING] = settings.mapping
     for node in tree.nodes:
         if node.name not in kept:
             node[OURS] = True

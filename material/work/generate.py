@@ -15,7 +15,7 @@ from .. import properties
 from ..adopting import adopt, material_from
 from ..datablocks import find_again, new_data_removed
 from ..declared import assign, values_of
-from ..live import keep_painting
+from ..live import keep_painting, restyle
 from ..origin import Origin
 from ..slots import assign_material
 from ..stored import tile_node_of
@@ -54,16 +54,14 @@ def regenerate(
         yield submit_make(job, origin.request(job.folder), settings, job.folder / "set")
         group = _group_again(uid)
         setup = group.tree.tilewright_setup
-        before = group.tile_set.maps.keys(), setup.mapping
+        roles = group.tile_set.maps.keys()
         restyled = values_of(setup, MaterialSettings) != asdict(style)
         with new_data_removed():
             tile_set = adopt(group, job.folder / "set", origin)
     with properties.silently():
         assign(setup, asdict(style))
-    rewire = before != (tile_set.maps.keys(), style.mapping)
     # Values that the user typed into the nodes stay, unless the settings say otherwise.
-    if rewire or restyled:
-        properties.apply_style(group.tree, rewire=rewire)
+    restyle(group.tree, style, values=restyled, maps=roles != tile_set.maps.keys())
     return tile_set
 
 

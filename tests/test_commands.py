@@ -1,0 +1,111 @@
+"""The command line and the Python API, from outside."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+from checkout import COMMAND
+from PIL import Image
+from rendering import data_names, render
+from samples import assert_refused, command
+
+import tilewright
+from tilewright.material.stored import tile_node_of
+
+
+@pytest.mark.parametrize("pack", ["--pack", "--no-pack"])
+def test_make_and_bake(bpy, pebble_set, tmp_path, pack):
+    out = tmp_path / "new folder" / "камни; $(x)"
+    result = command("make", pebble_set, "--out", out, "--tiles", 6, "--tile-size", 80, "--layout", "free", "--seed", 2, pack)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "Using pebbles_normal.png as normal" in result.stdout
+    made = json.loads((out / "tileset.json").read_text())
+    expected = {"format": 1, "source_size": [256, 256], "tile_size": [80, 80], "tiles": 6, "layout": "free"}
+    assert expected.items() <= made.items()
+    files = {*made["maps"].values(), made["index"], "tileset.json", "material.blend", "preview.png", "recipe.npz"}
+    assert {path.name for path in out.iterdir()} == files
+
+    moved = shutil.move(out, tmp_path / "moved")
+    assert command("bake", moved, "--cells", "3x2", "--out", tmp_path / "baked", "--seed", 1).returncode == 0
+    sizes = {path.name: Image.open(path).size for path in (tmp_path / "baked").iterdir()}
+    assert sizes == {f"{role}.png": (240, 160) for role in made["maps"]}
+    bpy.ops.wm.open_mainfile(filepath=str(moved / "material.blend"))
+    (material,) = bpy.data.materials
+    assert bpy.context.scene.objects["Preview Plane"].active_material == material
+    assert {"Vector", "Scale"} <= set(tile_node_of(material).inputs.keys())
+    assert all(bool(image.packed_file) == (pack == "--pack") for image in bpy.data.images)
+    assert render().std() > 15
+
+
+def test_the_api_leaves_the_open_file_alone_and_reports_progress(bpy, plane, photo, tmp_path):
+    before, stages = data_names(), []
+    tilewright.make(photo, tmp_path, progress=lambda *stage: stages.append(stage))
+    assert data_names() == before
+    fractions = [fraction for _, fraction in stages]
+    assert fractions == sorted(fractions)
+    assert len(set(fractions)) > 3
+
+
+def test_making_again_replaces_the_set_and_spares_other_files(pebble_set, photo, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    tilewright.make(pebble_set, tmp_path, tiles=2)
+    tilewright.make(photo, tmp_path, tiles=2)
+    assert not (tmp_path / "atlas_normal.png").exists()
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_a_source_is_never_overwritten(photo, tmp_path):
+    source = shutil.copy(photo, tmp_path / "preview.png")
+    with pytest.raises(tilewright.InputError, match="replace the source"):
+        tilewright.make(source, tmp_path, tiles=1)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [photo.read_bytes()]
+
+
+def test_bad_input_exits_2_with_one_line_and_no_output(photo, tmp_path):
+    (tmp_path / "cut.png").write_bytes(photo.read_bytes()[:5000])
+    tilewright.make(photo, tmp_path / "set", tiles=1)
+    shutil.copytree(tmp_path / "set", tmp_path / "newer")
+    (tmp_path / "newer" / "tileset.json").write_text('{"format": 99}')
+    before = sorted(tmp_path.rglob("*"))
+    cases = [
+        (("make", tmp_path / "gone.png"), "'gone.png' is missing"),
+        (("make", tmp_path / "cut.png"), "'cut.png' is truncated"),
+        (("make", photo, "--tiles", "-1"), "--tiles"),
+        (("make", photo, "--layout", "hex"), "--layout"),
+        (("make", photo, "--role", "bumpy=x.png"), "no role 'bumpy'"),
+        (("bake", tmp_path), "not a tile set"),
+        (("bake", tmp_path / "newer"), "newer Tilewright"),
+        (("bake", tmp_path / "set", "--cells", "0x3"), "--cells"),
+        (("bake", tmp_path / "set", "--cells", "900x900"), "limit is 16384"),
+        (("detile", photo), "must end in .blend"),
+    ]
+    for arguments, cause in cases:
+        assert_refused(command(*arguments, "--out", tmp_path / "a" / "b"), cause)
+    assert_refused(command("make", photo, "--out", tmp_path / "cut.png"), "is a file")
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a POSIX resource limit")
+@pytest.mark.parametrize("room", [20_000, 1_200_000])
+def test_a_write_that_fails_as_on_a_full_disk_leaves_nothing(pebble_set, tmp_path, room):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    assert_refused(command("make", pebble_set, "--out", tmp_path / "set", preexec_fn=limit), "disk has room")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_a_terminated_command_leaves_nothing(pebble_set, tmp_path):
+    with subprocess.Popen([*COMMAND, "make", pebble_set, "--out", tmp_path / "set"]) as process:
+        while process.poll() is None and not list(tmp_path.glob("*/atlas*")):
+            time.sleep(0.002)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == 130
+    assert not list(tmp_path.iterdir())
