@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from .engine.errors import InputError, TilewrightError, WorkerError
-from .headless.api import bake, detile, make
+from .headless.api import bake, detile, grow, make, seamless
 
 __all__ = [
     "InputError",
@@ -16,8 +16,10 @@ __all__ = [
     "WorkerError",
     "bake",
     "detile",
+    "grow",
     "make",
     "register",
+    "seamless",
     "unregister",
 ]
 

@@ -81,6 +81,8 @@ def _checked(name: str, value: Any, default: Any, about: About) -> Any:
     if isinstance(default, tuple):
         if not isinstance(value, tuple | list) or len(value) != len(default):
             raise refuse(f"{len(default)} numbers")
+        if len(default) == 2 and about.section != "pattern" and any(value) and not all(value):
+            raise refuse("a width and a height")
         return tuple(number(each, type(default[0])) for each in value)
     if isinstance(default, bool | str):
         if not isinstance(value, type(default)):

@@ -16,6 +16,24 @@ def _length(label: str, help: str, section: str, low: int = 2) -> Any:
     return setting(0, label, help, section, low=low, automatic=True)
 
 
+def _size(default: tuple[int, int], label: str, help: str, section: str) -> Any:
+    return setting(default, label, help, section, low=MIN_TILE_SIDE, automatic=not any(default))
+
+
+def _placement() -> Any:
+    choices = {
+        "matched": ("Matched", "Search the whole source for patches that fit"),
+        "random": ("Random", "Take patches from anywhere, for comparison"),
+    }
+    return setting("matched", "Patch Choice", "Where the patches come from", "cuts", choices=choices)
+
+
+_CLOSINGS = {
+    "overlap": ("Overlap", "Stitch the opposite sides that match best"),
+    "cut-primed": ("Cut-Primed", "Find the least visible cuts first, and blend nothing"),
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings(Declared):
     """What all methods share."""
@@ -140,6 +158,9 @@ class TileSetSettings(Settings):
             "free": ("Shared Border", "Any tile fits beside any other"),
         },
     )
+    grow: tuple[int, ...] = _size(
+        (0, 0), "Grow First", "Quilt a small sample to this width and height before cutting it", "tiles"
+    )
     matrix: str = setting(
         "",
         "Fixed Arrangement",
@@ -157,23 +178,11 @@ class TileSetSettings(Settings):
         "First Tile",
         "How the tile is made from which a shared border comes",
         "cuts",
-        choices={
-            "overlap": ("Overlap", "Stitch the best matching opposite sides"),
-            "cut-primed": ("Cut-Primed", "Find the least visible cuts first"),
-        },
+        choices=_CLOSINGS,
     )
     overlap: int = _length("Overlap Width", "Room for the cuts of the first tile", "cuts")
     belt: int = _length("Belt Width", "Room for the cut around each patch", "cuts")
-    placement: str = setting(
-        "matched",
-        "Patch Choice",
-        "Where in the source the patches come from",
-        "cuts",
-        choices={
-            "matched": ("Matched", "Search the whole source"),
-            "random": ("Random", "Random places, as in Somol and Haindl's paper"),
-        },
-    )
+    placement: str = _placement()
     neighbourhood: int = setting(
         0,
         "Nudge Range",
@@ -191,6 +200,62 @@ class TileSetSettings(Settings):
         low=1,
         high=32,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeamlessSettings(Settings):
+    method: str = setting("overlap", "Method", "How the sides are joined", "main", choices=_CLOSINGS)
+    axes: str = setting(
+        "both",
+        "Repeat",
+        "The directions in which the result must repeat",
+        "main",
+        choices={
+            "both": ("Both Ways", "For walls and floors"),
+            "x": ("Across", "Left to right only, for trims and borders"),
+            "y": ("Up", "Bottom to top only"),
+        },
+    )
+    size: tuple[int, ...] = _size(
+        (0, 0), "Size", "The exact width and height to resample to. 0 keeps the pixels as they are", "main"
+    )
+    overlap: int = _length("Overlap Width", "Room for the cuts of the overlap method", "cuts")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrowSettings(Settings):
+    method: str = setting(
+        "quilt",
+        "Method",
+        "How the texture is grown",
+        "main",
+        choices={
+            "quilt": ("Quilting", "Square blocks, joined along their best cuts"),
+            "cut-primed": ("Cut-Primed", "Large pieces, chosen by their cuts"),
+        },
+    )
+    size: tuple[int, ...] = _size((1024, 1024), "Size", "The result's width and height", "main")
+    tileable: bool = setting(False, "Tileable", "Make the result repeat without a seam", "main")
+    block: int = _length("Block Size", "Width and height of a quilting block", "cuts", 12)
+    candidates: int = setting(
+        0,
+        "Candidates",
+        "How many random blocks to try in each place. 0 searches all of them",
+        "cuts",
+        high=100_000,
+    )
+    join: str = setting(
+        "cut",
+        "Join",
+        "How quilting blocks meet",
+        "cuts",
+        choices={
+            "cut": ("Cut", "Along the path of least error"),
+            "feather": ("Feather", "A linear cross-fade, which softens"),
+            "straight": ("Straight", "A plain edge, for comparison"),
+        },
+    )
+    placement: str = _placement()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ from ..engine.declaring import check_names
 from ..engine.errors import InputError
 from ..engine.jobs.client import WORKER, Job, Work, run
 from ..engine.progress import Listener
-from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, Settings, TileSetSettings
 from ..engine.source.request import PathLike, SourceRequest, request_for_paths
 from ..engine.staging import staged_folder
 from .paths import resolved
@@ -81,6 +81,34 @@ def bake(
     return {role: target / name for role, name in files.items()}
 
 
+def seamless(
+    source: Sources,
+    out: PathLike,
+    *,
+    roles: Mapping[str, PathLike] | None = None,
+    mask: PathLike | None = None,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Write one seamless tile for each role. Returns their `files`, `notes` and `warnings`."""
+    chosen = SeamlessSettings.from_dict(settings)
+    return _synthesise("seamless", _request(source, roles, mask), chosen, resolved(out), progress)
+
+
+def grow(
+    source: Sources,
+    out: PathLike,
+    *,
+    roles: Mapping[str, PathLike] | None = None,
+    mask: PathLike | None = None,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Write a larger texture for each role. Returns their `files`, `notes` and `warnings`."""
+    chosen = GrowSettings.from_dict(settings)
+    return _synthesise("grow", _request(source, roles, mask), chosen, resolved(out), progress)
+
+
 def detile(
     scene: PathLike,
     out: PathLike,
@@ -106,6 +134,15 @@ def detile(
 def _request(source: Sources, roles: Mapping[str, PathLike] | None, mask: PathLike | None) -> SourceRequest:
     paths = [source] if isinstance(source, str | os.PathLike) else source
     return request_for_paths(map(resolved, paths), roles=roles, mask=resolved(mask) if mask else None)
+
+
+def _synthesise(
+    task: str, request: SourceRequest, settings: Settings, out: Path, progress: Listener | None
+) -> dict[str, Any]:
+    arguments = {"source": asdict(request), "settings": asdict(settings)}
+    result = run(_into_folder(task, arguments, out, request.paths), progress)
+    files = {role: out / name for role, name in result["files"].items()}
+    return {"files": files, "notes": result["notes"], "warnings": result["warnings"]}
 
 
 def _into_folder(task: str, arguments: dict[str, Any], out: Path, sources: list[str]) -> Work[Any]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine.errors import InputError, TilewrightError
-from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, TileSetSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
 from .terminal import ProgressBar
@@ -61,6 +61,13 @@ def build_parser() -> Parser:
     bake.add_argument("--wrap", action="store_true", help="change the last row and column so that it repeats")
     bake.add_argument("--seed", type=int, metavar="N", help="picks among the tiles that --wrap can use")
 
+    for call, summary, settings in (
+        (api.seamless, "make one tile that repeats without a seam", SeamlessSettings),
+        (api.grow, "grow a larger texture from a sample", GrowSettings),
+    ):
+        add_source(sub := command(call, _show_texture, summary, "FOLDER"))
+        add_settings(sub, settings)
+
     detile = command(api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend")
     detile.add_argument("scene", metavar="SCENE.blend")
     detile.add_argument("--material", action="append", dest="materials", metavar="NAME", help="only this one; may be repeated")
@@ -96,6 +103,11 @@ def _show_tile_set(made: dict[str, Any], options: dict[str, Any]) -> None:
 def _show_files(files: dict[str, Any], _options: dict[str, Any]) -> None:
     for path in files.values():
         _say(f"Wrote {path}")
+
+
+def _show_texture(made: dict[str, Any], options: dict[str, Any]) -> None:
+    _show_remarks(made["notes"], made["warnings"])
+    _show_files(made["files"], options)
 
 
 def _show_detiled(outcome: dict[str, list[str]], options: dict[str, Any]) -> None:

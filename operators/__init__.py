@@ -2,13 +2,15 @@
 
 import bpy
 
-from . import base, detile, generate
+from . import base, detile, generate, images
 
 CLASSES = (
     base.TILEWRIGHT_OT_cancel,
     generate.TILEWRIGHT_OT_generate,
     detile.TILEWRIGHT_OT_detile,
     detile.TILEWRIGHT_OT_restore,
+    images.TILEWRIGHT_OT_seamless,
+    images.TILEWRIGHT_OT_grow,
 )
 
 

@@ -92,15 +92,21 @@ class JobAction(Action):
         """`context` is only valid until the first yield."""
         raise NotImplementedError
 
+    from_dialog = False
+    """Set by an `invoke` that opens a dialog, after which Blender calls `execute`."""
+
     def act(self, context: Any) -> None:
         run(self.work(context))
+
+    def execute(self, context: Any) -> set[Any]:
+        return self.begin(context) if self.from_dialog else Action.execute(self, context)
 
     def invoke(self, context: Any, _event: Any) -> set[Any]:
         return self.begin(context)
 
     def begin(self, context: Any) -> set[Any]:
         if bpy.app.background or context.window is None:
-            return self.execute(context)
+            return Action.execute(self, context)
         manager, workspace = context.window_manager, context.workspace.name
         self._progress = progress = Progress(self.work(context))
         timer = manager.event_timer_add(0.03, window=context.window)

@@ -58,8 +58,10 @@ def image_named(name: str) -> Any:
     return bpy.data.images[name]
 
 
-def chosen_settings(operator: Any, group: type[Group], setup: Any = None) -> Group:
-    """What the call gives, over the panel's setup if there is one, over the defaults."""
+def chosen_settings(
+    operator: Any, group: type[Group], setup: Any = None, *, shared: type[Declared] | None = None
+) -> Group:
+    """What the call gives, over the panel's setup (or its `shared` part), over the defaults."""
     given = values_of(operator, group)
     given = {name: given[name] for name in given if operator.properties.is_property_set(name, ghost=False)}
-    return group(**{**(values_of(setup, group) if setup else {}), **given})
+    return group(**{**(values_of(setup, shared or group) if setup else {}), **given})

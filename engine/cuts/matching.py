@@ -12,6 +12,7 @@ from ..kernels import kernel
 
 SAMPLES = 1500
 """Pixels compared in the neighbourhood search."""
+LATTICE_TOLERANCE = 0.35
 FLAT = 1e-3
 """Added to the contrast, so that two flat windows match instead of dividing by zero."""
 
@@ -102,6 +103,15 @@ class Matcher:
     def _correlate(self, product: Array) -> Array:
         rows, columns = self._features.shape[:2]
         return np.fft.irfft2(product, self._padded, (0, 1))[:rows, :columns]
+
+
+def on_lattice(mismatch: Array, best: float) -> Array:
+    """The local minima that are nearly as good as the best. Variety is never worth a broken brick."""
+    lowest = mismatch
+    for axis in (0, 1):
+        lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))
+    near = mismatch <= best + LATTICE_TOLERANCE * min(best, 0.5) + 0.01
+    return near & ((mismatch == lowest) | (mismatch <= best))
 
 
 def _quick_length(length: int) -> int:

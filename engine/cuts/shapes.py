@@ -75,6 +75,30 @@ def patch_cut(errors: Array, belt: int, settings: Settings) -> Cut:
     return Cut(step <= controls.astype(np.int16).take(spoke), visibility(strip, controls))
 
 
+def block_cut(errors: Array, overlap: Pair, settings: Settings) -> Cut:
+    """The cut of a quilting block that overlaps what lies above it, left of it, or both.
+
+    An L-shaped overlap gets one path that turns the corner, so its two parts meet where the sum of
+    their errors is least.
+    """
+    rows, columns = errors.shape
+    if not all(overlap):
+        axis, pasted = int(overlap[1] > 0), np.ones((rows, columns), bool)
+        band = np.s_[:, : overlap[1]] if axis else np.s_[: overlap[0]]
+        cut = stitch_cut(errors[band], axis, settings)
+        pasted[band] = cut.pasted
+        return Cut(pasted, cut.visibility)
+    # The top left of a patch whose other belts lie outside the block.
+    belt = overlap[0]
+    pixels, spoke, step = _belts((rows + belt, columns + belt), belt)
+    used = np.arange(1 - rows, columns)
+    strip = np.pad(errors, (0, belt)).take(pixels[used])
+    controls = np.zeros(len(pixels), np.int16)
+    controls[used] = open_path(strip, settings)
+    inside = np.s_[:rows, :columns]
+    return Cut(step[inside] <= controls.take(spoke[inside]), visibility(strip, controls[used]))
+
+
 def bridge_cut(errors: Array, axis: int, settings: Settings) -> Cut:
     """Two cuts that bound a patch lying along a tile's edge, which runs along `axis`.
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Box, Pair, Wraps, floats, shape_of, window
+from ..arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, window
 from ..errors import InputError
 from ..filters import blur, resize, shrink, window_means
 from ..recipe.model import UNSCALED, Recipe, Scale, scaled
@@ -45,7 +45,7 @@ class Guide:
     def shape(self) -> Pair:
         return shape_of(self.features)
 
-    @property
+    @cached_property
     def step(self) -> int:
         """Guide pixels for each coarse pixel."""
         return _reduction(self.shape, COARSE_SIDE, smallest=32)
@@ -115,6 +115,31 @@ class Guide:
         back = [-round(n / self.step) for n in inset]
         return np.roll(window_means(values, (rows, columns)), back, (0, 1))
 
+    def coarse_place(self, corner: Pair) -> Pair:
+        rows, columns = shape_of(self.coarse)
+        return corner[0] // self.step % rows, corner[1] // self.step % columns
+
+    def coarse_window(self, corner: Pair, coarse_shape: Pair) -> tuple[Array, Array]:
+        """Indices into a coarse array, wrapping."""
+        (top, left), (rows, columns) = self.coarse_place(corner), shape_of(self.coarse)
+        down = (top + np.arange(coarse_shape[0])) % rows
+        return down[:, None], (left + np.arange(coarse_shape[1])) % columns
+
+    def nearness(self, corners: list[Pair], reach: float) -> Array:
+        """For each coarse position, the sum of a cone of height 1 around each corner."""
+        nearness = np.zeros(shape_of(self.coarse))
+        radius = max(int(reach / self.step), 0)
+        for corner in corners:
+            slopes = []
+            for axis, length in enumerate(nearness.shape):
+                apart = np.abs(np.arange(length) - corner[axis] // self.step)
+                if self.wraps[axis]:
+                    apart = np.minimum(apart % length, -apart % length)
+                slopes.append((1 - apart / (radius + 1)).clip(0))
+            rows, columns = (np.flatnonzero(slope) for slope in slopes)
+            nearness[rows[:, None], columns] += np.minimum.outer(slopes[0][rows], slopes[1][columns])
+        return nearness
+
     def line_strength(self, corner: Pair, length: int, axis: int) -> float:
         """The step across a line that runs along `axis`, over the largest step beside it.
 
@@ -126,6 +151,12 @@ class Guide:
         strip = window(self.sharp, box, self.wraps).astype(np.float64)
         steps = np.abs(np.diff(strip, axis=1 - axis)).mean(axis)
         return float(steps[3] / max(np.delete(steps, 3).max(), 1e-9))
+
+    def of_canvas(self, canvas: Array) -> "Guide":
+        """A guide to something already synthesised, so that it can be searched in turn."""
+        guide = replace(self, features=canvas, wraps=NO_WRAP, never=None)
+        guide.tones = guide.coarse[..., :-2]
+        return guide
 
     def dividing(self, size: Pair) -> tuple["Guide", Pair]:
         """A guide in which a size in source pixels is a whole number of pixels, and that size."""

@@ -38,9 +38,9 @@ class Plan:
 
 
 def plan_tile_set(
-    guide: Guide, pattern: Pattern, settings: TileSetSettings, unit: Pair, *, pixels: int
+    guide: Guide, pattern: Pattern, settings: TileSetSettings, unit: Pair
 ) -> Plan:
-    """`unit` is the shape of the user's source, and `pixels` the area to budget the atlas by."""
+    """`unit` is the shape of the source by which tiles and atlas are measured."""
     matrix = parse_matrix(settings.matrix)
     asked = settings.tiles or (int(matrix.max()) + 1 if matrix is not None else 0)
     if matrix is not None and matrix.max() >= asked:
@@ -49,7 +49,7 @@ def plan_tile_set(
             "Raise the tile count (--tiles)."
         )
     tile = (settings.tile_size,) * 2 if settings.tile_size else _tile_size(guide, pattern, unit, asked)
-    tiles = asked or _count_within_budget(tile, pixels)
+    tiles = asked or _count_within_budget(tile, unit[0] * unit[1])
     check_atlas(tiles, tile)
 
     layout = settings.layout

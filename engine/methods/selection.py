@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, Box, Pair, shape_of
 from ..cuts.blending import seam_for
-from ..cuts.matching import Matcher, Stencil
+from ..cuts.matching import Matcher, Stencil, on_lattice
 from ..cuts.path import error_map
 from ..cuts.shapes import Cut
 from ..filters import best_places, shrink
@@ -26,7 +26,6 @@ from ..threads import parallel
 
 USUAL_SALIENCE = 0.75
 """The salience to aim for, against the source's mean. Below 1, stains become a little rarer."""
-LATTICE_TOLERANCE = 0.35
 WAVE = 4
 """Places that are searched side by side. It is fixed, so that results do not depend on cores."""
 
@@ -119,23 +118,23 @@ class Selector:
     def note_use(self, corner: Pair, pasted: Array, share: float) -> None:
         step, shape = self.guide.step, shape_of(pasted)
         covered = pasted[step // 2 :: step, step // 2 :: step]
-        place = self._coarse_window(corner, shape_of(covered))
+        place = self.guide.coarse_window(corner, shape_of(covered))
         self._use[place] += share * covered
         self._surplus[shape] = self._surplus.get(shape, 0) + self._salience[place] * covered
         self._corners.setdefault(shape, []).append(corner)
-        self._gap_total += share * float(self._detail_gap(shape)[self._coarse(corner)])
+        self._gap_total += share * float(self._detail_gap(shape)[self.guide.coarse_place(corner)])
 
     def strikingness(self, corner: Pair, pasted: Array) -> float:
         """How far the most striking part of a patch departs from the source's usual tone."""
         covered = shrink(pasted[..., None], self.guide.step)[..., 0] > 0.5
-        values = self.deviation[self._coarse_window(corner, shape_of(covered))][covered]
+        values = self.deviation[self.guide.coarse_window(corner, shape_of(covered))][covered]
         return float(np.percentile(values, 97)) if values.size else 1.0
 
     def _try(self, slot: Slot, random: Random, crowding: Array) -> list[Candidate]:
         guide, priorities, settings = self.guide, self._priorities, self._settings
         canvas, stencil = slot.canvas(), slot.stencil
         side = min(stencil.shape)
-        fresh = stencil.usable & (self._nearness(slot.continuations, side / 4) == 0)
+        fresh = stencil.usable & (self.guide.nearness(slot.continuations, side / 4) == 0)
         usable = self._in_lane(slot)
         fresh = fresh & usable if (fresh & usable).any() else usable
         allowed = usable if self.lattice else fresh
@@ -145,7 +144,7 @@ class Selector:
         spread = max(float(np.median(mismatch[::2, ::2])) - best, 0.05)
         fit = priorities.match * ((mismatch - best) / spread).clip(0)
         if self.lattice and settings.placement == "matched":
-            allowed = allowed & _on_lattice(mismatch, best)
+            allowed = allowed & on_lattice(mismatch, best)
         scores = fit + crowding + priorities.chance * random.standard_normal(fit.shape)
         if settings.placement == "random":
             scores = random.random(fit.shape)
@@ -172,7 +171,7 @@ class Selector:
         if slot.lane is None or self.runs is None:
             return usable
         across = 1 - self.runs
-        lane = np.indices(usable.shape)[across] == self._coarse(slot.lane)[across]
+        lane = np.indices(usable.shape)[across] == self.guide.coarse_place(slot.lane)[across]
         return usable & lane if (usable & lane).any() else usable
 
     def _line_cost(self, slot: Slot, corner: Pair) -> float:
@@ -186,7 +185,7 @@ class Selector:
         """For each coarse position, every cost that does not depend on the canvas."""
         shape, priorities = slot.stencil.shape, self._priorities
         core, inset = _core(shape)
-        twins = self._nearness(self._corners.get(shape, []), min(shape) / 6)
+        twins = self.guide.nearness(self._corners.get(shape, []), min(shape) / 6)
         piling = self.matcher.correlate(self._salience, self._piling(slot))
         return (
             priorities.reuse * self.guide.coarse_means(self._use, core, inset)
@@ -200,10 +199,10 @@ class Selector:
         """`_crowding` at one position, counting the choices made since the search."""
         shape, priorities, step = slot.stencil.shape, self._priorities, self.guide.step
         covered = candidate.cut.pasted[step // 2 :: step, step // 2 :: step]
-        place = self._coarse_window(candidate.corner, shape_of(covered))
+        place = self.guide.coarse_window(candidate.corner, shape_of(covered))
         others = np.array(self._corners.get(shape, [])).reshape(-1, 2)
         twins = (1 - np.abs(others - candidate.corner).max(1) / (min(shape) / 6)).clip(0).sum()
-        gap = self._detail_gap(shape)[self._coarse(candidate.corner)]
+        gap = self._detail_gap(shape)[self.guide.coarse_place(candidate.corner)]
         reuse = priorities.reuse * (self._use[place] * covered).sum() / max(covered.sum(), 1)
         piling = (self._salience[place] * covered * self._piling(slot)).sum()
         striking = self._striking_cost(slot) * (self._striking[place] * covered).mean()
@@ -233,38 +232,10 @@ class Selector:
             self._gaps[shape] = detail_gap(self.guide, *_core(shape))
         return self._gaps[shape]
 
-    def _nearness(self, corners: list[Pair], reach: float) -> Array:
-        """For each coarse position, the sum of a cone of height 1 around each corner."""
-        nearness = np.zeros(self._use.shape)
-        radius = min(int(reach / self.guide.step), (min(nearness.shape) - 1) // 2)
-        slope = 1 - np.abs(np.arange(-radius, radius + 1)) / (radius + 1)
-        cone, back = np.minimum.outer(slope, slope), radius * self.guide.step
-        for row, column in corners:
-            nearness[self._coarse_window((row - back, column - back), shape_of(cone))] += cone
-        return nearness
-
-    def _coarse(self, corner: Pair) -> Pair:
-        rows, columns = self._use.shape
-        return corner[0] // self.guide.step % rows, corner[1] // self.guide.step % columns
-
-    def _coarse_window(self, corner: Pair, coarse_shape: Pair) -> tuple[Array, Array]:
-        (top, left), (rows, columns) = self._coarse(corner), self._use.shape
-        down = (top + np.arange(coarse_shape[0])) % rows
-        return down[:, None], (left + np.arange(coarse_shape[1])) % columns
-
     def _paste(self, slot: Slot, kept: Candidate) -> Paste:
         shift = (kept.corner[0] - slot.box.top, kept.corner[1] - slot.box.left)
         seam = seam_for(kept.cut.pasted, kept.errors, self.guide, self._settings)
         return Paste(slot.box, shift, SOURCE, seam)
-
-
-def _on_lattice(mismatch: Array, best: float) -> Array:
-    """The local minima that are nearly as good as the best. Variety is never worth a broken brick."""
-    lowest = mismatch
-    for axis in (0, 1):
-        lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))
-    near = mismatch <= best + LATTICE_TOLERANCE * min(best, 0.5) + 0.01
-    return near & ((mismatch == lowest) | (mismatch <= best))
 
 
 def _core(shape: Pair) -> tuple[Pair, Pair]:

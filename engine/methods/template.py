@@ -26,6 +26,8 @@ class Span:
     """Each period to try, with a cost to add to its mismatch."""
     overlap: int
     """0 leaves the axis open."""
+    thorough: bool = False
+    """Try every size, however many: the right one is narrow, and nothing says where it is."""
 
     def overlap_for(self, size: int, room: int) -> int:
         return min(self.overlap, room - size, size - 1)
@@ -85,7 +87,7 @@ def optimise_overlap(guide: Guide, spans: tuple[Span, Span]) -> Placement:
     for axis in closed + closed[:-1]:
         others = sum(cost for other, cost in costs.items() if other != axis)
         lowest = np.inf
-        for size[axis] in _thinned(spans[axis].sizes):
+        for size[axis] in _thinned(spans[axis]):
             trial = placed((0, 0))
             cost = _side_mismatch(guide, axis, trial, striking) + spans[axis].sizes[size[axis]]
             total = cost + others + DETAIL_COST * np.abs(detail_gap(guide, trial.extent))
@@ -102,8 +104,9 @@ def room_along(guide: Guide, axis: int) -> int:
     return guide.shape[axis] * (2 if guide.wraps[axis] else 1)
 
 
-def _thinned(sizes: dict[int, float]) -> list[int]:
-    return sorted(sizes)[:: -(-len(sizes) // MOST_SIZES)]
+def _thinned(span: Span) -> list[int]:
+    stride = 1 if span.thorough else -(-len(span.sizes) // MOST_SIZES)
+    return sorted(span.sizes, reverse=True)[::stride]
 
 
 def _side_mismatch(guide: Guide, axis: int, trial: Placement, striking: Array) -> Array:

@@ -18,7 +18,7 @@ from ..tileset.codes import Code, colours_for, tile_codes
 from .borders import INSIDE_WEIGHT, Borders, Geometry, continuations, corner_borders, lane_of
 from .plan import Plan, template_spans
 from .selection import Selector, Slot
-from .template import overlap_tile
+from .seamless import CLOSINGS
 
 SIZE_SLACK = 0.08
 
@@ -56,7 +56,7 @@ def solve_tile_set(
         free_size = settings.tiles and not settings.tile_size and not regular
         slack = round(SIZE_SLACK * min(size)) if free_size and max(plan.tile) < 1000 else 0
         spans = template_spans(guide, size, plan.overlap, slack=slack)
-        template = overlap_tile(recipe, guide, spans, settings)
+        template = CLOSINGS[settings.template](recipe, guide, spans, settings)
         size = recipe.pieces[template].box.shape
 
     gutter = replace(plan, tile=scaled(size, guide.scale)).gutter

@@ -35,6 +35,10 @@ class Finisher:
 def replayed(recipe: Recipe, source_map: Map) -> Array:
     """A recipe's first output, for one map and at its depth."""
     canvas = replay_on(recipe, source_map).render(recipe.pieces[recipe.outputs[0]])
+    return finished(canvas, source_map)
+
+
+def finished(canvas: Array, source_map: Map) -> Array:
     result, finisher = np.empty(canvas.shape, source_map.pixels.dtype), Finisher(source_map)
     parallel(lambda rows: finisher.store(result[rows], canvas[rows]), bands(len(canvas), canvas[0].size))
     return result

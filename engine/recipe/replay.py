@@ -49,7 +49,7 @@ class Replay:
         over = self._read(paste.origin, box.moved(scaled(paste.shift, self._scale)))
         place = box.within(scaled_box(piece.box, self._scale))
         if seam := paste.seam:
-            under = floats(window(canvas, place, piece.wraps))
+            under = floats(canvas[place.slices])
             over = over.astype(np.float32, order="C")
             wraps = seam.wraps
             if seam.match_tone and self._toned.any():
@@ -58,12 +58,7 @@ class Replay:
             towards = _NO_STEPS if seam.towards is None else seam.towards
             down, across = (axis_taps(seam.weight.shape[n], box.shape[n], wraps[n]) for n in (0, 1))
             _composite(under, over, seam.weight, towards, *down, *across)
-        if place.fits(canvas.shape):
-            canvas[place.slices] = over
-        else:
-            rows = np.arange(place.top, place.bottom) % canvas.shape[0]
-            columns = np.arange(place.left, place.right) % canvas.shape[1]
-            canvas[np.ix_(rows, columns)] = over
+        canvas[place.slices] = over
 
     def _read(self, origin: int, box: Box) -> Array:
         if origin == SOURCE:

@@ -30,6 +30,12 @@ class Map:
         return self.pixels.shape[2] in (2, 4)
 
     @property
+    def encoding(self) -> str:
+        """As `TileSet.encodings` gives it."""
+        usual = "linear" if self.pixels.dtype.kind == "f" else "srgb"
+        return self.colorspace or (usual if self.is_color else "data")
+
+    @property
     def toned(self) -> Array:
         """For each channel, whether smooth offsets may be added to it."""
         toned = np.arange(self.pixels.shape[2]) < self.color_channels

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from .baking import bake
+from .textures import grow, seamless
 from .tile_sets import edit_tile_set, make_tile_set
 
 TASKS: dict[str, Callable[..., Any]] = {
     "make": make_tile_set,
     "edit": edit_tile_set,
     "bake": bake,
+    "seamless": seamless,
+    "grow": grow,
 }

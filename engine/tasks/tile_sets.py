@@ -18,8 +18,8 @@ from ..methods.ranking import rank_tiles
 from ..methods.tile_set import Solution, rederive, solve_tile_set
 from ..progress import report, span
 from ..recipe.storage import pack_recipe, unpack_recipe
-from ..settings import TileSetSettings
-from ..source.maps import Map, Source
+from ..settings import GrowSettings, Settings, TileSetSettings
+from ..source.maps import Source
 from ..source.prepare import prepare_source
 from ..source.request import SourceRequest
 from ..tileset.atlas import AtlasLayout
@@ -29,6 +29,7 @@ from ..tileset.index import arrange_for
 from ..tileset.model import TileSet
 from ..tileset.preview import pictures
 from ..tileset.render import grid_cycles, render_atlas
+from .textures import grown
 
 RECIPE = "recipe.npz"
 
@@ -41,8 +42,8 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
     report("Studying the texture", 0.15)
     guide = build_guide(prepared, chosen.distance)
     pattern = find_pattern(guide, chosen)
-    pixels = max(np.prod(prepared.unit), np.prod(prepared.shape))
-    plan = plan_tile_set(guide, pattern, chosen, prepared.unit, pixels=int(pixels))
+    # Straightening crops a little, but the promised sizes are shares of what the user gave.
+    plan = plan_tile_set(guide, pattern, chosen, prepared.shape if any(chosen.grow) else prepared.unit)
     with span(0.2, 0.65):
         solution, selector = solve_tile_set(guide, plan, pattern, chosen)
     report("Arranging the tiles", 0.65)
@@ -100,7 +101,12 @@ def edit_tile_set(
 
 def _source_for(source: dict[str, Any], settings: TileSetSettings) -> Source:
     with span(0, 0.15):
-        return prepare_source(SourceRequest.from_json(source), settings)
+        prepared = prepare_source(SourceRequest.from_json(source), settings)
+        if not any(settings.grow):
+            return prepared
+        with span(0.6, 1):
+            shared = asdict(Settings.picked_from(asdict(settings)))
+            return grown(prepared, GrowSettings(**shared, size=settings.grow))
 
 
 def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
@@ -127,7 +133,7 @@ def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, ind
         file = write_image(out, f"atlas_{each.name}", atlas.pixels)
         tile_set.maps |= dict.fromkeys(each.roles, file)
         tile_set.channels |= {role: n for role, n in each.roles.items() if n is not None}
-        tile_set.encodings[file] = encoding_of(each)
+        tile_set.encodings[file] = each.encoding
         if each is source.lead:
             thumbnails, preview = pictures(atlas, layout, count, index, source.unit)
             write_image(out, "preview", preview)
@@ -135,11 +141,6 @@ def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, ind
         del atlas
     tile_set.index = write_image(out, "index", layout.encode_index(index))
     write_description(out, tile_set)
-
-
-def encoding_of(source_map: Map) -> str:
-    linear = source_map.pixels.dtype.kind == "f"
-    return source_map.colorspace or ("data" if not source_map.is_color else "linear" if linear else "srgb")
 
 
 def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:

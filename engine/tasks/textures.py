@@ -1,0 +1,136 @@
+"""Ordinary images from a source: one seamless tile, or a larger texture."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import NO_WRAP, Array, Pair, Wraps, floats
+from ..filters import resize
+from ..guide.guide import build_guide
+from ..guide.pattern import find_pattern
+from ..methods.quilting import quilt
+from ..methods.seamless import closed_tile, seamless_tile
+from ..methods.smart_copying import smart_copy
+from ..methods.template import Span
+from ..progress import report, span
+from ..recipe.finish import finished, replayed
+from ..recipe.model import Recipe
+from ..settings import GrowSettings, SeamlessSettings, Settings
+from ..source.maps import Source
+from ..source.prepare import prepare_source
+from ..source.request import SourceRequest
+from .baking import write_roles
+
+ALREADY_SEAMLESS = 1.1
+NOTICEABLE_STRETCH = 0.03
+
+
+def seamless(source: dict[str, Any], settings: dict[str, Any], out: str) -> dict[str, Any]:
+    chosen = SeamlessSettings.from_dict(settings)
+    wraps = (chosen.axes != "x", chosen.axes != "y")
+    tile = _source_for(source, chosen)
+    reshaped = any(chosen.size) and abs(_stretch(tile.shape, chosen.size)) > NOTICEABLE_STRETCH
+    whole_already = all(tile.wraps) and max(_border_strengths(tile, n)[0] for n in (0, 1)) <= ALREADY_SEAMLESS
+    if reshaped or tile.never is not None or not whole_already:
+        report("Searching for the sides that match", 0.25)
+        tile = replace(tile, wraps=NO_WRAP, notes=[note for note in tile.notes if "already tiles" not in note])
+        guide = build_guide(tile, chosen.distance)
+        with span(0.3, 0.7):
+            recipe = seamless_tile(guide, find_pattern(guide, chosen), chosen)
+        whole, tile = tile.shape, _replayed(tile, recipe)
+        tile.notes.append(f"Kept {math.prod(tile.shape) / math.prod(whole):.0%} of the source.")
+    return _write(Path(out), _delivered(tile, chosen.size, wraps))
+
+
+def grow(source: dict[str, Any], settings: dict[str, Any], out: str) -> dict[str, Any]:
+    chosen = GrowSettings.from_dict(settings)
+    prepared = _source_for(source, chosen)
+    with span(0.2, 0.85):
+        result = grown(prepared, chosen)
+    return _write(Path(out), result)
+
+
+def grown(source: Source, settings: GrowSettings) -> Source:
+    """The source at the size that the settings ask for, with features as large as before."""
+    guide = build_guide(source, settings.distance)
+    pattern = find_pattern(guide, settings)
+    height, width = settings.size[::-1]
+    # To repeat, it is grown too large and then closed on itself at a whole number of periods.
+    overlap = min(max(min(source.shape) // 3, 16), min(height, width) // 2)
+    slack = [math.ceil(min(0.6 * pattern.periods[n], 0.2 * (height, width)[n])) for n in (0, 1)]
+    rows, columns = (
+        (height + overlap + slack[0], width + overlap + slack[1]) if settings.tileable else (height, width)
+    )
+    shape = math.ceil(rows / guide.scale[0]), math.ceil(columns / guide.scale[1])
+    with span(0, 0.7):
+        recipe = (quilt if settings.method == "quilt" else smart_copy)(guide, pattern, shape, settings)
+    report("Pasting the maps", 0.7)
+    result = _replayed(source, recipe, (rows, columns))
+    if not settings.tileable:
+        return result
+
+    guide, size = build_guide(result, settings.distance).dividing((height, width))
+    spans = []
+    for axis in (0, 1):
+        reach = round(slack[axis] / guide.scale[axis])
+        sizes = range(size[axis] - reach, min(size[axis] + reach, guide.shape[axis] - 3) + 1)
+        costs = {each: abs(each / size[axis] - 1) + 0.02 * (each != size[axis]) for each in sizes}
+        spans.append(Span(costs, max(guide.length(overlap), 3), thorough=True))
+    method = "overlap" if settings.method == "quilt" else "cut-primed"
+    with span(0.8, 1):
+        result = _replayed(result, closed_tile(guide, (spans[0], spans[1]), method, settings))
+    return _delivered(result, settings.size, (True, True))
+
+
+def _source_for(source: dict[str, Any], settings: Settings) -> Source:
+    with span(0, 0.2):
+        return prepare_source(SourceRequest.from_json(source), settings)
+
+
+def _replayed(source: Source, recipe: Recipe, crop: Pair | None = None) -> Source:
+    kept = np.s_[: crop[0], : crop[1]] if crop else np.s_[:, :]
+    maps = [replace(each, pixels=np.ascontiguousarray(replayed(recipe, each)[kept])) for each in source.maps]
+    return replace(source, maps=maps, never=None, wraps=NO_WRAP)
+
+
+def _stretch(shape: Pair, size: tuple[int, ...]) -> float:
+    return math.log(size[0] / shape[1] * shape[0] / size[1])
+
+
+def _delivered(tile: Source, size: tuple[int, ...], wraps: Wraps) -> Source:
+    """A periodic image at the exact size, rolled so that its border is no edge in the picture."""
+    if any(size) and size[::-1] != tile.shape:
+        tile.notes.append(f"Resampled from {tile.shape[1]} x {tile.shape[0]} px.")
+        if abs(stretch := _stretch(tile.shape, size)) > NOTICEABLE_STRETCH:
+            tile.warnings.append(
+                f"The pattern's own proportions differ, so it is stretched by {abs(stretch):.0%}. "
+                f"A size in the ratio {tile.shape[1]}:{tile.shape[0]} avoids that."
+            )
+        for each in tile.maps:
+            each.pixels = finished(resize(floats(each.pixels), (size[1], size[0]), wraps), each)
+    for axis in (0, 1):
+        if wraps[axis] and (shift := int(_border_strengths(tile, axis).clip(1.05).argmin())):
+            for each in tile.maps:
+                each.pixels = np.roll(each.pixels, -shift, axis)
+    return tile
+
+
+def _border_strengths(tile: Source, axis: int) -> Array:
+    """For a border at each of the first few lines, its step over the largest step beside it."""
+    colour = tile.lead.pixels[..., : tile.lead.color_channels]
+    lines = colour.take(np.arange(-4, 20), axis, mode="wrap").astype(np.float64)
+    grey = lines @ (0.299, 0.587, 0.114) if lines.shape[2] == 3 else lines[..., 0]
+    around = np.lib.stride_tricks.sliding_window_view(np.abs(np.diff(grey, axis=axis)).mean(1 - axis), 7)
+    return around[:, 3] / np.maximum(np.delete(around, 3, 1).max(1), 1e-12)
+
+
+def _write(out: Path, result: Source) -> dict[str, Any]:
+    report("Writing the images", 0.9)
+    files, encodings = {}, {}
+    for each in result.maps:
+        files |= write_roles(out, each, each.pixels)
+        encodings |= {role: each.encoding if channel is None else "data" for role, channel in each.roles.items()}
+    return {"files": files, "encodings": encodings, "notes": result.notes, "warnings": result.warnings}

@@ -1,0 +1,78 @@
+"""Make Seamless and Grow Texture, in the Image Editor."""
+
+from typing import Any, ClassVar
+
+import bpy
+
+from ..engine.errors import InputError
+from ..engine.jobs.client import Work
+from ..engine.settings import GrowSettings, SeamlessSettings, Settings
+from ..material.declared import properties_for
+from ..material.origin import Origin, Part
+from ..material.properties import current_setup
+from .base import JobAction, idle
+from .choosing import FRESH, SourceProperties, chosen_settings, named_origin
+
+
+def shown_image(context: Any) -> Any:
+    return getattr(context.space_data, "image", None)
+
+
+class ImageAction(JobAction, SourceProperties):
+    checks = (idle,)
+    task: ClassVar[str]
+    suffix: ClassVar[str]
+    group: ClassVar[type[Settings]]
+
+    def invoke(self, context: Any, _event: Any) -> set[Any]:
+        self.from_dialog = True
+        return context.window_manager.invoke_props_dialog(self, width=340, confirm_text=self.bl_label)
+
+    def draw(self, _context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        declared = self.group.declared()
+        for name in sorted((name for name in declared if declared[name][1].section == "main"), key="seed".__eq__):
+            self.layout.prop(self, name)
+        header, body = self.layout.panel("tilewright_more", default_closed=True)
+        header.label(text="More")
+        for name in declared if body else ():
+            if declared[name][1].section != "main" and name != "corners":
+                body.prop(self, name)
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.work.images import synthesise
+
+        origin, setup, image = named_origin(self), None, shown_image(context)
+        # The panel's source brings its other maps, its mask and its corners along.
+        if origin is None and image in (None, current_setup(context).image):
+            setup = current_setup(context)
+            origin = Origin.from_setup(setup)
+        origin = origin or Origin((Part.of(image, "color"),))
+        if not origin.parts:
+            raise InputError("There is no image. Open one in the Image Editor first.")
+        settings = chosen_settings(self, self.group, setup, shared=Settings)
+        area = context.area.as_pointer() if image else 0
+        images, result = yield from synthesise(self.task, self.suffix, origin, settings)
+        for window in bpy.context.window_manager.windows:
+            for each in window.screen.areas:
+                if each.as_pointer() == area and each.type == "IMAGE_EDITOR":
+                    each.spaces.active.image = images[0]
+        self.report_all([*result["notes"], f"Made '{images[0].name}'"], result["warnings"])
+
+
+@properties_for(SeamlessSettings, options=FRESH)
+class TILEWRIGHT_OT_seamless(ImageAction):
+    """Make a new image that repeats without a seam, keeping as much of this one as possible"""
+
+    bl_idname = "tilewright.seamless"
+    bl_label = "Make Seamless"
+    task, suffix, group = "seamless", "seamless", SeamlessSettings
+
+
+@properties_for(GrowSettings, options=FRESH)
+class TILEWRIGHT_OT_grow(ImageAction):
+    """Make a larger image of the same texture, with features at the same size"""
+
+    bl_idname = "tilewright.grow"
+    bl_label = "Grow Texture"
+    task, suffix, group = "grow", "grown", GrowSettings
