@@ -202,6 +202,24 @@ class TileSetSettings(Settings):
     )
 
 
+PRESETS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "automatic": ("Automatic", "Let Tilewright choose everything", {}),
+    "masonry": ("Bricks and Planks", "Keep every line, even a faint one", {"pattern": "regular"}),
+    "ground": (
+        "Ground and Rust",
+        "The most variety, for surfaces without lines",
+        {"pattern": "irregular", "straighten": False},
+    ),
+    "scan": (
+        "Finished Texture",
+        "Leave the lighting and the angle exactly as they are",
+        {"even_lighting": 0.0, "straighten": False},
+    ),
+    "draft": ("Quick Draft", "Few tiles and a short search", {"tiles": 16, "candidates": 2}),
+}
+"""Each has a label, a help text, and the tile set settings that differ from the defaults."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class SeamlessSettings(Settings):
     method: str = setting("overlap", "Method", "How the sides are joined", "main", choices=_CLOSINGS)

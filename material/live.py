@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Array, Pair
+from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.randomness import stream
 from ..engine.settings import MaterialSettings
@@ -13,7 +13,7 @@ from ..engine.tileset.index import arrange_for
 from ..engine.tileset.painting import another_tile, paint_cell
 from .nodes.surface import MAPPING, apply_settings, wire_tiles
 from .slots import mapping_for, objects_using
-from .stored import uses_of
+from .stored import RECORD, uses_of
 from .tile_group import TileGroup
 
 
@@ -46,21 +46,22 @@ def keep_painting(group: TileGroup, index: Array, earlier: Array, painted: Array
     group.write_index(index, kept)
 
 
-def paint(group: TileGroup, cell: Pair, tile: int | None, seed: int) -> int:
-    """Put a tile, or else another one, in the cell at (column, row) from the texture's origin."""
+def paint(tree: Any, cell: tuple[int, ...], number: int) -> None:
+    """Put the tile with this number, or any other for 0, at (column, row) from the texture's origin."""
+    group = TileGroup(tree)
     tiles = group.tile_set.tiles
-    if tile is not None and not 0 <= tile < len(tiles):
-        raise InputError(f"There is no tile {tile + 1}. Choose one from 1 to {len(tiles)}.")
+    if number > len(tiles):
+        raise InputError(f"There is no tile {number}. Choose one from 1 to {len(tiles)}.")
     index, painted = group.read_index()
     place = (-1 - cell[1]) % len(index), cell[0] % index.shape[1]
-    random = stream(seed, "paint", *place, int(index[place]))
-    if tile is None:
-        tile = another_tile(tiles, index, place, random)
+    # Counting the dabs keeps a re-roll from going back and forth between two tiles.
+    dabs = tree[RECORD]["dabs"] = tree[RECORD].get("dabs", 0) + 1
+    random = stream(dabs, "paint", *place)
+    tile = number - 1 if number else another_tile(tiles, index, place, random)
     changed = paint_cell(tiles, index, place, tile, random, painted)
     painted &= changed == index
     painted[place] = True
     group.write_index(changed, painted)
-    return tile
 
 
 def restyle(tree: Any, settings: MaterialSettings, *, values: bool, maps: bool = False) -> None:

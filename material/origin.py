@@ -61,6 +61,8 @@ class Origin:
     def from_setup(cls, setup: Any) -> Self:
         parts = [Part.of(setup.image, "color")] if setup.image else []
         for entry in setup.maps:
+            if not (entry.image or entry.path):
+                continue
             kind = "" if entry.kind == "auto" else entry.kind
             parts.append(Part.of(entry.image, kind) if entry.image else Part(0, entry.path, kind))
         mask = Part.of(setup.mask) if setup.mask else Part(0, setup.mask_path) if setup.mask_path else None

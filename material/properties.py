@@ -43,10 +43,10 @@ def apply_arrangement(tree: Any) -> None:
     live.rearrange(live.TileGroup(tree), seed=setup.seed, tiles=tiles)
 
 
-def apply_style(tree: Any) -> None:
+def apply_style(tree: Any, *, values: bool = True) -> None:
     from . import live
 
-    live.restyle(tree, MaterialSettings(**values_of(tree.tilewright_setup, MaterialSettings)), values=True)
+    live.restyle(tree, MaterialSettings(**values_of(tree.tilewright_setup, MaterialSettings)), values=values)
 
 
 def _apply_cuts(tree: Any) -> None:
@@ -138,6 +138,15 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
     gallery: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_tile)
     chosen_tile: bpy.props.IntProperty(
         name="Tile", description="The tile to edit or paint with", default=1, min=1, options=set()
+    )
+    brush: bpy.props.EnumProperty(
+        name="Brush",
+        description="What a click with the Paint Tiles tool does. Shift-click does the other",
+        items=[
+            ("reroll", "Re-roll", "Put any other tile in the cell"),
+            ("set", "Chosen Tile", "Put the tile chosen in the gallery in the cell"),
+        ],
+        options=set(),
     )
     show_cuts: bpy.props.BoolProperty(
         name="Show Cuts",

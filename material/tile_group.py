@@ -1,6 +1,7 @@
 """A tile set as Blender holds it: a node group, its lookup group, the atlases and the index."""
 
 import json
+import zlib
 from pathlib import Path
 from typing import Any, Self
 
@@ -64,6 +65,7 @@ class TileGroup:
         tile_set = folders.read_description(folder)
         index = (folder / tile_set.index).read_bytes()
         recipe = folder / tile_set.recipe
+        packed = recipe.read_bytes() if recipe.is_file() else b"none"
         names = {file: file.rpartition(".")[0].removeprefix("atlas_") for file in tile_set.encodings}
         images = {
             file: new_image(
@@ -78,7 +80,8 @@ class TileGroup:
         interpolation = interpolation or self.tree.get(RECORD, {}).get("interpolation", "Linear")
         self.tree[RECORD] = {
             "format": FORMAT,
-            "recipe": recipe.read_bytes() if recipe.is_file() else b"none",
+            "recipe": packed,
+            "stamp": f"{zlib.crc32(packed):08x}",
             "interpolation": interpolation,
         }
         self.tile_set = tile_set

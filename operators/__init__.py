@@ -2,25 +2,29 @@
 
 import bpy
 
-from . import base, detile, generate, images
+from . import base, detile, gallery, generate, images, objects, paint, prepare, source, warm_up
 
-CLASSES = (
-    base.TILEWRIGHT_OT_cancel,
-    generate.TILEWRIGHT_OT_generate,
-    detile.TILEWRIGHT_OT_detile,
-    detile.TILEWRIGHT_OT_restore,
-    images.TILEWRIGHT_OT_seamless,
-    images.TILEWRIGHT_OT_grow,
-)
+_MODULES = (base, detile, gallery, generate, images, objects, paint, prepare, source)
+CLASSES = [
+    cls for module in _MODULES for name, cls in vars(module).items() if name.startswith("TILEWRIGHT_")
+]
 
 
 def register() -> None:
     for cls in CLASSES:
         bpy.utils.register_class(cls)
+    # Without a window there is no toolbar, and no key map for the tool.
+    if not bpy.app.background:
+        bpy.utils.register_tool(paint.PaintTool, separator=True)
+    warm_up.register()
 
 
 def unregister() -> None:
+    warm_up.unregister()
     if base.Running.stop:
         base.Running.stop()
+    prepare.TILEWRIGHT_OT_set_corners.stop_drawing()
+    if not bpy.app.background:
+        bpy.utils.unregister_tool(paint.PaintTool)
     for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)

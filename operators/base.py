@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import bpy
 
 from ..engine.errors import TilewrightError
-from ..engine.jobs.client import Progress, Work, run
+from ..engine.jobs.client import WORKER, Progress, Work, run
 from ..material.stored import active_tile_node
 
 Check = Callable[[Any], str]
@@ -131,6 +131,8 @@ class JobAction(Action):
         if Running.progress is not self._progress or (event.type, event.value) == ("ESC", "PRESS"):
             self.cancel(context)
             self.report({"INFO"}, "Cancelled. Nothing was changed")
+            # Cancelling ended the worker, and the next click should find a warm one.
+            WORKER.start()
             return {"CANCELLED"}
         return self._advance(context) if event.type == "TIMER" else {"PASS_THROUGH"}
 

@@ -38,6 +38,10 @@ class TILEWRIGHT_OT_detile(JobAction):
         options=FRESH,
     )
 
+    @classmethod
+    def description(cls, _context: Any, properties: Any) -> str:
+        return "De-tile, including textures that look like a prop's or a decal, and linked ones" if properties.force else ""
+
     def work(self, context: Any) -> Work[None]:
         from ..material.work.detile import AS_THEY_ARE, detile
 

@@ -28,14 +28,28 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties):
         options=FRESH,
     )
 
+    from_scene: bpy.props.BoolProperty(
+        name="Scene's Setup",
+        description="Use the scene's source and settings, not the active material's",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    @classmethod
+    def description(cls, _context: Any, properties: Any) -> str:
+        return "Generate as a new material, and keep the present one" if properties.new_material else ""
+
     def work(self, context: Any) -> Work[None]:
         from ..material.work import generate
 
-        named, setup = named_origin(self), current_setup(context)
+        named = named_origin(self)
+        setup = context.scene.tilewright if self.from_scene else current_setup(context)
+        if setup.mask and setup.mask.is_dirty and setup.mask.packed_file:
+            # Paint strokes would otherwise be lost when the file is closed.
+            setup.mask.pack()
         origin = named or Origin.from_setup(setup)
         node = active_tile_node(context)
         same_source = origin.parts == Origin.from_setup(setup).parts
-        in_place = node and same_source and not (self.new_material or node.node_tree.library)
+        in_place = node and same_source and not (self.new_material or self.from_scene or node.node_tree.library)
         settings = chosen_settings(self, TileSetSettings, None if named else setup)
         style = chosen_settings(self, MaterialSettings, setup if in_place or not named else None)
         if in_place:

@@ -1,4 +1,68 @@
-"""Panels. They only draw."""
+"""Panels. They only draw, and the same ones appear in three editors."""
 
-def register() -> None: ...
-def unregister() -> None: ...
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from . import main, sections, thumbnails
+from .state import State
+
+Draw = Callable[[Any, State], None]
+
+EDITORS = ("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR")
+SECTIONS: dict[str, Draw] = {
+    "Gallery": sections.draw_gallery,
+    "Surface": sections.draw_surface,
+    "Maps": sections.draw_maps,
+    "Prepare Photo": sections.draw_photo,
+    "Pattern and Tiles": sections.draw_pattern,
+    "Cuts": sections.draw_cuts,
+    "Existing Material": sections.draw_existing,
+}
+
+
+def _panel(editor: str, label: str, draw: Draw, *, parent: Any = None) -> Any:
+    name = f"TILEWRIGHT_PT_{editor.lower()}_{label.split()[0].lower()}"
+
+    def poll(_cls: Any, context: Any) -> bool:
+        if getattr(context.space_data, "tree_type", "ShaderNodeTree") != "ShaderNodeTree":
+            return False
+        return draw is not sections.draw_gallery or bool(State.of(context).tree)
+
+    members = {
+        "bl_space_type": editor,
+        "bl_region_type": "UI",
+        "bl_category": "Tilewright",
+        "bl_label": label,
+        "poll": classmethod(poll),
+        "draw": lambda self, context: draw(self.layout, State.of(context)),
+    }
+    if parent:
+        members |= {"bl_parent_id": parent.__name__, "bl_options": {"DEFAULT_CLOSED"}}
+    return type(name, (bpy.types.Panel,), members)
+
+
+CLASSES = [_panel("IMAGE_EDITOR", "This Image", main.draw_image_tools)]
+for _editor in EDITORS:
+    CLASSES.append(_parent := _panel(_editor, "Tilewright", main.draw_main))
+    CLASSES += [_panel(_editor, label, draw, parent=_parent) for label, draw in SECTIONS.items()]
+
+
+def _image_menu(menu: Any, context: Any) -> None:
+    menu.layout.separator()
+    menu.layout.operator_context = "INVOKE_DEFAULT"
+    main.draw_image_tools(menu.layout, State.of(context))
+
+
+def register() -> None:
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.IMAGE_MT_image.append(_image_menu)
+
+
+def unregister() -> None:
+    bpy.types.IMAGE_MT_image.remove(_image_menu)
+    for cls in reversed(CLASSES):
+        bpy.utils.unregister_class(cls)
+    thumbnails.clear()

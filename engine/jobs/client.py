@@ -43,6 +43,12 @@ class Worker:
     def compiling(self) -> bool:
         return self.running and self._marker is not None and not self._marker.exists()
 
+    @property
+    def is_cold(self) -> bool:
+        """Whether the first job would have to wait for compilation."""
+        cache = kernel_cache(self.preferred_cache)
+        return cache is not None and not ready_marker(cache).exists()
+
     def start(self) -> None:
         """Start the process if none is running. It compiles its kernels straight away."""
         if self.running:

@@ -32,8 +32,8 @@ CUT_SHARE = 0.4
 def smart_copy(guide: Guide, pattern: Pattern, shape: Pair, settings: GrowSettings) -> Recipe:
     """A recipe whose output covers at least `shape` guide pixels."""
     recipe, random = guide.new_recipe(), stream(settings.seed, "smart copying")
-    height = int((0.92 if pattern.regular else 0.7) * min(guide.shape[0], 1.5 * guide.shape[1]))
-    width = patch_length(guide, pattern, 1, 0.65 * min(guide.shape[1], 2 * height))
+    height = int((0.92 if pattern.regular else 0.6) * min(guide.shape[0], 1.5 * guide.shape[1]))
+    width = patch_length(guide, pattern, 1, (0.65 if pattern.regular else 0.45) * min(guide.shape[1], 2 * height))
     while min(height, width) > 16 and guide.room_for((height, width)).mean() < 0.02:
         height, width = int(0.9 * height), int(0.9 * width)
     # Rows are cut from the stripe at different places, so it must be well longer than they are.

@@ -172,4 +172,4 @@ def _read_mask(file: FileRequest, shape: Pair) -> Array:
     if pixels.shape[2] in (2, 4):
         # On a transparent layer, paint of any colour counts.
         painted = to_unit(pixels[..., -1:])
-    return resize(painted, shape, smooth=True)[..., 0] > 0.25
+    return resize(painted, shape, smooth=True)[..., 0] >= 0.5

@@ -1,0 +1,80 @@
+"""Editing single tiles of the active material."""
+
+from typing import Any, ClassVar
+
+import bpy
+
+from ..engine.errors import InputError
+from ..engine.jobs.client import Work
+from ..engine.limits import MAX_TILES
+from ..material.origin import Origin
+from ..material.properties import current_setup
+from ..material.stored import active_tile_node
+from .base import Action, JobAction, editable_tiles, idle
+from .choosing import FRESH
+
+
+def source_at_hand(context: Any) -> str:
+    return Origin.from_setup(current_setup(context)).problem
+
+
+class TileNumber:
+    tile: bpy.props.IntProperty(
+        name="Tile", description="Its number in the gallery. 0 is the chosen one", min=0, options=FRESH
+    )
+
+    def number(self, context: Any) -> int:
+        setup = current_setup(context)
+        number = self.tile or setup.chosen_tile
+        if number > len(setup.gallery):
+            raise InputError(f"There is no tile {number}. Choose one from 1 to {len(setup.gallery)}.")
+        return number
+
+
+class TILEWRIGHT_OT_choose_tile(Action, TileNumber):
+    """Choose this tile to weight, replace or paint with. Ctrl-click switches it off or on"""
+
+    bl_idname = "tilewright.choose_tile"
+    bl_label = "Choose Tile"
+    bl_options: ClassVar[set[Any]] = {"UNDO", "INTERNAL"}
+    checks = (editable_tiles,)
+
+    toggle: bpy.props.BoolProperty(name="Toggle", description="Also switch it off or on", options=FRESH)
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        self.toggle = self.toggle or event.ctrl
+        return self.execute(context)
+
+    def act(self, context: Any) -> None:
+        setup = current_setup(context)
+        setup.chosen_tile = self.number(context)
+        if self.toggle:
+            setup.gallery[setup.chosen_tile - 1].enabled ^= True
+
+
+class TILEWRIGHT_OT_replace_tile(JobAction, TileNumber):
+    """Cut this one tile anew from another part of the source, leaving the others as they are"""
+
+    bl_idname = "tilewright.replace_tile"
+    bl_label = "Replace"
+    checks = (idle, editable_tiles, source_at_hand)
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.work.generate import edit_tiles
+
+        yield from edit_tiles(active_tile_node(context).node_tree, replaced=[self.number(context) - 1], more=0)
+
+
+class TILEWRIGHT_OT_more_tiles(JobAction):
+    """Cut further tiles that fit with the present ones"""
+
+    bl_idname = "tilewright.more_tiles"
+    bl_label = "More Tiles"
+    checks = (idle, editable_tiles, source_at_hand)
+
+    count: bpy.props.IntProperty(name="Count", description="How many to add", default=8, min=1, max=MAX_TILES, options=FRESH)
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.work.generate import edit_tiles
+
+        yield from edit_tiles(active_tile_node(context).node_tree, replaced=[], more=self.count)

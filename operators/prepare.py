@@ -1,0 +1,144 @@
+"""Preparing a photograph in the Image Editor: the never-use mask and the perspective corners."""
+
+from typing import Any, ClassVar
+
+import bpy
+
+from ..material.opening import new_mask
+from ..material.properties import current_setup
+from .base import Action
+
+OUTLINE = (1.0, 0.6, 0.1, 1.0)
+
+
+def has_source(context: Any) -> str:
+    return "" if current_setup(context).image else "Open a source image first"
+
+
+def show_in_image_editor(context: Any, image: Any, mode: str) -> Any:
+    """The area that shows it: this one or another Image Editor, or else a part split off this one."""
+    areas = context.screen.areas
+    area = next((each for each in (context.area, *areas) if each.type == "IMAGE_EDITOR"), None)
+    if area is None:
+        before = {each.as_pointer() for each in areas}
+        bpy.ops.screen.area_split(direction="VERTICAL", factor=0.45)
+        area = next((each for each in areas if each.as_pointer() not in before), context.area)
+    area.ui_type = "IMAGE_EDITOR"
+    space = area.spaces.active
+    space.ui_mode, space.image = mode, image
+    if image.size[0]:
+        pointer = area.as_pointer()
+        # A new area has no size until it has been drawn.
+        bpy.app.timers.register(lambda: _fit_view(pointer), first_interval=0.15)
+    return area
+
+
+def _fit_view(pointer: int) -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.as_pointer() == pointer and area.type == "IMAGE_EDITOR":
+                with bpy.context.temp_override(window=window, area=area, region=_main_region(area)):
+                    bpy.ops.image.view_all(fit_view=True)
+
+
+def _main_region(area: Any) -> Any:
+    return next(region for region in area.regions if region.type == "WINDOW")
+
+
+class TILEWRIGHT_OT_paint_mask(Action):
+    """Paint white over whatever must never appear, on a dimmed copy of the source"""
+
+    bl_idname = "tilewright.paint_mask"
+    bl_label = "Paint Never-Use Mask"
+    checks = (has_source,)
+
+    def act(self, context: Any) -> None:
+        setup = current_setup(context)
+        setup.mask = setup.mask or new_mask(setup.image)
+        if context.area and not bpy.app.background:
+            show_in_image_editor(context, setup.mask, "PAINT")
+            paint = context.tool_settings.image_paint
+            shared = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
+            shared.use_unified_color, shared.color = True, (1, 1, 1)
+            self.report({"INFO"}, "Paint white over what to leave out, then generate")
+
+
+class TILEWRIGHT_OT_set_corners(Action):
+    """Click the four corners of something rectangular in the photograph, to undo its perspective"""
+
+    bl_idname = "tilewright.set_corners"
+    bl_label = "Set Perspective Corners"
+    checks = (has_source,)
+    drawing: ClassVar[list[Any]] = []
+
+    corners: bpy.props.FloatVectorProperty(
+        name="Corners",
+        description="Four x,y pairs in pixels from the top left. All zero clears them",
+        size=8,
+        options={"SKIP_SAVE"},
+    )
+
+    def act(self, context: Any) -> None:
+        current_setup(context).corners = self.corners
+
+    def invoke(self, context: Any, _event: Any) -> set[Any]:
+        if self.properties.is_property_set("corners") or bpy.app.background:
+            return self.execute(context)
+        image = current_setup(context).image
+        self._area = show_in_image_editor(context, image, "VIEW").as_pointer()
+        self._size = tuple(image.size)
+        # The last point follows the pointer.
+        self._points = [(0.0, 1.0)]
+        self.stop_drawing()
+        self.drawing.append(bpy.types.SpaceImageEditor.draw_handler_add(_draw_outline, (self._points,), "WINDOW", "POST_PIXEL"))
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[Any]:
+        area = next((each for each in context.screen.areas if each.as_pointer() == self._area), None)
+        if area is None or area.type != "IMAGE_EDITOR" or event.type in ("ESC", "RIGHTMOUSE"):
+            self.cancel(context)
+            return {"CANCELLED"}
+        region = _main_region(area)
+        x, y = event.mouse_x - region.x, event.mouse_y - region.y
+        u, v = region.view2d.region_to_view(x, y)
+        self._points[-1] = min(max(u, 0), 1), min(max(v, 0), 1)
+        area.header_text_set(f"Click corner {len(self._points)} of 4. Esc cancels")
+        area.tag_redraw()
+        if event.type != "LEFTMOUSE":
+            is_navigation = event.type.startswith(("WHEEL", "MIDDLE", "TRACKPAD", "TIMER"))
+            return {"PASS_THROUGH" if is_navigation else "RUNNING_MODAL"}
+        if event.value == "PRESS" and 0 <= x < region.width and 0 <= y < region.height:
+            if len(self._points) == 4:
+                self.cancel(context)
+                self.corners = [n for u, v in self._points for n in (u * self._size[0], (1 - v) * self._size[1])]
+                return self.execute(context)
+            self._points.append(self._points[-1])
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self.stop_drawing()
+        for area in context.screen.areas if context.screen else ():
+            area.header_text_set(None)
+            area.tag_redraw()
+
+    @classmethod
+    def stop_drawing(cls) -> None:
+        while cls.drawing:
+            bpy.types.SpaceImageEditor.draw_handler_remove(cls.drawing.pop(), "WINDOW")
+
+
+def _draw_outline(points: list[tuple[float, float]]) -> None:
+    import gpu
+    from gpu_extras.batch import batch_for_shader
+
+    view = bpy.context.region.view2d
+    places = [(*view.view_to_region(u, v, clip=False), 0) for u, v in points]
+    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("lineWidth", 3)
+    shader.uniform_float("color", OUTLINE)
+    batch_for_shader(shader, "LINE_STRIP", {"pos": [*places, places[0]]}).draw(shader)
+    for x, y, _ in places:
+        square = [(x + dx, y + dy, 0) for dx, dy in ((-6, -6), (6, -6), (6, 6), (-6, 6), (-6, -6))]
+        batch_for_shader(shader, "LINE_STRIP", {"pos": square}).draw(shader)

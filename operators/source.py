@@ -1,0 +1,119 @@
+"""Choosing the source: opening, dropping, adding maps, and presets."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, ClassVar
+
+import bpy
+
+from ..engine.jobs.client import WORKER
+from ..engine.settings import PRESETS, TileSetSettings
+from ..engine.source.roles import IMAGE_SUFFIXES
+from ..material.declared import assign
+from ..material.opening import open_files
+from ..material.properties import current_setup
+from .base import Action, active_mesh, idle
+
+HIDDEN = {"SKIP_SAVE", "HIDDEN"}
+
+
+class FileProperties:
+    directory: bpy.props.StringProperty(subtype="DIR_PATH", description="The files' folder", options=HIDDEN)
+    files: bpy.props.CollectionProperty(
+        type=bpy.types.OperatorFileListElement, description="With none, the whole folder", options=HIDDEN
+    )
+
+    def paths(self) -> list[Path]:
+        folder = Path(bpy.path.abspath(self.directory))
+        return [folder / each.name for each in self.files if each.name] or [folder]
+
+
+class TILEWRIGHT_OT_open_source(Action, FileProperties):
+    """Open a photograph, or any one map of a PBR set"""
+
+    bl_idname = "tilewright.open_source"
+    bl_label = "Open Source"
+
+    filter_image: bpy.props.BoolProperty(default=True, description="Show images", options=HIDDEN)
+    filter_folder: bpy.props.BoolProperty(default=True, description="Show folders", options=HIDDEN)
+
+    def invoke(self, context: Any, _event: Any) -> set[Any]:
+        WORKER.start()
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any) -> None:
+        open_files(current_setup(context), self.paths())
+
+
+class TILEWRIGHT_OT_drop(Action, FileProperties):
+    """Make a non-repeating material from these images for the mesh under the pointer"""
+
+    bl_idname = "tilewright.drop"
+    bl_label = "Make Tilewright Material"
+    checks = (idle,)
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        from .paint import hit_under_pointer
+
+        if context.mode == "OBJECT" and (hit := hit_under_pointer(context, event)):
+            context.view_layer.objects.active = hit.target.original
+        return self.execute(context)
+
+    def act(self, context: Any) -> None:
+        open_files(context.scene.tilewright, self.paths())
+        if active_mesh(context):
+            self.report({"INFO"}, "Opened as the source. Select a mesh and press Generate Material")
+        else:
+            bpy.ops.tilewright.generate("INVOKE_DEFAULT", True, from_scene=True)
+
+
+class TILEWRIGHT_FH_images(bpy.types.FileHandler):
+    bl_idname = "TILEWRIGHT_FH_images"
+    bl_label = "Tilewright source"
+    bl_import_operator = "tilewright.drop"
+    bl_file_extensions = ";".join(sorted(IMAGE_SUFFIXES))
+
+    @classmethod
+    def poll_drop(cls, context: Any) -> bool:
+        return bool(context.area and context.area.type == "VIEW_3D")
+
+
+class TILEWRIGHT_OT_add_map(Action):
+    """Add a slot for another map of the set, such as its normal or roughness"""
+
+    bl_idname = "tilewright.add_map"
+    bl_label = "Add Map"
+
+    def act(self, context: Any) -> None:
+        current_setup(context).maps.add()
+
+
+class TILEWRIGHT_OT_remove_map(Action):
+    """Leave this map out"""
+
+    bl_idname = "tilewright.remove_map"
+    bl_label = "Remove Map"
+
+    number: bpy.props.IntProperty(name="Map", description="Its place in the list, from 0", min=0)
+
+    def act(self, context: Any) -> None:
+        current_setup(context).maps.remove(self.number)
+
+
+class TILEWRIGHT_OT_preset(Action):
+    """Set everything for a kind of surface"""
+
+    bl_idname = "tilewright.preset"
+    bl_label = "Presets"
+    kept: ClassVar[tuple[str, ...]] = ("seed", "corners")
+
+    preset: bpy.props.EnumProperty(
+        name="Preset",
+        description="The kind of surface",
+        items=[(name, label, text) for name, (label, text, _) in PRESETS.items()],
+    )
+
+    def act(self, context: Any) -> None:
+        values = asdict(TileSetSettings(**PRESETS[self.preset][2]))
+        assign(current_setup(context), {name: values[name] for name in values if name not in self.kept})

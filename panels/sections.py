@@ -1,0 +1,113 @@
+"""The closed subpanels."""
+
+from typing import Any
+
+from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.source.roles import KINDS, read_name
+from ..material.sources import file_name_of
+from ..material.stored import is_detiled
+from ..operators.paint import TOOL
+from .state import State
+from .thumbnails import tile_icons
+from .widgets import form, names_in, paragraph, settings
+
+
+def draw_gallery(layout: Any, state: State) -> None:
+    setup, context = state.setup, state.context
+    if not setup.gallery:
+        return
+    row = layout.row(align=True)
+    if context.area and context.area.type == "VIEW_3D" and context.mode == "OBJECT":
+        tool = context.workspace.tools.from_space_view3d_mode("OBJECT")
+        painting = bool(tool) and tool.idname == TOOL
+        button = row.operator("wm.tool_set_by_id", text="Paint Tiles", icon="BRUSH_DATA", depress=painting)
+        button.name = "builtin.select_box" if painting else TOOL
+        if painting:
+            layout.row().prop(setup, "brush", expand=True)
+    row.prop(setup, "show_cuts", toggle=True, icon="GRID")
+
+    chosen = min(setup.chosen_tile, len(setup.gallery))
+    box, tile = layout.box(), setup.gallery[chosen - 1]
+    row = box.row()
+    row.prop(tile, "enabled", text=f"Use Tile {chosen}")
+    row.operator("tilewright.replace_tile", icon="FILE_REFRESH")
+    box.prop(tile, "weight", slider=True)
+
+    icons = tile_icons(state.tree)
+    grid = layout.grid_flow(row_major=True, columns=4, even_columns=True, align=True)
+    for number, tile in enumerate(setup.gallery, 1):
+        cell = grid.column(align=True)
+        cell.active = tile.enabled
+        if number <= len(icons):
+            cell.template_icon(icons[number - 1], scale=2.6)
+        mark = " off" if not tile.enabled else " rare" if tile.weight < 0.5 else ""
+        cell.operator("tilewright.choose_tile", text=f"{number}{mark}", depress=number == chosen).tile = number
+    layout.operator("tilewright.more_tiles", icon="ADD")
+
+
+def draw_surface(layout: Any, state: State) -> None:
+    setup = state.setup
+    unused = {"mapping", "real_width", "relief", "depth"} if setup.verbatim else set()
+    if setup.mapping == "uv":
+        unused.add("real_width")
+    if state.tree and "height" not in state.made["maps"]:
+        unused |= {"relief", "depth"}
+    settings(layout, setup, (name for name in names_in(MaterialSettings, "surface") if name not in unused), {})
+    column = layout.column(align=True)
+    column.operator("tilewright.apply_to_selected", icon="RESTRICT_SELECT_OFF")
+    column.operator("tilewright.own_index", icon="UNLINKED")
+
+
+def draw_maps(layout: Any, state: State) -> None:
+    for number, entry in enumerate(state.setup.maps):
+        name = file_name_of(entry.image) if entry.image else entry.path.replace("\\", "/").rpartition("/")[2]
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        if entry.path and not entry.image:
+            row.prop(entry, "path", text="")
+        else:
+            row.prop(entry, "image", text="")
+        row.operator("tilewright.remove_map", text="", icon="X").number = number
+        guess = KINDS.get(read_name(name).kind, "Unknown").partition(" (")[0]
+        row = column.split(factor=0.45, align=True)
+        row.label(text=guess if entry.kind == "auto" else "Set to")
+        row.prop(entry, "kind", text="")
+    layout.operator("tilewright.add_map", icon="ADD")
+    for note in state.made.get("notes", ()):
+        paragraph(layout, state.context, note, "DOT")
+
+
+def draw_photo(layout: Any, state: State) -> None:
+    setup = state.setup
+    settings(layout, setup, (name for name in names_in(TileSetSettings, "photo") if name != "corners"), {})
+    row = layout.row(align=True)
+    is_set = any(setup.corners)
+    row.operator("tilewright.set_corners", text="Set Corners Again" if is_set else "Set Perspective Corners", icon="VIEW_PERSPECTIVE")
+    if is_set:
+        row.operator("tilewright.set_corners", text="", icon="X").corners = (0,) * 8
+    layout.operator("tilewright.paint_mask", icon="MOD_MASK")
+    if setup.mask or setup.mask_path:
+        form(layout).prop(setup, "mask" if setup.mask else "mask_path")
+
+
+def draw_pattern(layout: Any, state: State) -> None:
+    layout.operator_menu_enum("tilewright.preset", "preset", icon="PRESET")
+    names = names_in(TileSetSettings, "pattern") + names_in(TileSetSettings, "tiles")
+    settings(layout, state.setup, names, state.automatic)
+
+
+def draw_cuts(layout: Any, state: State) -> None:
+    unused = "o_max" if state.setup.search == "exact" else ""
+    names = (name for name in names_in(TileSetSettings, "cuts") if name != unused)
+    settings(layout, state.setup, names, state.automatic)
+
+
+def draw_existing(layout: Any, state: State) -> None:
+    material = getattr(state.context.object, "active_material", None)
+    paragraph(layout, state.context, "Stop the image textures of the active material from repeating.")
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.operator("tilewright.detile", icon="TEXTURE")
+    row.operator("tilewright.detile", text="Include All").force = True
+    if is_detiled(material):
+        column.operator("tilewright.restore", icon="LOOP_BACK")

@@ -1,0 +1,32 @@
+"""What the panels show, gathered once for each drawing."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ..engine.errors import InputError
+from ..material.properties import current_setup
+from ..material.stored import active_tile_node, read_description
+
+
+@dataclass(frozen=True)
+class State:
+    context: Any
+    setup: Any
+    tree: Any
+    """The active material's tile group, if it has one."""
+    made: dict[str, Any]
+    """That group's `tileset.json`, or nothing."""
+    problem: str
+
+    @classmethod
+    def of(cls, context: Any) -> Self:
+        node, setup = active_tile_node(context), current_setup(context)
+        try:
+            made = read_description(node.node_tree) if node else {}
+        except InputError as error:
+            return cls(context, setup, None, {}, str(error))
+        return cls(context, setup, node and node.node_tree, made, setup.problem)
+
+    @property
+    def automatic(self) -> dict[str, Any]:
+        return self.made.get("automatic", {})

@@ -1,0 +1,45 @@
+"""Icons for the gallery, made from the thumbnails stored with a tile set."""
+
+from typing import Any
+
+import bpy.utils.previews
+
+from ..engine.errors import InputError
+from ..material.stored import RECORD
+
+MOST_SETS = 8
+
+_icons: dict[str, Any] = {}
+
+
+def tile_icons(tree: Any) -> list[int]:
+    """Empty if the set came without thumbnails."""
+    stamp = tree[RECORD]["stamp"]
+    if stamp not in _icons:
+        if len(_icons) >= MOST_SETS:
+            bpy.utils.previews.remove(_icons.pop(next(iter(_icons))))
+        _icons[stamp] = _load(bytes(tree[RECORD]["recipe"]))
+    return [preview.icon_id for preview in _icons[stamp].values()]
+
+
+def clear() -> None:
+    while _icons:
+        bpy.utils.previews.remove(_icons.popitem()[1])
+
+
+def _load(recipe: bytes) -> Any:
+    import numpy as np
+
+    from ..engine.recipe.storage import unpack_thumbnails
+
+    previews = bpy.utils.previews.new()
+    try:
+        thumbnails = unpack_thumbnails(recipe)
+    except InputError:
+        return previews
+    for number, pixels in enumerate(thumbnails):
+        preview = previews.new(str(number))
+        preview.image_size = pixels.shape[1::-1]
+        opaque = np.pad(pixels[::-1], ((0, 0), (0, 0), (0, 1)), constant_values=255)
+        preview.image_pixels.foreach_set(opaque.view(np.int32).ravel())
+    return previews
