@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from .engine.errors import InputError, TilewrightError, WorkerError
-from .headless.api import bake, detile, grow, make, seamless
+from .headless.api import bake, detile, grow, library, make, seamless
 
 __all__ = [
     "InputError",
@@ -17,6 +17,7 @@ __all__ = [
     "bake",
     "detile",
     "grow",
+    "library",
     "make",
     "register",
     "seamless",

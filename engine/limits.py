@@ -9,6 +9,8 @@ MAX_IMAGE_SIDE = 16384
 MIN_TILE_SIDE = 16
 MAX_TILES = 256
 MAX_INDEX_SIDE = 1024
+UNPACK_LIMIT = 2048
+"""Megabytes, for one zip file, unless the user raises it."""
 
 
 def check_source_size(name: str, width: int, height: int) -> None:

@@ -49,8 +49,12 @@ def _drop_pebble(height: Array, color: Array, gloss: Array, random: Random, *, l
     side = len(height)
     radius = side / 62 * random.lognormal(0, 0.3)
     middle = random.uniform(-radius, side + radius, 2)
-    rows, columns = (slice(max(int(n - 1.7 * radius), 0), max(int(n + 1.7 * radius), 0)) for n in middle)
-    y, x = np.meshgrid(np.arange(side)[rows] - middle[0], np.arange(side)[columns] - middle[1], indexing="ij")
+    rows, columns = (
+        slice(max(int(n - 1.7 * radius), 0), max(int(n + 1.7 * radius), 0)) for n in middle
+    )
+    y, x = np.meshgrid(
+        np.arange(side)[rows] - middle[0], np.arange(side)[columns] - middle[1], indexing="ij"
+    )
     angle = np.arctan2(y, x)
     phases = random.uniform(0, 2 * np.pi, 3)
     outline = 1 + sum(
@@ -61,7 +65,9 @@ def _drop_pebble(height: Array, color: Array, gloss: Array, random: Random, *, l
     top = lift + 0.55 * radius * np.sqrt(inside.clip(0))
     shows = (inside > 0) & (top > height[rows, columns])
     height[rows, columns][shows] = top[shows]
-    color[rows, columns][shows] = random.choice(_STONES, p=_STONE_SHARES) * random.uniform(0.85, 1.15)
+    color[rows, columns][shows] = random.choice(_STONES, p=_STONE_SHARES) * random.uniform(
+        0.85, 1.15
+    )
     gloss[rows, columns][shows] = random.random()
 
 

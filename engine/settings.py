@@ -25,7 +25,9 @@ def _placement() -> Any:
         "matched": ("Matched", "Search the whole source for patches that fit"),
         "random": ("Random", "Take patches from anywhere, for comparison"),
     }
-    return setting("matched", "Patch Choice", "Where the patches come from", "cuts", choices=choices)
+    return setting(
+        "matched", "Patch Choice", "Where the patches come from", "cuts", choices=choices
+    )
 
 
 _CLOSINGS = {
@@ -159,7 +161,10 @@ class TileSetSettings(Settings):
         },
     )
     grow: tuple[int, ...] = _size(
-        (0, 0), "Grow First", "Quilt a small sample to this width and height before cutting it", "tiles"
+        (0, 0),
+        "Grow First",
+        "Quilt a small sample to this width and height before cutting it",
+        "tiles",
     )
     matrix: str = setting(
         "",
@@ -222,7 +227,9 @@ PRESETS: dict[str, tuple[str, str, dict[str, Any]]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class SeamlessSettings(Settings):
-    method: str = setting("overlap", "Method", "How the sides are joined", "main", choices=_CLOSINGS)
+    method: str = setting(
+        "overlap", "Method", "How the sides are joined", "main", choices=_CLOSINGS
+    )
     axes: str = setting(
         "both",
         "Repeat",
@@ -235,7 +242,10 @@ class SeamlessSettings(Settings):
         },
     )
     size: tuple[int, ...] = _size(
-        (0, 0), "Size", "The exact width and height to resample to. 0 keeps the pixels as they are", "main"
+        (0, 0),
+        "Size",
+        "The exact width and height to resample to. 0 keeps the pixels as they are",
+        "main",
     )
     overlap: int = _length("Overlap Width", "Room for the cuts of the overlap method", "cuts")
 

@@ -51,7 +51,9 @@ def _publish(staging: Path, out: Path, sources: set[Path], stale: Iterable[str])
         if (out / file).resolve() in sources:
             raise InputError(f"The output would replace the source '{out / file}'. Choose another.")
         if (out / file).is_dir():
-            raise InputError(f"'{out / file}' is a folder, where a file must go. Choose another output.")
+            raise InputError(
+                f"'{out / file}' is a folder, where a file must go. Choose another output."
+            )
     for file in files:
         (out / file).parent.mkdir(parents=True, exist_ok=True)
         (staging / file).replace(out / file)

@@ -15,9 +15,17 @@ from typing import Any
 
 from ..engine.declaring import check_names
 from ..engine.errors import InputError
-from ..engine.jobs.client import WORKER, Job, Work, run
+from ..engine.jobs.client import WORKER, Job
+from ..engine.jobs.driving import Work, run
+from ..engine.limits import UNPACK_LIMIT
 from ..engine.progress import Listener
-from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, Settings, TileSetSettings
+from ..engine.settings import (
+    GrowSettings,
+    MaterialSettings,
+    SeamlessSettings,
+    Settings,
+    TileSetSettings,
+)
 from ..engine.source.request import PathLike, SourceRequest, request_for_paths
 from ..engine.staging import staged_folder
 from .paths import resolved
@@ -40,15 +48,17 @@ def make(
     `source` is an image, several images, or a folder with one PBR set. `roles` maps a role to the
     file that has it. Without `pack`, the material refers to the atlases beside it.
     """
-    check_names(settings, [*TileSetSettings.declared(), *MaterialSettings.declared()])
-    chosen, style = TileSetSettings.picked_from(settings), MaterialSettings.picked_from(settings)
+    chosen, style = _split(settings)
     request = _request(source, roles, mask)
 
     def work() -> Work[dict[str, Any]]:
         from ..engine.tileset.folder import files_of, read_description
 
         target = resolved(out)
-        with staged_folder(target, sources=request.paths, stale=files_of(target)) as folder, Job() as job:
+        with (
+            staged_folder(target, sources=request.paths, stale=files_of(target)) as folder,
+            Job() as job,
+        ):
             job.submit("make", source=asdict(request), settings=asdict(chosen), out=str(folder))
             from ..material.work.folders import write_material_file
 
@@ -74,7 +84,9 @@ def bake(
     With `wrap` the images repeat, and `seed` picks among the tiles that fit their last cells.
     """
     if len(cells) != 2 or not all(isinstance(each, int) and each > 0 for each in cells):
-        raise InputError(f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8.")
+        raise InputError(
+            f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8."
+        )
     source, target = resolved(folder), resolved(out)
     arguments = {"folder": str(source), "cells": cells, "wrap": wrap, "seed": seed}
     files = run(_into_folder("bake", arguments, target, []), progress)
@@ -131,9 +143,52 @@ def detile(
     return asdict(run(work, progress))
 
 
-def _request(source: Sources, roles: Mapping[str, PathLike] | None, mask: PathLike | None) -> SourceRequest:
+def library(
+    folder: PathLike,
+    out: PathLike,
+    *,
+    config: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str = "",
+    pack: bool = True,
+    prune: bool = False,
+    unpack_limit: int = UNPACK_LIMIT,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Build or update an asset library from a tree of sources. Returns the content of `library.json`.
+
+    A bad source raises nothing. It is counted under `failed`, and its entry has an `error`.
+    """
+    from ..material.library.run import build_library
+
+    _split(settings)
+    work = build_library(
+        resolved(folder),
+        resolved(out),
+        settings,
+        config=resolved(config) if config else None,
+        jobs=jobs,
+        scheduler=scheduler,
+        pack=pack,
+        prune=prune,
+        unpack_limit=unpack_limit,
+    )
+    return run(work, progress)
+
+
+def _split(settings: dict[str, Any]) -> tuple[TileSetSettings, MaterialSettings]:
+    check_names(settings, [*TileSetSettings.declared(), *MaterialSettings.declared()])
+    return TileSetSettings.picked_from(settings), MaterialSettings.picked_from(settings)
+
+
+def _request(
+    source: Sources, roles: Mapping[str, PathLike] | None, mask: PathLike | None
+) -> SourceRequest:
     paths = [source] if isinstance(source, str | os.PathLike) else source
-    return request_for_paths(map(resolved, paths), roles=roles, mask=resolved(mask) if mask else None)
+    return request_for_paths(
+        map(resolved, paths), roles=roles, mask=resolved(mask) if mask else None
+    )
 
 
 def _synthesise(

@@ -30,7 +30,11 @@ def numbers(kind: type, count: int) -> Callable[[str], tuple[Any, ...]]:
         if len(values) == 1 and count == 2:
             return values * 2
         if len(values) != count:
-            form = "WIDTHxHEIGHT, such as 8x8" if count == 2 else f"{count} numbers with commas between"
+            form = (
+                "WIDTHxHEIGHT, such as 8x8"
+                if count == 2
+                else f"{count} numbers with commas between"
+            )
             raise argparse.ArgumentTypeError(f"'{text}' must be {form}")
         return values
 
@@ -58,7 +62,12 @@ def add_settings(parser: argparse.ArgumentParser, *groups: type[Declared]) -> No
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", nargs="+", metavar="SOURCE", help="an image, several, or a folder with one PBR set")
+    parser.add_argument(
+        "source",
+        nargs="+",
+        metavar="SOURCE",
+        help="an image, several, or a folder with one PBR set",
+    )
     parser.add_argument(
         "--role",
         action=_Role,

@@ -1,11 +1,13 @@
 """The command line, reached as `tilewright ...` and as `blender -c tilewright ...`."""
 
+import json
 import signal
 import sys
 from collections.abc import Callable
 from typing import Any
 
 from ..engine.errors import InputError, TilewrightError
+from ..engine.limits import UNPACK_LIMIT
 from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, TileSetSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
@@ -24,7 +26,9 @@ def main(arguments: list[str] | None = None) -> int:
         options = vars(build_parser().parse_args(arguments))
         call, show = options.pop("command")
         try:
-            result = call(**options, progress=bar)
+            result = call(
+                **{name: options[name] for name in options.keys() - {"json"}}, progress=bar
+            )
         finally:
             bar.clear()
         return show(result, options) or 0
@@ -45,7 +49,9 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
     def command(call: Callable[..., Any], show: Callable[..., Any], summary: str, out: str) -> Any:
-        sub = commands.add_parser(call.__name__, help=summary, description=summary.capitalize() + ".")
+        sub = commands.add_parser(
+            call.__name__, help=summary, description=summary.capitalize() + "."
+        )
         sub.set_defaults(command=(call, show))
         sub.add_argument("--out", required=True, metavar=out, help="where to write")
         return sub
@@ -57,9 +63,15 @@ def build_parser() -> Parser:
 
     bake = command(api.bake, _show_files, "bake cells of a tile set into plain images", "FOLDER")
     bake.add_argument("folder", metavar="DIR", help="a folder that `make` wrote")
-    bake.add_argument("--cells", type=numbers(int, 2), metavar="WxH", help="columns and rows (default: 8x8)")
-    bake.add_argument("--wrap", action="store_true", help="change the last row and column so that it repeats")
-    bake.add_argument("--seed", type=int, metavar="N", help="picks among the tiles that --wrap can use")
+    bake.add_argument(
+        "--cells", type=numbers(int, 2), metavar="WxH", help="columns and rows (default: 8x8)"
+    )
+    bake.add_argument(
+        "--wrap", action="store_true", help="change the last row and column so that it repeats"
+    )
+    bake.add_argument(
+        "--seed", type=int, metavar="N", help="picks among the tiles that --wrap can use"
+    )
 
     for call, summary, settings in (
         (api.seamless, "make one tile that repeats without a seam", SeamlessSettings),
@@ -68,12 +80,44 @@ def build_parser() -> Parser:
         add_source(sub := command(call, _show_texture, summary, "FOLDER"))
         add_settings(sub, settings)
 
-    detile = command(api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend")
+    detile = command(
+        api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend"
+    )
     detile.add_argument("scene", metavar="SCENE.blend")
-    detile.add_argument("--material", action="append", dest="materials", metavar="NAME", help="only this one; may be repeated")
-    detile.add_argument("--force", action="store_true", help="also convert props, decals and linked data")
+    detile.add_argument(
+        "--material",
+        action="append",
+        dest="materials",
+        metavar="NAME",
+        help="only this one; may be repeated",
+    )
+    detile.add_argument(
+        "--force", action="store_true", help="also convert props, decals and linked data"
+    )
     add_packing(detile)
     add_settings(detile, TileSetSettings)
+
+    library = command(
+        api.library, _show_library, "build an asset library from a tree of sources", "LIBRARY"
+    )
+    library.add_argument("folder", metavar="FOLDER", help="photographs, PBR folders and zip files")
+    library.add_argument(
+        "--config", metavar="FILE", help="a TOML settings file (default: FOLDER/tilewright.toml)"
+    )
+    where = library.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs", type=int, metavar="N", help="how many local processes to use (default: 1)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    library.add_argument("--json", action="store_true", help="print the summary as JSON")
+    library.add_argument(
+        "--prune", action="store_true", help="remove materials whose source is gone"
+    )
+    library.add_argument(
+        "--unpack-limit", type=int, metavar="MB", help=f"for one zip file (default: {UNPACK_LIMIT})"
+    )
+    add_packing(library)
+    add_settings(library, TileSetSettings, MaterialSettings)
     return parser
 
 
@@ -95,9 +139,13 @@ def _show_tile_set(made: dict[str, Any], options: dict[str, Any]) -> None:
     _show_remarks(made["notes"], made["warnings"])
     found = made["automatic"]
     repeat = ", repeating every {} x {} px".format(*(each or "-" for each in found["period"]))
-    _say(f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of about {found['feature_size']} px.")
+    _say(
+        f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of about {found['feature_size']} px."
+    )
     width, height = made["tile_size"]
-    _say(f"Wrote {made['tiles']} tiles of {width} x {height} px, layout {made['layout']}, to {options['out']}")
+    _say(
+        f"Wrote {made['tiles']} tiles of {width} x {height} px, layout {made['layout']}, to {options['out']}"
+    )
 
 
 def _show_files(files: dict[str, Any], _options: dict[str, Any]) -> None:
@@ -113,3 +161,16 @@ def _show_texture(made: dict[str, Any], options: dict[str, Any]) -> None:
 def _show_detiled(outcome: dict[str, list[str]], options: dict[str, Any]) -> None:
     _show_remarks(outcome["left_alone"], outcome["warnings"])
     _say(f"De-tiled {', '.join(outcome['converted']) or 'nothing'}. Wrote {options['out']}")
+
+
+def _show_library(summary: dict[str, Any], options: dict[str, Any]) -> int:
+    for material in summary["materials"]:
+        if material["error"]:
+            _say(f"tilewright: {material['source']}: {material['error']}", sys.stderr)
+    counts = "{built} built, {unchanged} unchanged, {failed} failed.".format(**summary)
+    _say(
+        json.dumps(summary)
+        if "json" in options
+        else f"{counts} Review them in {options['out']}/index.html"
+    )
+    return BAD_INPUT if summary["failed"] else 0

@@ -13,7 +13,9 @@ class ProgressBar:
 
     def __call__(self, stage: str, fraction: float) -> None:
         filled = round(24 * fraction)
-        line = f"[{'#' * filled:.<24}] {fraction:4.0%} {stage}"[: shutil.get_terminal_size().columns - 1]
+        line = f"[{'#' * filled:.<24}] {fraction:4.0%} {stage}"[
+            : shutil.get_terminal_size().columns - 1
+        ]
         if self._live and line != self._shown:
             print("\r" + line.ljust(len(self._shown)), end="", file=sys.stderr, flush=True)
             self._shown = line

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.settings import MaterialSettings
+from ..engine.settings import MaterialSettings, TileSetSettings
 from ..engine.tileset.model import TileSet
 from . import properties
 from .datablocks import short, unused_name
@@ -14,6 +14,7 @@ from .declared import assign
 from .nodes.surface import new_material, wire_tiles
 from .origin import Origin
 from .slots import mapping_for
+from .stored import setup_of
 from .tile_group import TileGroup
 
 
@@ -27,10 +28,10 @@ def adopt(
 ) -> TileSet:
     properties.register()
     tile_set = group.load(folder, beside=beside, interpolation=interpolation)
-    setup = group.tree.tilewright_setup
+    setup = setup_of(group.tree)
     with properties.silently():
         origin.store(setup)
-        assign(setup, tile_set.settings)
+        assign(setup, asdict(TileSetSettings.picked_from(tile_set.settings)))
         setup.gallery.clear()
         for tile in tile_set.tiles:
             assign(setup.gallery.add(), {"weight": tile.weight, "enabled": tile.enabled})
@@ -54,9 +55,11 @@ def material_from(
     group = TileGroup.new(name)
     tile_set = adopt(group, folder, origin, beside=beside)
     with properties.silently():
-        assign(group.tree.tilewright_setup, asdict(settings))
+        assign(setup_of(group.tree), asdict(settings))
     material = new_material(unused_name(bpy.data.materials, short(name, 58)))
     node = material.node_tree.nodes.new("ShaderNodeGroup")
     node.node_tree, node.label = group.tree, "Tilewright"
-    wire_tiles(material, node, tile_set, replace(settings, mapping=mapping_for(settings.mapping, objects)))
+    wire_tiles(
+        material, node, tile_set, replace(settings, mapping=mapping_for(settings.mapping, objects))
+    )
     return material

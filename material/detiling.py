@@ -28,7 +28,10 @@ def swap_in(material: Any, bundle: Bundle, group: TileGroup) -> None:
         file = tile_set.maps[role]
         atlases[file].alpha_mode = image.alpha_mode
         alpha = next((each for each in tile_set.channels if tile_set.maps[each] == file), None)
-        outputs[image.name_full] = {"Color": output_name(role), "Alpha": alpha and output_name(alpha)}
+        outputs[image.name_full] = {
+            "Color": output_name(role),
+            "Alpha": alpha and output_name(alpha),
+        }
     for path in dict.fromkeys(texture.path for texture in bundle.textures):
         textures = [texture for texture in bundle.textures if texture.path == path]
         _swap_in_tree(_own_tree(material, path), textures, group, outputs)
@@ -62,7 +65,9 @@ def _own_tree(material: Any, path: tuple[str, ...]) -> Any:
         if shared.library or shared.users - shared.use_fake_user > 1:
             node[SHARED_TREE] = shared
             node.node_tree = shared.copy()
-            node.node_tree.name = unused_name(bpy.data.node_groups, f"{short(shared.name)} De-tiled")
+            node.node_tree.name = unused_name(
+                bpy.data.node_groups, f"{short(shared.name)} De-tiled"
+            )
         tree = node.node_tree
     return tree
 
@@ -103,7 +108,9 @@ def _swap_in_tree(
         for socket in node.outputs:
             output = outputs[node.image.name_full][socket.name]
             for target in [link.to_socket for link in socket.links]:
-                record["links"].append([node.name, socket.name, output, target.node.name, target.identifier])
+                record["links"].append(
+                    [node.name, socket.name, output, target.node.name, target.identifier]
+                )
                 if output:
                     tree.links.new(tiles.outputs[output], target)
                 else:
@@ -122,7 +129,9 @@ def _swap_out(tiles: Any, record: dict[str, Any]) -> None:
         output = link.from_socket.name if link.from_node == tiles else None
         served = [each for each in record["links"] if each[2] == output]
         # A link made since goes to the image that served the same output.
-        same = [each for each in served if each[3:] == [link.to_node.name, link.to_socket.identifier]]
+        same = [
+            each for each in served if each[3:] == [link.to_node.name, link.to_socket.identifier]
+        ]
         if served and link.to_node != tiles:
             name, socket = (same or served)[0][:2]
             tree.links.new(tree.nodes[name].outputs[socket], link.to_socket)

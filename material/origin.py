@@ -39,7 +39,11 @@ class Part:
             return problem_with(self.image)
         if not self.path:
             return "A source image was removed from this file. Choose it again."
-        return "" if os.path.isfile(self.path) else f"'{self.name}' is missing: there is no file {self.path}. Put it back, or open the source again."
+        return (
+            ""
+            if os.path.isfile(self.path)
+            else f"'{self.name}' is missing: there is no file {self.path}. Put it back, or open the source again."
+        )
 
     def request(self, scratch: Path) -> FileRequest:
         if self.problem:
@@ -65,7 +69,13 @@ class Origin:
                 continue
             kind = "" if entry.kind == "auto" else entry.kind
             parts.append(Part.of(entry.image, kind) if entry.image else Part(0, entry.path, kind))
-        mask = Part.of(setup.mask) if setup.mask else Part(0, setup.mask_path) if setup.mask_path else None
+        mask = (
+            Part.of(setup.mask)
+            if setup.mask
+            else Part(0, setup.mask_path)
+            if setup.mask_path
+            else None
+        )
         return cls(tuple(parts), mask, setup.verbatim, setup.upright)
 
     @classmethod
@@ -85,7 +95,9 @@ class Origin:
         if self.problem:
             raise InputError(self.problem)
         files = [part.request(scratch) for part in self.parts]
-        mask = self.mask and (self.mask.request(scratch) if self.mask.image else file_request(Path(self.mask.path)))
+        mask = self.mask and (
+            self.mask.request(scratch) if self.mask.image else file_request(Path(self.mask.path))
+        )
         name = self.name or set_name([file.name for file in files])
         return SourceRequest(name, files, mask, self.verbatim, self.upright)
 

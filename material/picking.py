@@ -38,7 +38,11 @@ def cast(context: Any, origin: Any, direction: Any) -> Hit | None:
     if not found or target.type != "MESH":
         return None
     target = target.evaluated_get(graph)
-    return Hit(target, target.data.polygons[face], position) if face < len(target.data.polygons) else None
+    return (
+        Hit(target, target.data.polygons[face], position)
+        if face < len(target.data.polygons)
+        else None
+    )
 
 
 def cell_at(hit: Hit) -> tuple[int, int]:
@@ -87,9 +91,10 @@ def _value(socket: Any, hit: Hit, tiles: Any) -> Any:
         vector, location, rotation, scale = (_value(each, hit, tiles) for each in node.inputs)
         return Euler(rotation).to_matrix() @ (vector * scale) + location
     if node.name == PROJECTION_NODE:
-        to_world = hit.target.matrix_world.inverted_safe().transposed().to_3x3()
-        normal = to_world @ hit.face.normal if tiles.get(MAPPING) == "world" else hit.face.normal
-        return _projected(_value(node.inputs["Position"], hit, tiles), normal, node.inputs["Size"].default_value)
+        normal = side_normal(hit.target, hit.face, tiles.get(MAPPING))
+        return projected(
+            _value(node.inputs["Position"], hit, tiles), normal, node.inputs["Size"].default_value
+        )
     raise InputError(
         f"Painting cannot follow the coordinates through the node '{node.name}'. "
         "Use UV or Object coordinates and Mapping nodes."
@@ -98,15 +103,28 @@ def _value(socket: Any, hit: Hit, tiles: Any) -> Any:
 
 def _uv(hit: Hit, local: Any, name: str) -> Any:
     mesh = hit.target.data
-    layer = mesh.uv_layers.get(name) or next((each for each in mesh.uv_layers if each.active_render), None)
+    layer = mesh.uv_layers.get(name) or next(
+        (each for each in mesh.uv_layers if each.active_render), None
+    )
     if layer is None:
-        raise InputError(f"'{hit.target.name}' has no UV map. Choose another mapping under Surface.")
+        raise InputError(
+            f"'{hit.target.name}' has no UV map. Choose another mapping under Surface."
+        )
     shares = poly_3d_calc([mesh.vertices[n].co for n in hit.face.vertices], local)
-    corners = (layer.data[n].uv.to_3d() * share for n, share in zip(hit.face.loop_indices, shares, strict=True))
+    corners = (
+        layer.data[n].uv.to_3d() * share
+        for n, share in zip(hit.face.loop_indices, shares, strict=True)
+    )
     return sum(corners, Vector())
 
 
-def _projected(position: Any, normal: Any, size: Any) -> Any:
+def side_normal(target: Any, face: Any, mapping: str) -> Any:
+    """A face's normal in the space of the box projection."""
+    to_world = target.matrix_world.inverted_safe().transposed().to_3x3()
+    return to_world @ face.normal if mapping == "world" else face.normal
+
+
+def projected(position: Any, normal: Any, size: Any) -> Any:
     axis = max(range(3), key=lambda n: abs(normal[n]) * PREFERENCE[n])
     facing = Vector([math.copysign(n == axis, normal[axis]) for n in range(3)])
     up = Vector((0, 1, 0) if axis == 2 else (0, 0, 1))

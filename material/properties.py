@@ -15,7 +15,7 @@ from ..engine.errors import InputError
 from ..engine.settings import MaterialSettings, TileSetSettings
 from ..engine.source.roles import KINDS
 from .declared import properties_for, values_of
-from .stored import active_tile_node, is_tile_group
+from .stored import active_tile_node, is_tile_group, setup_of
 
 _silenced: list[bool] = []
 
@@ -32,13 +32,13 @@ def silently() -> Iterator[None]:
 
 def current_setup(context: Any) -> Any:
     node = active_tile_node(context)
-    return node.node_tree.tilewright_setup if node else context.scene.tilewright
+    return setup_of(node.node_tree) if node else context.scene.tilewright
 
 
 def apply_arrangement(tree: Any) -> None:
     from . import live
 
-    setup = tree.tilewright_setup
+    setup = setup_of(tree)
     tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
     live.rearrange(live.TileGroup(tree), seed=setup.seed, tiles=tiles)
 
@@ -46,13 +46,15 @@ def apply_arrangement(tree: Any) -> None:
 def apply_style(tree: Any, *, values: bool = True) -> None:
     from . import live
 
-    live.restyle(tree, MaterialSettings(**values_of(tree.tilewright_setup, MaterialSettings)), values=values)
+    live.restyle(
+        tree, MaterialSettings(**values_of(setup_of(tree), MaterialSettings)), values=values
+    )
 
 
 def _apply_cuts(tree: Any) -> None:
     from .tile_group import TileGroup
 
-    TileGroup(tree).show_cuts(tree.tilewright_setup.show_cuts)
+    TileGroup(tree).show_cuts(setup_of(tree).show_cuts)
 
 
 def _at_once(apply: Callable[[Any], None]) -> Callable[[Any, Any], None]:
@@ -61,10 +63,10 @@ def _at_once(apply: Callable[[Any], None]) -> Callable[[Any, Any], None]:
         if not _silenced and isinstance(tree, bpy.types.NodeTree) and is_tile_group(tree):
             try:
                 apply(tree)
-                tree.tilewright_setup.problem = ""
+                setup_of(tree).problem = ""
             except InputError as error:
                 # A property has no way to report, so the panel shows this.
-                tree.tilewright_setup.problem = str(error)
+                setup_of(tree).problem = str(error)
 
     return update
 
@@ -82,7 +84,9 @@ def _source_changed(setup: Any, _context: Any) -> None:
 
 
 class TILEWRIGHT_PG_map(bpy.types.PropertyGroup):
-    image: bpy.props.PointerProperty(type=bpy.types.Image, name="Image", description="One map of the set")
+    image: bpy.props.PointerProperty(
+        type=bpy.types.Image, name="Image", description="One map of the set"
+    )
     path: bpy.props.StringProperty(name="File", description="The map's file, if it is no datablock")
     kind: bpy.props.EnumProperty(
         name="Role",
@@ -130,9 +134,13 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
     )
     maps: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_map)
     mask: bpy.props.PointerProperty(
-        type=bpy.types.Image, name="Never Use", description="White where the source must not be used"
+        type=bpy.types.Image,
+        name="Never Use",
+        description="White where the source must not be used",
     )
-    mask_path: bpy.props.StringProperty(name="Mask File", description="The mask, if it is no datablock")
+    mask_path: bpy.props.StringProperty(
+        name="Mask File", description="The mask, if it is no datablock"
+    )
     verbatim: bpy.props.BoolProperty(description="The maps come from a de-tiled material")
     upright: bpy.props.BoolProperty(description="The source was opened by path, so its EXIF counts")
     gallery: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_tile)
@@ -157,7 +165,18 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
     problem: bpy.props.StringProperty(description="Why the last change could not be applied")
 
 
-CLASSES = (TILEWRIGHT_PG_map, TILEWRIGHT_PG_tile, TILEWRIGHT_PG_setup)
+class TILEWRIGHT_PG_library(bpy.types.PropertyGroup):
+    folder: bpy.props.StringProperty(
+        name="Sources",
+        description="A tree of photographs, PBR folders and zip files",
+        subtype="DIR_PATH",
+    )
+    out: bpy.props.StringProperty(
+        name="Library", description="The folder for the assets", subtype="DIR_PATH"
+    )
+
+
+CLASSES = (TILEWRIGHT_PG_map, TILEWRIGHT_PG_tile, TILEWRIGHT_PG_setup, TILEWRIGHT_PG_library)
 
 
 def register() -> None:
@@ -166,7 +185,10 @@ def register() -> None:
         for cls in CLASSES:
             bpy.utils.register_class(cls)
         bpy.types.Scene.tilewright = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
-        bpy.types.NodeTree.tilewright_setup = bpy.props.PointerProperty(type=TILEWRIGHT_PG_setup)
+        bpy.types.Scene.tilewright_library = bpy.props.PointerProperty(type=TILEWRIGHT_PG_library)
+        bpy.types.NodeGroupOutput.tilewright_setup = bpy.props.PointerProperty(
+            type=TILEWRIGHT_PG_setup
+        )
         if not bpy.app.binary_path:
             atexit.register(_release)
 
@@ -181,6 +203,7 @@ def _release() -> None:
 def unregister() -> None:
     if TILEWRIGHT_PG_setup.is_registered:
         del bpy.types.Scene.tilewright
-        del bpy.types.NodeTree.tilewright_setup
+        del bpy.types.Scene.tilewright_library
+        del bpy.types.NodeGroupOutput.tilewright_setup
         for cls in reversed(CLASSES):
             bpy.utils.unregister_class(cls)

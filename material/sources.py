@@ -15,7 +15,19 @@ _NOT_STILLS = {
     "TILED": "a UDIM image. Open one of its tiles as a single image",
     "VIEWER": "a render result. Save it as an image and use that",
 }
-_BLENDER_ONLY = (".dds", ".dpx", ".cin", ".jp2", ".j2c", ".rgb", ".sgi", ".bw", ".psd", ".avif", ".tx")
+_BLENDER_ONLY = (
+    ".dds",
+    ".dpx",
+    ".cin",
+    ".jp2",
+    ".j2c",
+    ".rgb",
+    ".sgi",
+    ".bw",
+    ".psd",
+    ".avif",
+    ".tx",
+)
 
 
 def problem_with(image: Any) -> str:

@@ -15,7 +15,19 @@ FORMAT = 1
 
 
 def is_tile_group(tree: Any) -> bool:
-    return tree is not None and RECORD in tree
+    return tree is not None and RECORD in tree and output_node(tree) is not None
+
+
+def output_node(tree: Any) -> Any:
+    return next((node for node in tree.nodes if node.type == "GROUP_OUTPUT"), None)
+
+
+def setup_of(tree: Any) -> Any:
+    """A tile group's setup lives on its output node, which rebuilding keeps.
+
+    On the tree itself, its pointers to images would lose a user each time EEVEE compiles it.
+    """
+    return output_node(tree).tilewright_setup
 
 
 def tile_nodes(tree: Any) -> Iterator[Any]:
@@ -28,7 +40,9 @@ def tile_nodes(tree: Any) -> Iterator[Any]:
 def tile_node_of(material: Any) -> Any:
     """The material's tile node: the active one if it has several."""
     nodes = list(tile_nodes(material.node_tree)) if material else []
-    return next((node for node in nodes if node == node.id_data.nodes.active), nodes[0] if nodes else None)
+    return next(
+        (node for node in nodes if node == node.id_data.nodes.active), nodes[0] if nodes else None
+    )
 
 
 def active_tile_node(context: Any) -> Any:
@@ -52,5 +66,7 @@ def uses_of(tree: Any) -> list[tuple[Any, Any]]:
 def read_description(tree: Any) -> dict[str, Any]:
     """The content of `tileset.json`."""
     if tree[RECORD]["format"] > FORMAT:
-        raise InputError(f"'{tree.name}' was made by a newer Tilewright. Update the add-on to edit it.")
+        raise InputError(
+            f"'{tree.name}' was made by a newer Tilewright. Update the add-on to edit it."
+        )
     return json.loads(tree[RECORD]["tileset"])

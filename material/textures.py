@@ -116,7 +116,10 @@ def _signature(socket: Any, stack: Stack, *, is_vector: bool = True) -> Any:
     if node.type == "UVMAP":
         return ("UV", node.uv_map)
     if node.type == "TEX_COORD":
-        return (output.name, node.object.name_full if node.object and output.name == "Object" else "")
+        return (
+            output.name,
+            node.object.name_full if node.object and output.name == "Object" else "",
+        )
     if node.type == "MAPPING" and not node.mute:
         inputs = (_signature(each, stack, is_vector=False) for each in node.inputs)
         return ("Mapping", node.vector_type, *inputs)
@@ -140,7 +143,14 @@ def _never_repeats(material: Any, mapping: Any) -> bool:
     spans = []
     for user in objects_using(material):
         layers = user.data.uv_layers if user.type == "MESH" else ()
-        layer = next((each for each in layers if each.name == mapping[1] or (not mapping[1] and each.active_render)), None)
+        layer = next(
+            (
+                each
+                for each in layers
+                if each.name == mapping[1] or (not mapping[1] and each.active_render)
+            ),
+            None,
+        )
         if layer and len(layer.data):
             uvs = np.empty(2 * len(layer.data), np.float32)
             layer.data.foreach_get("uv", uvs)

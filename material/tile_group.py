@@ -66,7 +66,9 @@ class TileGroup:
         index = (folder / tile_set.index).read_bytes()
         recipe = folder / tile_set.recipe
         packed = recipe.read_bytes() if recipe.is_file() else b"none"
-        names = {file: file.rpartition(".")[0].removeprefix("atlas_") for file in tile_set.encodings}
+        names = {
+            file: file.rpartition(".")[0].removeprefix("atlas_") for file in tile_set.encodings
+        }
         images = {
             file: new_image(
                 f"{short(tile_set.name)} {short(name, 12)} new",
@@ -96,7 +98,9 @@ class TileGroup:
         tile_set = self.tile_set
         for file, image in self.atlases.items():
             if image is None or (content := content_of(image)) is None:
-                raise InputError(f"The atlas '{file}' of '{self.tree.name}' is missing. Regenerate it.")
+                raise InputError(
+                    f"The atlas '{file}' of '{self.tree.name}' is missing. Regenerate it."
+                )
             (folder / file).write_bytes(content)
         (folder / tile_set.index).write_bytes(self._encode_index(*self.read_index()))
         if tile_set.recipe:
@@ -110,7 +114,9 @@ class TileGroup:
             raise InputError(f"The index of '{self.tree.name}' is missing. Regenerate the tiles.")
         flat = np.empty(len(image.pixels), np.float32)
         image.pixels.foreach_get(flat)
-        pixels = np.rint(255 * flat).reshape(image.size[1], image.size[0], -1)[::-1].astype(np.uint8)
+        pixels = (
+            np.rint(255 * flat).reshape(image.size[1], image.size[0], -1)[::-1].astype(np.uint8)
+        )
         return tile_set.atlas.decode_index(pixels) % len(tile_set.tiles), pixels[..., 2] > 0
 
     def write_index(self, index: Array, painted: Array) -> None:
@@ -132,7 +138,9 @@ class TileGroup:
 
         tile_set, images = self.tile_set, self.atlases
         if shown:
-            lines = b"".join(png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas), serial=True))
+            lines = b"".join(
+                png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas), serial=True)
+            )
             images[OVERLAY] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
         self._build(tile_set, self.index_image, tuple(self.index_image.size), images)
 
@@ -156,13 +164,17 @@ class TileGroup:
             for image in images:
                 drop_if_unused(bpy.data.images, image)
 
-    def _build(self, tile_set: TileSet, index: Any, size: tuple[int, int], images: dict[str, Any]) -> None:
+    def _build(
+        self, tile_set: TileSet, index: Any, size: tuple[int, int], images: dict[str, Any]
+    ) -> None:
         groups, earlier = bpy.data.node_groups, self._images()
         node = self.tree.nodes.get(LOOKUP_NODE)
         name = unused_name(groups, f"{short(tile_set.name)} Lookup")
         lookup = node.node_tree if node and node.node_tree else groups.new(name, "ShaderNodeTree")
         build_lookup(lookup, tile_set.atlas, index, size)
-        build_tile_group(self.tree, tile_set, lookup, images, size, self.tree[RECORD]["interpolation"])
+        build_tile_group(
+            self.tree, tile_set, lookup, images, size, self.tree[RECORD]["interpolation"]
+        )
         for image in earlier:
             drop_if_unused(bpy.data.images, image)
 
@@ -178,5 +190,7 @@ class TileGroup:
 
     def _node(self, tree: Any, name: str) -> Any:
         if tree is None or name not in tree.nodes:
-            raise InputError(f"The node '{name}' was removed from '{self.tree.name}'. Regenerate the tiles.")
+            raise InputError(
+                f"The node '{name}' was removed from '{self.tree.name}'. Regenerate the tiles."
+            )
         return tree.nodes[name]

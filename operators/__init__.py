@@ -2,11 +2,39 @@
 
 import bpy
 
-from . import base, detile, gallery, generate, images, objects, paint, prepare, source, warm_up
+from . import (
+    base,
+    detile,
+    exchange,
+    gallery,
+    generate,
+    images,
+    library,
+    objects,
+    paint,
+    prepare,
+    source,
+    warm_up,
+)
 
-_MODULES = (base, detile, gallery, generate, images, objects, paint, prepare, source)
+_MODULES = (
+    base,
+    detile,
+    exchange,
+    gallery,
+    generate,
+    images,
+    library,
+    objects,
+    paint,
+    prepare,
+    source,
+)
 CLASSES = [
-    cls for module in _MODULES for name, cls in vars(module).items() if name.startswith("TILEWRIGHT_")
+    cls
+    for module in _MODULES
+    for name, cls in vars(module).items()
+    if name.startswith("TILEWRIGHT_")
 ]
 
 

@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 
 import bpy
 
-from ..engine.errors import TilewrightError
-from ..engine.jobs.client import WORKER, Progress, Work, run
+from ..engine.errors import TilewrightError, describe_os_error
+from ..engine.jobs.client import WORKER
+from ..engine.jobs.driving import Progress, Work, run
 from ..material.stored import active_tile_node
 
 Check = Callable[[Any], str]
@@ -40,7 +41,11 @@ def tile_material(context: Any) -> str:
 def editable_tiles(context: Any) -> str:
     node = active_tile_node(context)
     linked = node and node.node_tree.library
-    return "The material is linked from another file. Make it local" if linked else tile_material(context)
+    return (
+        "The material is linked from another file. Make it local"
+        if linked
+        else tile_material(context)
+    )
 
 
 def redraw(context: Any) -> None:
@@ -77,6 +82,9 @@ class Action(bpy.types.Operator):
         except TilewrightError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        except OSError as error:
+            self.report({"ERROR"}, describe_os_error(error))
+            return {"CANCELLED"}
         return {"FINISHED"}
 
     def report_all(self, notes: list[str], warnings: list[str]) -> None:
@@ -92,6 +100,7 @@ class JobAction(Action):
         """`context` is only valid until the first yield."""
         raise NotImplementedError
 
+    after_cancelling = "Nothing was changed"
     from_dialog = False
     """Set by an `invoke` that opens a dialog, after which Blender calls `execute`."""
 
@@ -130,7 +139,7 @@ class JobAction(Action):
     def modal(self, context: Any, event: Any) -> set[Any]:
         if Running.progress is not self._progress or (event.type, event.value) == ("ESC", "PRESS"):
             self.cancel(context)
-            self.report({"INFO"}, "Cancelled. Nothing was changed")
+            self.report({"INFO"}, f"Cancelled. {self.after_cancelling}")
             # Cancelling ended the worker, and the next click should find a warm one.
             WORKER.start()
             return {"CANCELLED"}

@@ -41,20 +41,26 @@ class SourceProperties:
 def named_origin(operator: Any) -> Origin | None:
     """The source that the operator's own properties name, if they name one."""
     parts = [Part.of(image_named(operator.image), "color")] if operator.image else []
-    parts += [Part.of(image_named(each.name)) for each in operator.maps if each.name != operator.image]
+    parts += [
+        Part.of(image_named(each.name)) for each in operator.maps if each.name != operator.image
+    ]
     origin = Origin(tuple(parts))
     if operator.filepath:
         origin = Origin.from_request(request_for_paths([bpy.path.abspath(operator.filepath)]))
     if operator.mask in bpy.data.images:
         origin = replace(origin, mask=Part.of(bpy.data.images[operator.mask]))
     elif operator.mask:
-        origin = replace(origin, mask=Part(0, str(Path(bpy.path.abspath(operator.mask)).absolute())))
+        origin = replace(
+            origin, mask=Part(0, str(Path(bpy.path.abspath(operator.mask)).absolute()))
+        )
     return origin if origin.parts else None
 
 
 def image_named(name: str) -> Any:
     if name not in bpy.data.images:
-        raise InputError(f"There is no image '{name}' in this file. Open it first, or check the name.")
+        raise InputError(
+            f"There is no image '{name}' in this file. Open it first, or check the name."
+        )
     return bpy.data.images[name]
 
 
@@ -63,5 +69,9 @@ def chosen_settings(
 ) -> Group:
     """What the call gives, over the panel's setup (or its `shared` part), over the defaults."""
     given = values_of(operator, group)
-    given = {name: given[name] for name in given if operator.properties.is_property_set(name, ghost=False)}
+    given = {
+        name: given[name]
+        for name in given
+        if operator.properties.is_property_set(name, ghost=False)
+    }
     return group(**{**(values_of(setup, shared or group) if setup else {}), **given})

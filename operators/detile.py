@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..engine.errors import InputError
-from ..engine.jobs.client import Work
+from ..engine.jobs.driving import Work
 from ..engine.settings import TileSetSettings
 from ..material.declared import properties_for
 from ..material.stored import is_detiled
@@ -40,18 +40,28 @@ class TILEWRIGHT_OT_detile(JobAction):
 
     @classmethod
     def description(cls, _context: Any, properties: Any) -> str:
-        return "De-tile, including textures that look like a prop's or a decal, and linked ones" if properties.force else ""
+        return (
+            "De-tile, including textures that look like a prop's or a decal, and linked ones"
+            if properties.force
+            else ""
+        )
 
     def work(self, context: Any) -> Work[None]:
         from ..material.work.detile import AS_THEY_ARE, detile
 
         material = context.object.active_material
         name = material.name
-        unasked = {key: AS_THEY_ARE[key] for key in AS_THEY_ARE if not self.properties.is_property_set(key, ghost=False)}
+        unasked = {
+            key: AS_THEY_ARE[key]
+            for key in AS_THEY_ARE
+            if not self.properties.is_property_set(key, ghost=False)
+        }
         settings = replace(chosen_settings(self, TileSetSettings), **unasked)
         outcome = yield from detile([material], settings, force=self.force)
         if not outcome.converted:
-            raise InputError("\n".join(outcome.left_alone) or f"'{name}' has no image textures to de-tile.")
+            raise InputError(
+                "\n".join(outcome.left_alone) or f"'{name}' has no image textures to de-tile."
+            )
         self.report_all([f"De-tiled '{name}'"], outcome.left_alone + outcome.warnings)
 
 

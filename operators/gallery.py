@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import bpy
 
 from ..engine.errors import InputError
-from ..engine.jobs.client import Work
+from ..engine.jobs.driving import Work
 from ..engine.limits import MAX_TILES
 from ..material.origin import Origin
 from ..material.properties import current_setup
@@ -20,14 +20,19 @@ def source_at_hand(context: Any) -> str:
 
 class TileNumber:
     tile: bpy.props.IntProperty(
-        name="Tile", description="Its number in the gallery. 0 is the chosen one", min=0, options=FRESH
+        name="Tile",
+        description="Its number in the gallery. 0 is the chosen one",
+        min=0,
+        options=FRESH,
     )
 
     def number(self, context: Any) -> int:
         setup = current_setup(context)
         number = self.tile or setup.chosen_tile
         if number > len(setup.gallery):
-            raise InputError(f"There is no tile {number}. Choose one from 1 to {len(setup.gallery)}.")
+            raise InputError(
+                f"There is no tile {number}. Choose one from 1 to {len(setup.gallery)}."
+            )
         return number
 
 
@@ -39,7 +44,9 @@ class TILEWRIGHT_OT_choose_tile(Action, TileNumber):
     bl_options: ClassVar[set[Any]] = {"UNDO", "INTERNAL"}
     checks = (editable_tiles,)
 
-    toggle: bpy.props.BoolProperty(name="Toggle", description="Also switch it off or on", options=FRESH)
+    toggle: bpy.props.BoolProperty(
+        name="Toggle", description="Also switch it off or on", options=FRESH
+    )
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         self.toggle = self.toggle or event.ctrl
@@ -62,7 +69,9 @@ class TILEWRIGHT_OT_replace_tile(JobAction, TileNumber):
     def work(self, context: Any) -> Work[None]:
         from ..material.work.generate import edit_tiles
 
-        yield from edit_tiles(active_tile_node(context).node_tree, replaced=[self.number(context) - 1], more=0)
+        yield from edit_tiles(
+            active_tile_node(context).node_tree, replaced=[self.number(context) - 1], more=0
+        )
 
 
 class TILEWRIGHT_OT_more_tiles(JobAction):
@@ -72,7 +81,9 @@ class TILEWRIGHT_OT_more_tiles(JobAction):
     bl_label = "More Tiles"
     checks = (idle, editable_tiles, source_at_hand)
 
-    count: bpy.props.IntProperty(name="Count", description="How many to add", default=8, min=1, max=MAX_TILES, options=FRESH)
+    count: bpy.props.IntProperty(
+        name="Count", description="How many to add", default=8, min=1, max=MAX_TILES, options=FRESH
+    )
 
     def work(self, context: Any) -> Work[None]:
         from ..material.work.generate import edit_tiles

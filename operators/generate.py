@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..engine.jobs.client import Work
+from ..engine.jobs.driving import Work
 from ..engine.settings import MaterialSettings, TileSetSettings
 from ..material.declared import properties_for
 from ..material.origin import Origin
@@ -36,7 +36,11 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties):
 
     @classmethod
     def description(cls, _context: Any, properties: Any) -> str:
-        return "Generate as a new material, and keep the present one" if properties.new_material else ""
+        return (
+            "Generate as a new material, and keep the present one"
+            if properties.new_material
+            else ""
+        )
 
     def work(self, context: Any) -> Work[None]:
         from ..material.work import generate
@@ -49,7 +53,11 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties):
         origin = named or Origin.from_setup(setup)
         node = active_tile_node(context)
         same_source = origin.parts == Origin.from_setup(setup).parts
-        in_place = node and same_source and not (self.new_material or self.from_scene or node.node_tree.library)
+        in_place = (
+            node
+            and same_source
+            and not (self.new_material or self.from_scene or node.node_tree.library)
+        )
         settings = chosen_settings(self, TileSetSettings, None if named else setup)
         style = chosen_settings(self, MaterialSettings, setup if in_place or not named else None)
         if in_place:

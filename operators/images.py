@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import bpy
 
 from ..engine.errors import InputError
-from ..engine.jobs.client import Work
+from ..engine.jobs.driving import Work
 from ..engine.settings import GrowSettings, SeamlessSettings, Settings
 from ..material.declared import properties_for
 from ..material.origin import Origin, Part
@@ -26,12 +26,16 @@ class ImageAction(JobAction, SourceProperties):
 
     def invoke(self, context: Any, _event: Any) -> set[Any]:
         self.from_dialog = True
-        return context.window_manager.invoke_props_dialog(self, width=340, confirm_text=self.bl_label)
+        return context.window_manager.invoke_props_dialog(
+            self, width=340, confirm_text=self.bl_label
+        )
 
     def draw(self, _context: Any) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         declared = self.group.declared()
-        for name in sorted((name for name in declared if declared[name][1].section == "main"), key="seed".__eq__):
+        for name in sorted(
+            (name for name in declared if declared[name][1].section == "main"), key="seed".__eq__
+        ):
             self.layout.prop(self, name)
         header, body = self.layout.panel("tilewright_more", default_closed=True)
         header.label(text="More")

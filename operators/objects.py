@@ -14,7 +14,11 @@ from .base import Action, editable_tiles, tile_material
 
 def _other_meshes(context: Any) -> list[Any]:
     selected = context.view_layer.objects.selected
-    return [each for each in selected if each.type == "MESH" and each != context.object and not each.library]
+    return [
+        each
+        for each in selected
+        if each.type == "MESH" and each != context.object and not each.library
+    ]
 
 
 class TILEWRIGHT_OT_apply_to_selected(Action):
@@ -22,7 +26,10 @@ class TILEWRIGHT_OT_apply_to_selected(Action):
 
     bl_idname = "tilewright.apply_to_selected"
     bl_label = "Apply to Selected"
-    checks = (tile_material, lambda context: "" if _other_meshes(context) else "Select the other meshes too")
+    checks = (
+        tile_material,
+        lambda context: "" if _other_meshes(context) else "Select the other meshes too",
+    )
 
     def act(self, context: Any) -> None:
         for each in _other_meshes(context):
@@ -43,7 +50,10 @@ class TILEWRIGHT_OT_own_index(Action):
 
         target, shared = context.object, active_tile_node(context).node_tree
         material = target.active_material
-        if any(node.node_tree == shared and node.id_data != material.node_tree for node in tile_nodes(material.node_tree)):
+        if any(
+            node.node_tree == shared and node.id_data != material.node_tree
+            for node in tile_nodes(material.node_tree)
+        ):
             raise InputError("The tiles lie inside another node group. Ungroup it first.")
         name = f"{short(material.name, 24)} on {short(target.name, 24)}"
         own, copy = TileGroup(shared).with_own_index(name), material.copy()

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..engine.errors import TilewrightError
-from ..material.stored import active_tile_node
+from ..material.stored import active_tile_node, setup_of
 from .base import Action, editable_tiles, idle
 from .choosing import FRESH
 
@@ -20,7 +20,11 @@ def hit_under_pointer(context: Any, event: Any) -> Any:
     if context.region_data is None:
         return None
     view = context.region, context.region_data, (event.mouse_region_x, event.mouse_region_y)
-    return cast(context, view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view))
+    return cast(
+        context,
+        view3d_utils.region_2d_to_origin_3d(*view),
+        view3d_utils.region_2d_to_vector_3d(*view),
+    )
 
 
 class TILEWRIGHT_OT_paint_cell(Action):
@@ -31,7 +35,10 @@ class TILEWRIGHT_OT_paint_cell(Action):
     checks = (idle, editable_tiles)
 
     cell: bpy.props.IntVectorProperty(
-        name="Cell", description="Column and row, from 0 at the texture's origin", size=2, options=FRESH
+        name="Cell",
+        description="Column and row, from 0 at the texture's origin",
+        size=2,
+        options=FRESH,
     )
     tile: bpy.props.IntProperty(
         name="Tile", description="Its number in the gallery. 0 re-rolls", min=0, options=FRESH
@@ -77,12 +84,14 @@ class TILEWRIGHT_OT_paint_stroke(Action):
         if not hit or not hit.tile_node or hit.tile_node.node_tree.library:
             return True
         tree = hit.tile_node.node_tree
-        setup = tree.tilewright_setup
+        setup = setup_of(tree)
         try:
             cell = cell_at(hit)
             if (tree.name, cell) not in self._done:
                 self._done.add((tree.name, cell))
-                paint(tree, cell, setup.chosen_tile if (setup.brush == "set") != self._inverted else 0)
+                paint(
+                    tree, cell, setup.chosen_tile if (setup.brush == "set") != self._inverted else 0
+                )
         except TilewrightError as error:
             self.report({"WARNING"}, str(error))
             return False
@@ -105,4 +114,4 @@ class PaintTool(bpy.types.WorkSpaceTool):
     @staticmethod
     def draw_settings(context: Any, layout: Any, _tool: Any) -> None:
         if node := active_tile_node(context):
-            layout.prop(node.node_tree.tilewright_setup, "brush", expand=True)
+            layout.prop(setup_of(node.node_tree), "brush", expand=True)

@@ -58,7 +58,10 @@ class TILEWRIGHT_OT_paint_mask(Action):
         if context.area and not bpy.app.background:
             show_in_image_editor(context, setup.mask, "PAINT")
             paint = context.tool_settings.image_paint
-            shared = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
+            shared = (
+                getattr(paint, "unified_paint_settings", None)
+                or context.tool_settings.unified_paint_settings
+            )
             shared.use_unified_color, shared.color = True, (1, 1, 1)
             self.report({"INFO"}, "Paint white over what to leave out, then generate")
 
@@ -90,12 +93,18 @@ class TILEWRIGHT_OT_set_corners(Action):
         # The last point follows the pointer.
         self._points = [(0.0, 1.0)]
         self.stop_drawing()
-        self.drawing.append(bpy.types.SpaceImageEditor.draw_handler_add(_draw_outline, (self._points,), "WINDOW", "POST_PIXEL"))
+        self.drawing.append(
+            bpy.types.SpaceImageEditor.draw_handler_add(
+                _draw_outline, (self._points,), "WINDOW", "POST_PIXEL"
+            )
+        )
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[Any]:
-        area = next((each for each in context.screen.areas if each.as_pointer() == self._area), None)
+        area = next(
+            (each for each in context.screen.areas if each.as_pointer() == self._area), None
+        )
         if area is None or area.type != "IMAGE_EDITOR" or event.type in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
             return {"CANCELLED"}
@@ -111,7 +120,9 @@ class TILEWRIGHT_OT_set_corners(Action):
         if event.value == "PRESS" and 0 <= x < region.width and 0 <= y < region.height:
             if len(self._points) == 4:
                 self.cancel(context)
-                self.corners = [n for u, v in self._points for n in (u * self._size[0], (1 - v) * self._size[1])]
+                self.corners = [
+                    n for u, v in self._points for n in (u * self._size[0], (1 - v) * self._size[1])
+                ]
                 return self.execute(context)
             self._points.append(self._points[-1])
         return {"RUNNING_MODAL"}

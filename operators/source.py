@@ -18,9 +18,13 @@ HIDDEN = {"SKIP_SAVE", "HIDDEN"}
 
 
 class FileProperties:
-    directory: bpy.props.StringProperty(subtype="DIR_PATH", description="The files' folder", options=HIDDEN)
+    directory: bpy.props.StringProperty(
+        subtype="DIR_PATH", description="The files' folder", options=HIDDEN
+    )
     files: bpy.props.CollectionProperty(
-        type=bpy.types.OperatorFileListElement, description="With none, the whole folder", options=HIDDEN
+        type=bpy.types.OperatorFileListElement,
+        description="With none, the whole folder",
+        options=HIDDEN,
     )
 
     def paths(self) -> list[Path]:
@@ -116,4 +120,6 @@ class TILEWRIGHT_OT_preset(Action):
 
     def act(self, context: Any) -> None:
         values = asdict(TileSetSettings(**PRESETS[self.preset][2]))
-        assign(current_setup(context), {name: values[name] for name in values if name not in self.kept})
+        assign(
+            current_setup(context), {name: values[name] for name in values if name not in self.kept}
+        )

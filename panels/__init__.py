@@ -19,6 +19,8 @@ SECTIONS: dict[str, Draw] = {
     "Pattern and Tiles": sections.draw_pattern,
     "Cuts": sections.draw_cuts,
     "Existing Material": sections.draw_existing,
+    "Export and Import": sections.draw_exchange,
+    "Library": sections.draw_library,
 }
 
 

@@ -26,11 +26,17 @@ def draw_main(layout: Any, state: State) -> None:
         obstacle = TILEWRIGHT_OT_generate.obstacle(context) or Origin.from_setup(setup).problem
         row = layout.row(align=True)
         row.scale_y, row.enabled = 1.6, not obstacle
-        row.operator("tilewright.generate", text="Regenerate" if state.tree else "Generate Material", icon="TEXTURE")
+        row.operator(
+            "tilewright.generate",
+            text="Regenerate" if state.tree else "Generate Material",
+            icon="TEXTURE",
+        )
         if state.tree:
             row.operator("tilewright.generate", text="", icon="DUPLICATE").new_material = True
         if obstacle:
-            still_renders = "The material still renders, but cannot be regenerated. " * bool(state.tree)
+            still_renders = "The material still renders, but cannot be regenerated. " * bool(
+                state.tree
+            )
             paragraph(layout, context, still_renders + obstacle, "INFO")
     if WORKER.compiling:
         paragraph(layout.box(), context, FIRST_RUN, "TIME")

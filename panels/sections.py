@@ -1,7 +1,11 @@
 """The closed subpanels."""
 
+import os
 from typing import Any
 
+import bpy
+
+from ..engine.library.sheet import SHEET
 from ..engine.settings import MaterialSettings, TileSetSettings
 from ..engine.source.roles import KINDS, read_name
 from ..material.sources import file_name_of
@@ -20,7 +24,9 @@ def draw_gallery(layout: Any, state: State) -> None:
     if context.area and context.area.type == "VIEW_3D" and context.mode == "OBJECT":
         tool = context.workspace.tools.from_space_view3d_mode("OBJECT")
         painting = bool(tool) and tool.idname == TOOL
-        button = row.operator("wm.tool_set_by_id", text="Paint Tiles", icon="BRUSH_DATA", depress=painting)
+        button = row.operator(
+            "wm.tool_set_by_id", text="Paint Tiles", icon="BRUSH_DATA", depress=painting
+        )
         button.name = "builtin.select_box" if painting else TOOL
         if painting:
             layout.row().prop(setup, "brush", expand=True)
@@ -41,7 +47,9 @@ def draw_gallery(layout: Any, state: State) -> None:
         if number <= len(icons):
             cell.template_icon(icons[number - 1], scale=2.6)
         mark = " off" if not tile.enabled else " rare" if tile.weight < 0.5 else ""
-        cell.operator("tilewright.choose_tile", text=f"{number}{mark}", depress=number == chosen).tile = number
+        cell.operator(
+            "tilewright.choose_tile", text=f"{number}{mark}", depress=number == chosen
+        ).tile = number
     layout.operator("tilewright.more_tiles", icon="ADD")
 
 
@@ -52,7 +60,12 @@ def draw_surface(layout: Any, state: State) -> None:
         unused.add("real_width")
     if state.tree and "height" not in state.made["maps"]:
         unused |= {"relief", "depth"}
-    settings(layout, setup, (name for name in names_in(MaterialSettings, "surface") if name not in unused), {})
+    settings(
+        layout,
+        setup,
+        (name for name in names_in(MaterialSettings, "surface") if name not in unused),
+        {},
+    )
     column = layout.column(align=True)
     column.operator("tilewright.apply_to_selected", icon="RESTRICT_SELECT_OFF")
     column.operator("tilewright.own_index", icon="UNLINKED")
@@ -60,7 +73,11 @@ def draw_surface(layout: Any, state: State) -> None:
 
 def draw_maps(layout: Any, state: State) -> None:
     for number, entry in enumerate(state.setup.maps):
-        name = file_name_of(entry.image) if entry.image else entry.path.replace("\\", "/").rpartition("/")[2]
+        name = (
+            file_name_of(entry.image)
+            if entry.image
+            else entry.path.replace("\\", "/").rpartition("/")[2]
+        )
         column = layout.column(align=True)
         row = column.row(align=True)
         if entry.path and not entry.image:
@@ -79,10 +96,19 @@ def draw_maps(layout: Any, state: State) -> None:
 
 def draw_photo(layout: Any, state: State) -> None:
     setup = state.setup
-    settings(layout, setup, (name for name in names_in(TileSetSettings, "photo") if name != "corners"), {})
+    settings(
+        layout,
+        setup,
+        (name for name in names_in(TileSetSettings, "photo") if name != "corners"),
+        {},
+    )
     row = layout.row(align=True)
     is_set = any(setup.corners)
-    row.operator("tilewright.set_corners", text="Set Corners Again" if is_set else "Set Perspective Corners", icon="VIEW_PERSPECTIVE")
+    row.operator(
+        "tilewright.set_corners",
+        text="Set Corners Again" if is_set else "Set Perspective Corners",
+        icon="VIEW_PERSPECTIVE",
+    )
     if is_set:
         row.operator("tilewright.set_corners", text="", icon="X").corners = (0,) * 8
     layout.operator("tilewright.paint_mask", icon="MOD_MASK")
@@ -104,10 +130,36 @@ def draw_cuts(layout: Any, state: State) -> None:
 
 def draw_existing(layout: Any, state: State) -> None:
     material = getattr(state.context.object, "active_material", None)
-    paragraph(layout, state.context, "Stop the image textures of the active material from repeating.")
+    paragraph(
+        layout, state.context, "Stop the image textures of the active material from repeating."
+    )
     column = layout.column(align=True)
     row = column.row(align=True)
     row.operator("tilewright.detile", icon="TEXTURE")
     row.operator("tilewright.detile", text="Include All").force = True
     if is_detiled(material):
         column.operator("tilewright.restore", icon="LOOP_BACK")
+
+
+def draw_exchange(layout: Any, _state: State) -> None:
+    layout.operator("tilewright.bake_for_export", icon="RENDER_STILL")
+    column = layout.column(align=True)
+    column.operator("tilewright.export_tile_set", icon="EXPORT")
+    column.operator("tilewright.import_tile_set", icon="IMPORT")
+
+
+def draw_library(layout: Any, state: State) -> None:
+    folders = state.context.scene.tilewright_library
+    settings_column = form(layout)
+    for name in ("folder", "out"):
+        settings_column.prop(folders, name)
+    column = layout.column(align=True)
+    column.enabled = bool(folders.folder and folders.out)
+    column.operator("tilewright.build_library", icon="ASSET_MANAGER")
+    if not column.enabled:
+        paragraph(layout, state.context, "Choose both folders first.", "INFO")
+    sheet = os.path.join(bpy.path.abspath(folders.out), SHEET)
+    if folders.out and os.path.isfile(sheet):
+        column = layout.column(align=True)
+        column.operator("tilewright.add_library", icon="ADD")
+        column.operator("wm.path_open", text="Open Contact Sheet", icon="URL").filepath = sheet

@@ -5,16 +5,26 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..engine.declaring import Declared
+from ..engine.settings import TileSetSettings
 
-PIXELS_A_LETTER = 6.4
+PIXELS_A_LETTER = 6.0
+AUTOMATIC = {name for name, (_, about) in TileSetSettings.declared().items() if about.automatic} - {
+    "grow"
+}
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
     """Labels do not wrap by themselves."""
-    width = context.region.width / context.preferences.system.ui_scale if context.region and context.preferences.system.ui_scale else 280
+    width = (
+        context.region.width / context.preferences.system.ui_scale
+        if context.region and context.preferences.system.ui_scale
+        else 280
+    )
     column = layout.column(align=True)
     column.scale_y = 0.8
-    for number, line in enumerate(textwrap.wrap(text, max(int((width - 85) / PIXELS_A_LETTER), 12))):
+    for number, line in enumerate(
+        textwrap.wrap(text, max(int((width - 85) / PIXELS_A_LETTER), 12))
+    ):
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1")
 
 
@@ -32,11 +42,13 @@ def settings(layout: Any, setup: Any, names: Iterable[str], automatic: dict[str,
     """Each setting, and under one that is left automatic, what was chosen for it."""
     column = form(layout)
     for name in names:
-        column.prop(setup, name)
         value, chosen = getattr(setup, name), automatic.get(name)
         left_open = value == "auto" or not (any(value) if hasattr(value, "__len__") else value)
+        rna = setup.bl_rna.properties[name]
+        # A bare 0 would not say that it means automatic.
+        column.prop(setup, name, text=rna.name + " (Auto)" * (left_open and name in AUTOMATIC))
         if left_open and chosen and chosen != [0, 0]:
-            items = getattr(setup.bl_rna.properties[name], "enum_items", None)
+            items = getattr(rna, "enum_items", None)
             if isinstance(chosen, list):
                 chosen = " \u00d7 ".join(str(each or "none") for each in chosen)
             row = column.row()

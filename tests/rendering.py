@@ -86,7 +86,9 @@ def glow(material, socket):
 def image_material(path, scale=(1, 1)):
     material = new_material("Image")
     nodes, links = material.node_tree.nodes, material.node_tree.links
-    coordinates, mapping, texture = (nodes.new(f"ShaderNode{kind}") for kind in ("TexCoord", "Mapping", "TexImage"))
+    coordinates, mapping, texture = (
+        nodes.new(f"ShaderNode{kind}") for kind in ("TexCoord", "Mapping", "TexImage")
+    )
     texture.image = bpy.data.images.load(str(path))
     mapping.inputs["Scale"].default_value = (*scale, 1)
     links.new(coordinates.outputs["UV"], mapping.inputs[0])
@@ -103,7 +105,9 @@ def set_uvs(target, low, high):
     uvs = target.data.uv_layers[0].data
     for loop in target.data.loops:
         x, y, _ = target.data.vertices[loop.vertex_index].co
-        uvs[loop.index].uv = [a + (b - a) * (t + 1) / 2 for a, b, t in zip(low, high, (x, y), strict=True)]
+        uvs[loop.index].uv = [
+            a + (b - a) * (t + 1) / 2 for a, b, t in zip(low, high, (x, y), strict=True)
+        ]
 
 
 def errors(first, second):

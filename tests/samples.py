@@ -50,7 +50,9 @@ def bricks(height=384, width=400, brick=(24, 56)):
 
 def periodic(height=230, width=250, period=(28, 36)):
     cell = as_bytes(noise(*period, wraps=True, seed=3))
-    return np.tile(cell, (height // period[0] + 1, width // period[1] + 1, 1))[:height, :width].copy()
+    return np.tile(cell, (height // period[0] + 1, width // period[1] + 1, 1))[
+        :height, :width
+    ].copy()
 
 
 def save(path, pixels):
@@ -84,7 +86,9 @@ def bake(folder, cells=(8, 8), *, wrap=False):
 
 
 def command(*arguments, **options):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )
 
 
 def assert_refused(result, *words):

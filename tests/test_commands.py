@@ -20,17 +20,49 @@ from tilewright.material.stored import tile_node_of
 @pytest.mark.parametrize("pack", ["--pack", "--no-pack"])
 def test_make_and_bake(bpy, pebble_set, tmp_path, pack):
     out = tmp_path / "new folder" / "камни; $(x)"
-    result = command("make", pebble_set, "--out", out, "--tiles", 6, "--tile-size", 80, "--layout", "free", "--seed", 2, pack)
+    result = command(
+        "make",
+        pebble_set,
+        "--out",
+        out,
+        "--tiles",
+        6,
+        "--tile-size",
+        80,
+        "--layout",
+        "free",
+        "--seed",
+        2,
+        pack,
+    )
     assert (result.returncode, result.stderr) == (0, "")
     assert "Using pebbles_normal.png as normal" in result.stdout
     made = json.loads((out / "tileset.json").read_text())
-    expected = {"format": 1, "source_size": [256, 256], "tile_size": [80, 80], "tiles": 6, "layout": "free"}
+    expected = {
+        "format": 1,
+        "source_size": [256, 256],
+        "tile_size": [80, 80],
+        "tiles": 6,
+        "layout": "free",
+    }
     assert expected.items() <= made.items()
-    files = {*made["maps"].values(), made["index"], "tileset.json", "material.blend", "preview.png", "recipe.npz"}
+    files = {
+        *made["maps"].values(),
+        made["index"],
+        "tileset.json",
+        "material.blend",
+        "preview.png",
+        "recipe.npz",
+    }
     assert {path.name for path in out.iterdir()} == files
 
     moved = shutil.move(out, tmp_path / "moved")
-    assert command("bake", moved, "--cells", "3x2", "--out", tmp_path / "baked", "--seed", 1).returncode == 0
+    assert (
+        command(
+            "bake", moved, "--cells", "3x2", "--out", tmp_path / "baked", "--seed", 1
+        ).returncode
+        == 0
+    )
     sizes = {path.name: Image.open(path).size for path in (tmp_path / "baked").iterdir()}
     assert sizes == {f"{role}.png": (240, 160) for role in made["maps"]}
     bpy.ops.wm.open_mainfile(filepath=str(moved / "material.blend"))
@@ -97,7 +129,9 @@ def test_a_write_that_fails_as_on_a_full_disk_leaves_nothing(pebble_set, tmp_pat
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    assert_refused(command("make", pebble_set, "--out", tmp_path / "set", preexec_fn=limit), "disk has room")
+    assert_refused(
+        command("make", pebble_set, "--out", tmp_path / "set", preexec_fn=limit), "disk has room"
+    )
     assert not list(tmp_path.iterdir())
 
 

@@ -22,7 +22,9 @@ seeds = st.integers(0, 2**31)
 
 def random_errors(seed, rows, width):
     random = np.random.default_rng(seed)
-    return (random.random((rows, width)) ** 4 * random.integers(0, 3, (rows, width))).astype(np.float32)
+    return (random.random((rows, width)) ** 4 * random.integers(0, 3, (rows, width))).astype(
+        np.float32
+    )
 
 
 def criterion(errors, controls):
@@ -37,10 +39,14 @@ def criterion(errors, controls):
 @given(seeds, st.integers(1, 5), st.integers(1, 5), st.booleans())
 def test_exact_search_equals_brute_force(seed, rows, width, fixed):
     errors, end = random_errors(seed, rows, width), seed % width if fixed else path.FREE
-    paths = [p for p in itertools.product(range(width), repeat=rows) if not fixed or p[0] == p[-1] == end]
+    paths = [
+        p for p in itertools.product(range(width), repeat=rows) if not fixed or p[0] == p[-1] == end
+    ]
     found = path.exact_search(errors, end)
     assert tuple(found) in paths
-    assert criterion(errors, found) == pytest.approx(min(criterion(errors, p) for p in paths), abs=1e-6)
+    assert criterion(errors, found) == pytest.approx(
+        min(criterion(errors, p) for p in paths), abs=1e-6
+    )
 
 
 @given(seeds, st.integers(2, 9), st.integers(1, 6), st.integers(1, 9))
@@ -67,7 +73,9 @@ def test_a_deeper_oscillation_does_better_and_the_exact_search_best():
 def test_error_map_is_the_squared_distance_times_exposure(seed):
     under, over = np.random.default_rng(seed).random((2, 5, 7, 4), np.float32)
     distance = ((under - over)[..., :3] ** 2).sum(2) + 0.02
-    np.testing.assert_allclose(path.error_map(under, over), distance * (under + over)[..., 3] / 2, 1e-5)
+    np.testing.assert_allclose(
+        path.error_map(under, over), distance * (under + over)[..., 3] / 2, 1e-5
+    )
 
 
 @given(seeds, st.floats(0.5, 6))
@@ -100,7 +108,12 @@ def flood(region, start):
     reached[start] = True
     while True:
         padded = np.pad(reached, 1)
-        grown = region & np.any([np.roll(padded, (y, x), (0, 1)) for y in (-1, 0, 1) for x in (-1, 0, 1)], 0)[1:-1, 1:-1]
+        grown = (
+            region
+            & np.any([np.roll(padded, (y, x), (0, 1)) for y in (-1, 0, 1) for x in (-1, 0, 1)], 0)[
+                1:-1, 1:-1
+            ]
+        )
         if (grown == reached).all():
             return reached
         reached = grown
@@ -136,14 +149,18 @@ def test_a_bridge_stays_between_the_diagonals(seed, axis):
 @pytest.mark.parametrize("wraps", [False, True])
 def test_matching_by_fft_equals_direct_sums(wraps):
     pixels = noise(50, 61).astype(np.float32)
-    guide = build_guide(Source("", [Map("color", pixels, {"color": None})], (50, 61), wraps=(wraps, wraps)), "rgb")
+    guide = build_guide(
+        Source("", [Map("color", pixels, {"color": None})], (50, 61), wraps=(wraps, wraps)), "rgb"
+    )
     matcher, weights = Matcher(guide), np.random.default_rng(0).random((9, 12), np.float32)
     stencil, canvas = matcher.stencil(weights), guide.window((20, 30), (9, 12))
     mismatch = matcher.mismatch(canvas, stencil)
     assert stencil.usable.all() == wraps
     for corner in map(tuple, np.argwhere(stencil.usable)[::17]):
         a, b = canvas[..., :-1], guide.window(corner, (9, 12))[..., :-1]
-        error, contrast = (np.average(each.sum(2), weights=weights) for each in ((a - b) ** 2, a * a + b * b))
+        error, contrast = (
+            np.average(each.sum(2), weights=weights) for each in ((a - b) ** 2, a * a + b * b)
+        )
         assert mismatch[corner] == pytest.approx(error / (contrast + FLAT), abs=1e-4)
     assert matcher.neighbourhood_search(canvas, stencil, (22, 28), 2) == ((20, 30), 0)
 
@@ -152,4 +169,6 @@ def test_matching_by_fft_equals_direct_sums(wraps):
 def test_window_means_equal_direct_means(seed, rows, columns):
     values = random_errors(seed, 6, 8)
     for (y, x), mean in np.ndenumerate(window_means(values, (rows, columns))):
-        assert mean == pytest.approx(np.roll(values, (-y, -x), (0, 1))[:rows, :columns].mean(), abs=1e-6)
+        assert mean == pytest.approx(
+            np.roll(values, (-y, -x), (0, 1))[:rows, :columns].mean(), abs=1e-6
+        )

@@ -11,7 +11,10 @@ from tilewright.material.stored import tile_node_of, tile_nodes
 
 
 def links_of(tree):
-    return {(each.from_node.name, each.from_socket.name, each.to_node.name, each.to_socket.name) for each in tree.links}
+    return {
+        (each.from_node.name, each.from_socket.name, each.to_node.name, each.to_socket.name)
+        for each in tree.links
+    }
 
 
 @pytest.fixture
@@ -25,7 +28,11 @@ def ground(bpy, plane, pebble_set):
     given, texture, normal, result = map(inner.nodes.new, kinds)
     texture.image = bpy.data.images.load(str(pebble_set / "pebbles_normal.png"))
     texture.image.colorspace_settings.is_data = True
-    for first, second in ((given, texture.inputs[0]), (texture, normal.inputs["Color"]), (normal, result.inputs[0])):
+    for first, second in (
+        (given, texture.inputs[0]),
+        (texture, normal.inputs["Color"]),
+        (normal, result.inputs[0]),
+    ):
         inner.links.new(first.outputs[0], second)
     tree = material.node_tree
     group, reroute = tree.nodes.new("ShaderNodeGroup"), tree.nodes.new("NodeReroute")
@@ -44,14 +51,18 @@ def repeats(picture):
 def test_detile_and_restore_after_reopening(bpy, ground, tmp_path):
     before, names, links = render(), data_names(), links_of(ground.node_tree)
     bpy.ops.tilewright.detile(tiles=16)
-    outer, inner = sorted(tile_nodes(ground.node_tree), key=lambda node: node.id_data != ground.node_tree)
+    outer, inner = sorted(
+        tile_nodes(ground.node_tree), key=lambda node: node.id_data != ground.node_tree
+    )
     assert outer.node_tree == inner.node_tree
     assert outer.inputs["Vector"].links[0].from_node == node_of(ground, "MAPPING")
     assert inner.outputs["Normal"].links[0].to_node.type == "NORMAL_MAP"
     after = render()
     assert repeats(before) > 0.8 > 0.3 > repeats(after)
     assert after.mean() == pytest.approx(before.mean(), rel=0.05)
-    assert np.abs(np.diff(after, axis=0)).mean() == pytest.approx(np.abs(np.diff(before, axis=0)).mean(), rel=0.1)
+    assert np.abs(np.diff(after, axis=0)).mean() == pytest.approx(
+        np.abs(np.diff(before, axis=0)).mean(), rel=0.1
+    )
 
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "scene.blend"))
@@ -88,7 +99,10 @@ def test_what_must_not_tile_is_left_alone_unless_asked_for(bpy, plane, photo, tm
     if kind == "decal":
         node_of(material, "TEX_IMAGE").extension = "CLIP"
     if kind == "environment":
-        tree.links.new(node_of(material, "TEX_COORD").outputs["Reflection"], node_of(material, "MAPPING").inputs[0])
+        tree.links.new(
+            node_of(material, "TEX_COORD").outputs["Reflection"],
+            node_of(material, "MAPPING").inputs[0],
+        )
     if kind == "linked":
         bpy.data.libraries.write(str(tmp_path / "library.blend"), {material}, path_remap="ABSOLUTE")
         with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
@@ -111,9 +125,16 @@ def test_the_command_converts_named_materials_into_a_new_file(bpy, ground, photo
     bpy.ops.wm.save_as_mainfile(filepath=str(scene))
     content = scene.read_bytes()
     assert_refused(command("detile", scene, "--out", scene), "overwrite")
-    assert_refused(command("detile", scene, "--out", out, "--material", "Imag"), "no material 'Imag'")
+    assert_refused(
+        command("detile", scene, "--out", out, "--material", "Imag"), "no material 'Imag'"
+    )
     assert not (tmp_path / "out").exists()
-    assert command("detile", scene, "--out", out, "--material", "Image", "--tiles", 16, pack).returncode == 0
+    assert (
+        command(
+            "detile", scene, "--out", out, "--material", "Image", "--tiles", 16, pack
+        ).returncode
+        == 0
+    )
     assert scene.read_bytes() == content
     moved = shutil.move(out.parent, tmp_path / "out" / "moved")
     bpy.ops.wm.open_mainfile(filepath=str(moved / "new.blend"))

@@ -24,7 +24,9 @@ def radiance(rgbe, *, coded):
         return header + rgbe.tobytes()
     width = rgbe.shape[1]
     runs = (
-        bytes([2, 2, 0, width]) + b"".join(bytes([width, *row[:, n]]) for n in range(3)) + bytes([128 + width, row[0, 3]])
+        bytes([2, 2, 0, width])
+        + b"".join(bytes([width, *row[:, n]]) for n in range(3))
+        + bytes([128 + width, row[0, 3]])
         for row in rgbe
     )
     return header + b"".join(runs)
@@ -35,7 +37,13 @@ RGBE = np.dstack([PICTURE[:9, :20], np.full((9, 20), 130, np.uint8)])
 
 @pytest.mark.parametrize(
     ("kind", "options"),
-    [("PNG", {}), ("BMP", {}), ("TGA", {"rle": True}), ("TIFF", {"compression": "tiff_lzw"}), ("WEBP", {"lossless": True})],
+    [
+        ("PNG", {}),
+        ("BMP", {}),
+        ("TGA", {"rle": True}),
+        ("TIFF", {"compression": "tiff_lzw"}),
+        ("WEBP", {"lossless": True}),
+    ],
 )
 @pytest.mark.parametrize("mode", ["RGB", "RGBA"])
 def test_lossless_forms_give_one_array_whatever_their_name(tmp_path, kind, options, mode):
@@ -55,7 +63,9 @@ def test_grey_is_one_channel_however_it_was_saved(tmp_path, mode):
 def test_16_bit_png_keeps_every_bit(tmp_path, channels, interlace):
     pypng = pytest.importorskip("png")
     pixels = DEEP[..., :channels]
-    writer = pypng.Writer(35, 21, greyscale=channels < 3, alpha=channels in (2, 4), bitdepth=16, interlace=interlace)
+    writer = pypng.Writer(
+        35, 21, greyscale=channels < 3, alpha=channels in (2, 4), bitdepth=16, interlace=interlace
+    )
     with (tmp_path / "a.png").open("wb") as file:
         writer.write(file, pixels.reshape(21, -1).tolist())
     assert np.array_equal(read_image(tmp_path / "a.png"), pixels)
@@ -66,8 +76,12 @@ def test_16_bit_png_keeps_every_bit(tmp_path, channels, interlace):
 @settings(max_examples=15)
 def test_our_png_is_read_by_another_library(rows, channels, depth):
     pypng = pytest.importorskip("png")
-    pixels = np.random.default_rng(rows).integers(np.iinfo(depth).max + 1, size=(rows, 37, channels), dtype=depth)
-    assert np.array_equal(list(pypng.Reader(bytes=b"".join(png.encode(pixels))).read()[2]), pixels.reshape(rows, -1))
+    pixels = np.random.default_rng(rows).integers(
+        np.iinfo(depth).max + 1, size=(rows, 37, channels), dtype=depth
+    )
+    assert np.array_equal(
+        list(pypng.Reader(bytes=b"".join(png.encode(pixels))).read()[2]), pixels.reshape(rows, -1)
+    )
 
 
 def test_a_png_of_many_bands_has_the_right_checksum():
@@ -76,7 +90,9 @@ def test_a_png_of_many_bands_has_the_right_checksum():
     content = b"".join(png.encode(pixels))
     import zlib
 
-    stream = b"".join(data for kind, data in pypng.Reader(bytes=content).chunks() if kind == b"IDAT")
+    stream = b"".join(
+        data for kind, data in pypng.Reader(bytes=content).chunks() if kind == b"IDAT"
+    )
     assert len(zlib.decompress(stream)) == 900 * 2101
     assert np.array_equal(Image.open(io.BytesIO(content)), pixels)
 
@@ -127,14 +143,18 @@ def test_exr_keeps_values_outside_0_to_1(tmp_path, channels):
 def test_exif_orientation_counts_for_a_path_and_not_for_a_datablock(tmp_path, kind, orientation):
     exif, path = Image.Exif(), tmp_path / "a"
     exif[274] = orientation
-    Image.fromarray(PICTURE).save(path, kind, exif=exif, quality=100) if kind == "JPEG" else Image.fromarray(PICTURE).save(path, kind, exif=exif)
+    Image.fromarray(PICTURE).save(
+        path, kind, exif=exif, quality=100
+    ) if kind == "JPEG" else Image.fromarray(PICTURE).save(path, kind, exif=exif)
     assert np.array_equal(read_image(path), ImageOps.exif_transpose(Image.open(path)))
     assert np.abs(read_image(path, orient=False).astype(int) - PICTURE).mean() < 8
 
 
 @pytest.mark.parametrize(("mode", "options"), [("RGB", {"progressive": True}), ("CMYK", {})])
 def test_jpeg_forms(tmp_path, mode, options):
-    Image.fromarray(PICTURE).convert(mode).save(tmp_path / "a.jpg", quality=98, subsampling=0, **options)
+    Image.fromarray(PICTURE).convert(mode).save(
+        tmp_path / "a.jpg", quality=98, subsampling=0, **options
+    )
     assert np.abs(read_image(tmp_path / "a.jpg").astype(int) - PICTURE).mean() < 3
 
 
@@ -147,7 +167,9 @@ def test_the_format_samples(corpus):
             _, _, rows, info = pypng.Reader(bytes=path.read_bytes()).asRGBA()
             expected = np.array(list(rows)).reshape(32, 32, 4) / (2 ** info["bitdepth"] - 1)
             found = pixels / np.iinfo(pixels.dtype).max
-            np.testing.assert_allclose(found[..., 0], expected[..., 0], atol=1e-9, err_msg=path.name)
+            np.testing.assert_allclose(
+                found[..., 0], expected[..., 0], atol=1e-9, err_msg=path.name
+            )
             alpha = found[..., -1] if pixels.shape[2] in (2, 4) else np.ones((32, 32))
             np.testing.assert_allclose(alpha, expected[..., 3], atol=1e-9, err_msg=path.name)
 
@@ -163,7 +185,9 @@ def encoded(kind, tmp_path):
     return content.getvalue()
 
 
-@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "TIFF16", "TGA", "BMP", "WEBP", "EXR", "HDR"])
+@pytest.mark.parametrize(
+    "kind", ["PNG", "JPEG", "TIFF", "TIFF16", "TGA", "BMP", "WEBP", "EXR", "HDR"]
+)
 def test_a_truncated_file_is_refused_by_name(tmp_path, kind):
     content = encoded(kind, tmp_path)
     (tmp_path / "cut.img").write_bytes(content[: len(content) * 2 // 3])
@@ -173,13 +197,19 @@ def test_a_truncated_file_is_refused_by_name(tmp_path, kind):
 
 @pytest.mark.parametrize("kind", ["HDR", "TIFF16", "TIFF16LZW"])
 def test_fuzzing_our_own_readers(tmp_path, kind):
-    whole, random, outcomes = np.frombuffer(encoded(kind, tmp_path), np.uint8), np.random.default_rng(0), []
+    whole, random, outcomes = (
+        np.frombuffer(encoded(kind, tmp_path), np.uint8),
+        np.random.default_rng(0),
+        [],
+    )
     for _ in range(700):
         damaged = whole.copy()
         # Headers lie at one end or the other.
         places = random.integers(-160, 160, random.integers(1, 5))
         damaged[places] = random.choice([0, 1, 2, 127, 128, 255, random.integers(256)], len(places))
-        (tmp_path / "f").write_bytes(damaged[: None if random.random() < 0.9 else random.integers(len(whole))])
+        (tmp_path / "f").write_bytes(
+            damaged[: None if random.random() < 0.9 else random.integers(len(whole))]
+        )
         outcomes.append(False)
         with suppress(InputError):
             header = read_header(tmp_path / "f")

@@ -12,7 +12,7 @@ from rendering import add_sun, data_names, errors, glow, look, node_of, render
 from samples import as_bytes, noise, save, save_set, stones
 
 from tilewright.engine.jobs.client import WORKER, Job
-from tilewright.material.stored import tile_node_of
+from tilewright.material.stored import setup_of, tile_node_of
 from tilewright.material.tile_group import TileGroup
 
 
@@ -31,7 +31,9 @@ def shown_color(target):
 
 def painted(bpy, pixels, **options):
     image = bpy.data.images.new("Painted", pixels.shape[1], pixels.shape[0], **options)
-    image.pixels.foreach_set(np.dstack([pixels, np.ones(pixels.shape[:2])])[::-1].astype(np.float32).ravel())
+    image.pixels.foreach_set(
+        np.dstack([pixels, np.ones(pixels.shape[:2])])[::-1].astype(np.float32).ravel()
+    )
     return image
 
 
@@ -92,7 +94,9 @@ def test_a_projection_shades_like_uvs_on_floors_and_walls(bpy, plane, pebble_set
 def test_every_role_is_wired_with_its_colour_space(bpy, plane, tmp_path):
     names = ("Metallic", "AO", "Opacity", "Emission", "Specular")
     extra = {name: as_bytes(noise(256, 256, 1, seed=n)) for n, name in enumerate(names)}
-    bpy.ops.tilewright.generate(filepath=str(save_set(tmp_path / "all", stones() | extra)), tiles=2, relief="displacement")
+    bpy.ops.tilewright.generate(
+        filepath=str(save_set(tmp_path / "all", stones() | extra)), tiles=2, relief="displacement"
+    )
     material, node = plane.active_material, tile_node_of(plane.active_material)
 
     def ends_at(socket):
@@ -114,9 +118,15 @@ def test_every_role_is_wired_with_its_colour_space(bpy, plane, tmp_path):
     }
     assert material.displacement_method == "BOTH"
     assert node_of(material, "BSDF_PRINCIPLED").inputs["Emission Strength"].default_value == 1
-    colours = {file for file, image in group_of(plane).atlases.items() if not image.colorspace_settings.is_data}
+    colours = {
+        file
+        for file, image in group_of(plane).atlases.items()
+        if not image.colorspace_settings.is_data
+    }
     assert colours == {"atlas_color.png", "atlas_emission.png"}
-    nodes = [each for tree in bpy.data.node_groups for each in tree.nodes if each.type == "TEX_IMAGE"]
+    nodes = [
+        each for tree in bpy.data.node_groups for each in tree.nodes if each.type == "TEX_IMAGE"
+    ]
     assert len({(each.image, each.interpolation, each.extension) for each in nodes}) == 10
 
 
@@ -124,7 +134,9 @@ def test_every_role_is_wired_with_its_colour_space(bpy, plane, tmp_path):
 def test_every_depth_renders_the_same_colour(bpy, plane, tmp_path, channels):
     pixels = stones()["color"][..., :channels]
     unit = pixels / 255
-    linear = np.where(unit > 0.04045, ((unit + 0.055) / 1.055) ** 2.4, unit / 12.92).astype(np.float32)
+    linear = np.where(unit > 0.04045, ((unit + 0.055) / 1.055) ** 2.4, unit / 12.92).astype(
+        np.float32
+    )
     means = []
     for number, copy in enumerate((pixels, pixels.astype(np.uint16) * 257, linear)):
         image = bpy.data.images.load(str(save(tmp_path / f"copy{number}.png", copy)))
@@ -160,12 +172,15 @@ def test_tone_variation_changes_broad_areas_only_when_asked(bpy, plane, image):
         return shown_color(plane).reshape(8, 16, 8, 16, 3).mean((1, 3, 4)).std()
 
     even = broad_spread()
-    group_of(plane).tree.tilewright_setup.tone_variation = 0.6
+    setup_of(group_of(plane).tree).tone_variation = 0.6
     assert broad_spread() > 4 * even
 
 
 def test_bad_input_names_its_cause_and_changes_nothing(bpy, plane, image, tmp_path):
-    missing, broken = (bpy.data.images.load(str(save(tmp_path / name, stones()["color"]))) for name in ("missing.png", "broken.png"))
+    missing, broken = (
+        bpy.data.images.load(str(save(tmp_path / name, stones()["color"])))
+        for name in ("missing.png", "broken.png")
+    )
     (tmp_path / "missing.png").unlink()
     (tmp_path / "broken.png").write_bytes((tmp_path / "broken.png").read_bytes()[:900])
     sequence = image.copy()

@@ -32,12 +32,16 @@ def test_corners_always_match_also_where_the_index_wraps(count):
     assert len(np.unique(index)) == count
 
 
-@pytest.mark.parametrize(("count", "layout"), [(4, "free"), (8, "free"), (16, "corner"), (64, "corner")])
+@pytest.mark.parametrize(
+    ("count", "layout"), [(4, "free"), (8, "free"), (16, "corner"), (64, "corner")]
+)
 def test_no_tile_lies_beside_itself_and_no_short_period_shows(count, layout):
     index = arrange(tiles_of(count, layout), seed=1)
     assert beside_itself(index) == 0
     shifts = [(y, x) for y in range(12) for x in range(-12, 12) if y or x]
-    assert max((index == np.roll(index, shift, (0, 1))).mean() for shift in shifts) < 0.1 + 1.6 / count
+    assert (
+        max((index == np.roll(index, shift, (0, 1))).mean() for shift in shifts) < 0.1 + 1.6 / count
+    )
 
 
 def test_the_seed_decides():
@@ -90,7 +94,11 @@ def test_painting_any_tile_mends_the_neighbours(count, runs):
 
 
 def test_a_matrix_reads_as_the_paper_prints_it():
-    assert parse_matrix("((7,6), (3,1))").tolist() == parse_matrix("7 6; 3 1").tolist() == [[6, 5], [2, 0]]
+    assert (
+        parse_matrix("((7,6), (3,1))").tolist()
+        == parse_matrix("7 6; 3 1").tolist()
+        == [[6, 5], [2, 0]]
+    )
 
 
 @pytest.mark.parametrize("text", ["1,2;3", "0,1", "a,b", "1.5", ";", "999"])

@@ -5,7 +5,18 @@ import ast
 from checkout import ROOT
 
 LAYERS = ["panels", "operators", "headless", "material", "engine"]
-ENGINE_LAYERS = ["jobs", "tasks", "methods", "tileset", "cuts", "guide", "recipe", "source", "files"]
+ENGINE_LAYERS = [
+    "jobs",
+    "tasks",
+    "library",
+    "methods",
+    "tileset",
+    "cuts",
+    "guide",
+    "recipe",
+    "source",
+    "files",
+]
 
 
 def imports_of(path):

@@ -36,7 +36,9 @@ NAMES = {
 }
 
 
-@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in NAMES for name in NAMES[kind].split()])
+@pytest.mark.parametrize(
+    ("kind", "name"), [(kind, name) for kind in NAMES for name in NAMES[kind].split()]
+)
 def test_vendors_names(kind, name):
     assert read_name(name).kind == kind
 
@@ -50,13 +52,21 @@ def grey(seed, side=64):
 
 
 def test_previews_and_duplicates_are_passed_over_and_reported(tmp_path):
-    names = ["rusty_metal.png", "rusty_metal_diff.png", "rusty_metal_diff copy.png", "rusty_metal_disp.png"]
+    names = [
+        "rusty_metal.png",
+        "rusty_metal_diff.png",
+        "rusty_metal_diff copy.png",
+        "rusty_metal_disp.png",
+    ]
     for name, seed in zip(names, (0, 1, 1, 2), strict=True):
         save(tmp_path / name, grey(seed))
     save(tmp_path / "rusty_metal_disp16.png", grey(2).astype(np.uint16) * 257)
     (tmp_path / "._rusty_metal_diff.png").write_bytes(b"left by a Mac")
     source = load(tmp_path)
-    assert {each.name: each.pixels.dtype for each in source.maps} == {"color": np.uint8, "height": np.uint16}
+    assert {each.name: each.pixels.dtype for each in source.maps} == {
+        "color": np.uint8,
+        "height": np.uint16,
+    }
     assert "Using rusty_metal_disp16.png as height." in source.notes
     assert sum(note.startswith("Passed over") for note in source.notes) == 3
 
@@ -69,7 +79,9 @@ def test_two_candidates_get_a_message_and_a_role_settles_it(tmp_path):
     assert np.array_equal(load(tmp_path, roles={"color": "oak_color.png"}).maps[0].pixels, grey(0))
 
 
-@pytest.mark.parametrize(("name", "with_height"), [("NormalDX", False), ("Normal", True), ("Normal", False)])
+@pytest.mark.parametrize(
+    ("name", "with_height"), [("NormalDX", False), ("Normal", True), ("Normal", False)]
+)
 def test_directx_normals_are_converted_and_opengl_ones_are_not(tmp_path, name, with_height):
     opengl, extra = stones()["normal"], {"Height": stones()["height"]} if with_height else {}
     directx = opengl.copy()
@@ -86,10 +98,16 @@ def test_gloss_is_inverted(tmp_path):
 
 def test_a_packed_map_gives_three_roles_from_one_atlas(tmp_path):
     packed = np.dstack([np.full((64, 64), value, np.uint8) for value in (200, 120, 30)])
-    made = make(save_set(tmp_path / "a", {"diff": grey(0), "arm": packed}), tmp_path / "set", tiles=2)
+    made = make(
+        save_set(tmp_path / "a", {"diff": grey(0), "arm": packed}), tmp_path / "set", tiles=2
+    )
     assert made["maps"]["ao"] == made["maps"]["roughness"] == made["maps"]["metallic"]
     planes = bake(tmp_path / "set")
-    assert [np.unique(planes[role]).tolist() for role in ("ao", "roughness", "metallic")] == [[200], [120], [30]]
+    assert [np.unique(planes[role]).tolist() for role in ("ao", "roughness", "metallic")] == [
+        [200],
+        [120],
+        [30],
+    ]
 
 
 def test_maps_keep_depth_and_alignment_and_normals_unit_length(tmp_path):
@@ -113,18 +131,30 @@ def test_maps_keep_depth_and_alignment_and_normals_unit_length(tmp_path):
 def test_height_steers_the_cuts_into_the_joints(tmp_path):
     joints = mortar(288, 280)
     maps = {"color": as_bytes(noise(288, 280)), "height": as_bytes(0.9 - 0.8 * joints)}
-    make(save_set(tmp_path / "a", maps), tmp_path / "set", tiles=8, layout="free", rho=0.0, wrap_source="no")
+    make(
+        save_set(tmp_path / "a", maps),
+        tmp_path / "set",
+        tiles=8,
+        layout="free",
+        rho=0.0,
+        wrap_source="no",
+    )
     recipe, in_joints = unpack_recipe((tmp_path / "set/recipe.npz").read_bytes())[0], []
     for patch in (recipe.pieces[number].pastes[-1] for number in recipe.outputs):
         shown = patch.seam.weight > 0
-        rim = shown & ~np.all([np.roll(shown, step, axis) for step in (-1, 1) for axis in (0, 1)], 0)
+        rim = shown & ~np.all(
+            [np.roll(shown, step, axis) for step in (-1, 1) for axis in (0, 1)], 0
+        )
         in_joints.append(joints[patch.box.moved(patch.shift).slices][rim].mean())
     assert np.mean(in_joints) > 2.5 * joints.mean()
 
 
 def test_alpha_stays_aligned_and_leaves_no_fringe(tmp_path):
     opaque = noise(160, 160, 1, sigma=4) > 0.5
-    leaves = np.dstack([as_bytes(0.6 + 0.2 * noise(160, 160)), np.full((160, 160), 255, np.uint8)]) * opaque
+    leaves = (
+        np.dstack([as_bytes(0.6 + 0.2 * noise(160, 160)), np.full((160, 160), 255, np.uint8)])
+        * opaque
+    )
     make(save(tmp_path / "leaves.png", leaves), tmp_path / "set")
     planes = bake(tmp_path / "set")
     assert np.array_equal(planes["color"][..., 3:], planes["alpha"])
@@ -142,7 +172,10 @@ def test_a_source_that_tiles_is_recognised_and_patches_wrap(tmp_path, wraps):
 
 def test_8_and_16_bit_copies_are_cut_alike(tmp_path):
     planes = []
-    for name, pixels in (("a", stones()["color"]), ("b", stones()["color"].astype(np.uint16) * 257)):
+    for name, pixels in (
+        ("a", stones()["color"]),
+        ("b", stones()["color"].astype(np.uint16) * 257),
+    ):
         make(save(tmp_path / f"{name}.png", pixels), tmp_path / name, tiles=8)
         planes.append(bake(tmp_path / name)["color"] / np.iinfo(pixels.dtype).max)
     assert np.abs(planes[0] - planes[1]).max() < 2 / 255
@@ -215,5 +248,7 @@ def test_what_cannot_be_a_source_is_refused_by_name_and_cause(tmp_path):
 def test_real_vendor_sets_are_recognised_as_tiling(corpus):
     for folder in sorted((corpus / "pbr").iterdir()):
         source = prepare_source(request_for_paths([folder]), Settings())
-        assert {"color", "normal", "roughness"} <= {role for each in source.maps for role in each.roles}
+        assert {"color", "normal", "roughness"} <= {
+            role for each in source.maps for role in each.roles
+        }
         assert source.wraps == (True, True), folder.name

@@ -21,7 +21,9 @@ seeds = st.integers(0, 2**31)
 
 def two_pastes(seam, shift, scale=UNSCALED):
     box = Box.at((0, 0), seam.weight.shape)
-    return Recipe(scale, (False, False), [Piece(box, [Paste(box, (0, 0)), Paste(box, shift, seam=seam)])], [0])
+    return Recipe(
+        scale, (False, False), [Piece(box, [Paste(box, (0, 0)), Paste(box, shift, seam=seam)])], [0]
+    )
 
 
 def replay(recipe, pixels):
@@ -31,18 +33,25 @@ def replay(recipe, pixels):
 def stretched(field, shape):
     for axis, fine in enumerate(shape):
         places = (np.arange(fine) + 0.5) * field.shape[axis] / fine - 0.5
-        field = np.apply_along_axis(lambda line, at=places: np.interp(at, np.arange(len(line)), line), axis, field)
+        field = np.apply_along_axis(
+            lambda line, at=places: np.interp(at, np.arange(len(line)), line), axis, field
+        )
     return field
 
 
 @given(seeds, st.integers(1, 3))
 def test_compositing_equals_the_formula(seed, factor):
     random = np.random.default_rng(seed)
-    pixels, weight = random.random((40, 40, 2), np.float32), random.choice([0, 90, 255], (5, 6)).astype(np.uint8)
+    pixels, weight = (
+        random.random((40, 40, 2), np.float32),
+        random.choice([0, 90, 255], (5, 6)).astype(np.uint8),
+    )
     result = replay(two_pastes(Seam(weight), (3, 4), (Fraction(factor),) * 2), pixels)
     shape = (5 * factor, 6 * factor)
     alpha = stretched(weight / 255, shape)[..., None]
-    under, over = (pixels[Box.at(corner, shape).slices] for corner in ((0, 0), (3 * factor, 4 * factor)))
+    under, over = (
+        pixels[Box.at(corner, shape).slices] for corner in ((0, 0), (3 * factor, 4 * factor))
+    )
     np.testing.assert_allclose(result, under + alpha * (over - under), atol=1e-5)
 
 
@@ -55,7 +64,10 @@ def test_a_blended_pixel_mixes_with_the_nearest_path_pixel():
 
 @given(seeds)
 def test_stretching_equals_linear_interpolation(seed):
-    field, pixels = np.random.default_rng(seed).random((3, 4, 2), np.float32), np.zeros((11, 9, 2), np.float32)
+    field, pixels = (
+        np.random.default_rng(seed).random((3, 4, 2), np.float32),
+        np.zeros((11, 9, 2), np.float32),
+    )
     Stretched(field, (11, 9)).add_to(pixels)
     np.testing.assert_allclose(pixels, stretched(field, (11, 9)), atol=1e-6)
 
@@ -64,7 +76,9 @@ def test_tone_matching_removes_the_step_and_keeps_the_detail():
     pixels = 0.2 * noise(100, 200, 1, sigma=0.5)
     pixels[:, 100:] += 0.3
     radius = np.hypot(*(np.indices((100, 100)) - 50))
-    result = replay(two_pastes(Seam(255 * np.uint8(radius < 40), match_tone=True), (0, 100)), pixels)
+    result = replay(
+        two_pastes(Seam(255 * np.uint8(radius < 40), match_tone=True), (0, 100)), pixels
+    )
     inside, outside = result[(radius < 40) & (radius > 38)], result[(radius > 40) & (radius < 42)]
     assert abs(inside.mean() - outside.mean()) < 0.05
     assert result[45:55, 45:55].mean() > outside.mean() + 0.1
@@ -79,7 +93,9 @@ def test_the_membrane_solves_its_equations():
     offset = np.zeros_like(step)
     tone._relax(offset, step, pull, True, True)
     around = sum(np.roll(offset, shift, axis) for shift in (-1, 1) for axis in (0, 1))[..., 0]
-    np.testing.assert_allclose((4 + tone.FADE + pull) * offset[..., 0], around + pull * step[..., 0], atol=1e-3)
+    np.testing.assert_allclose(
+        (4 + tone.FADE + pull) * offset[..., 0], around + pull * step[..., 0], atol=1e-3
+    )
 
 
 @given(seeds)
@@ -87,7 +103,9 @@ def test_normalising_equals_division_by_the_length(seed):
     pixels = np.random.default_rng(seed).random((4, 5, 3), np.float32) * np.float32(0.4)
     vectors = 2 * pixels - 1
     normalise(pixels, 1)
-    np.testing.assert_allclose(2 * pixels - 1, vectors / np.linalg.norm(vectors, axis=2)[..., None], atol=1e-5)
+    np.testing.assert_allclose(
+        2 * pixels - 1, vectors / np.linalg.norm(vectors, axis=2)[..., None], atol=1e-5
+    )
 
 
 @given(st.integers(16, 999), st.integers(16, 999), st.integers(-2000, 2000))
@@ -99,7 +117,11 @@ def test_points_a_tile_apart_stay_a_tile_apart(source_tile, guide_tile, place):
 
 def test_a_stored_recipe_replays_the_same():
     random = np.random.default_rng(0)
-    seam = Seam(random.integers(256, size=(9, 8), dtype=np.uint8), random.integers(-2, 3, (9, 8, 2), np.int8), True)
+    seam = Seam(
+        random.integers(256, size=(9, 8), dtype=np.uint8),
+        random.integers(-2, 3, (9, 8, 2), np.int8),
+        True,
+    )
     recipe, pixels = two_pastes(seam, (3, 4), (Fraction(3, 2), Fraction(5, 4))), noise(40, 40)
     again, extra = unpack_recipe(pack_recipe(recipe, {"a": 1}, np.zeros(1)))
     assert extra == {"a": 1}

@@ -42,7 +42,9 @@ def compare_views(plane, engine, folder, cells, views):
         look(**camera)
         pictures = []
         for plane.active_material in (tiled, plain):
-            pictures.append(render(engine, 256, samples=16 if name in ("grazing", "very far") else 1))
+            pictures.append(
+                render(engine, 256, samples=16 if name in ("grazing", "very far") else 1)
+            )
         mean, line = errors(*pictures)
         assert pictures[1].std() > 2, name
         assert mean <= LIMITS[engine][0], (name, mean, line)
@@ -112,7 +114,9 @@ def test_renders_the_same_in_a_blender_without_the_add_on(bpy, plane, image, tmp
         "import bpy, sys; bpy.ops.wm.open_mainfile(filepath=sys.argv[1]);"
         "bpy.context.scene.render.filepath = sys.argv[2]; bpy.ops.render.render(write_still=True)"
     )
-    subprocess.run([sys.executable, "-c", script, tmp_path / "scene.blend", tmp_path / "after.png"], check=True)
+    subprocess.run(
+        [sys.executable, "-c", script, tmp_path / "scene.blend", tmp_path / "after.png"], check=True
+    )
     assert before.std() > 10
     assert errors(before, read_channels(tmp_path / "after.png")[..., :3] / 257)[0] < 0.01
 
@@ -123,7 +127,12 @@ def test_trees_are_framed_left_to_right_without_overlaps(bpy, plane, pebble_set,
 
     def rectangle(node):
         left, top = node.location + node.parent.location if node.parent else node.location
-        return left, left + node.width, top - (node.height if node.type == "FRAME" else estimated_height(node)), top
+        return (
+            left,
+            left + node.width,
+            top - (node.height if node.type == "FRAME" else estimated_height(node)),
+            top,
+        )
 
     for tree in (plane.active_material.node_tree, *bpy.data.node_groups):
         frames = [node for node in tree.nodes if node.type == "FRAME"]

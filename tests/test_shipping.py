@@ -54,15 +54,25 @@ def archive(tmp_path_factory):
 
 def test_the_zip_has_wheels_for_both_pythons_and_no_numpy(archive):
     names = zipfile.ZipFile(archive).namelist()
-    wheels = {tuple(Path(name).name.lower().split("-")[:3:2]) for name in names if name.endswith(".whl")}
-    assert wheels == {(name, tag) for name in ("numba", "llvmlite", "pillow", "openexr") for tag in ("cp311", "cp313")}
+    wheels = {
+        tuple(Path(name).name.lower().split("-")[:3:2]) for name in names if name.endswith(".whl")
+    }
+    assert wheels == {
+        (name, tag)
+        for name in ("numba", "llvmlite", "pillow", "openexr")
+        for tag in ("cp311", "cp313")
+    }
     assert not [name for name in names if name.startswith(("tests", "tools"))]
 
 
 @pytest.mark.blender
 def test_the_zip_works_in_a_clean_profile_without_numba(archive, photo, tmp_path):
     python = python_without(tmp_path / "python", "numba", "llvmlite", "pil", "openexr")
-    environment = {key: value for key, value in os.environ.items() if not key.startswith(("TILEWRIGHT", "NUMBA"))}
+    environment = {
+        key: value
+        for key, value in os.environ.items()
+        if not key.startswith(("TILEWRIGHT", "NUMBA"))
+    }
     environment["BLENDER_USER_RESOURCES"] = str(tmp_path / "profile")
     arguments = [python, "-c", IN_BLENDER, archive, photo, tmp_path / "done"]
     subprocess.run(arguments, env=environment, cwd=tmp_path, timeout=400)
@@ -76,9 +86,15 @@ def test_the_pip_package_works_outside_the_checkout_with_no_writable_home(photo,
     assert "Requires: bpy, numba" in needs
     (tmp_path / "temp").mkdir()
     # Not even root can write below /dev/null.
-    environment = {"HOME": "/dev/null/home", "TMPDIR": str(tmp_path / "temp"), "PATH": os.environ["PATH"]}
+    environment = {
+        "HOME": "/dev/null/home",
+        "TMPDIR": str(tmp_path / "temp"),
+        "PATH": os.environ["PATH"],
+    }
     command = [python.with_name("tilewright"), "make", photo, "--out", "set", "--tiles", "4"]
     subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=400)
     assert (tmp_path / "set" / "material.blend").exists()
     assert list((tmp_path / "temp").rglob("*.nbi"))
-    assert not list(next((tmp_path / "python").glob("lib/*/site-packages/tilewright")).rglob("*.nbi"))
+    assert not list(
+        next((tmp_path / "python").glob("lib/*/site-packages/tilewright")).rglob("*.nbi")
+    )

@@ -29,7 +29,10 @@ def assert_bond_unbroken(plane, brick=(24, 56)):
     joints = plane[..., 2] > 125
     expected = mortar(*joints.shape, brick)
     phases = itertools.product(range(2 * brick[0]), range(brick[1]))
-    best = max(phases, key=lambda at: (np.roll(joints[:144, :168], at, (0, 1)) == expected[:144, :168]).sum())
+    best = max(
+        phases,
+        key=lambda at: (np.roll(joints[:144, :168], at, (0, 1)) == expected[:144, :168]).sum(),
+    )
     wrong = np.roll(joints, best, (0, 1)) != expected
     assert wrong.mean() < 0.002
 
@@ -76,7 +79,9 @@ def test_planks_run_on_unbroken(tmp_path):
 
 @pytest.mark.parametrize("layout", ["free", "corner"])
 def test_an_exactly_periodic_texture_stays_so(tmp_path, layout):
-    _, plane = plane_of(save(tmp_path / "p.png", periodic()), tmp_path / "set", layout=layout, tiles=16)
+    _, plane = plane_of(
+        save(tmp_path / "p.png", periodic()), tmp_path / "set", layout=layout, tiles=16
+    )
     assert (plane[28:] == plane[:-28]).all()
     assert (plane[:, 36:] == plane[:, :-36]).all()
 
@@ -86,7 +91,14 @@ def test_an_exactly_periodic_texture_stays_so(tmp_path, layout):
     [
         {"layout": "free", "tiles": 5},
         {"layout": "corner", "tiles": 16, "tile_size": 67},
-        {"layout": "free", "tiles": 3, "search": "oscillating", "o_max": 3, "placement": "random", "neighbourhood": 4},
+        {
+            "layout": "free",
+            "tiles": 3,
+            "search": "oscillating",
+            "o_max": 3,
+            "placement": "random",
+            "neighbourhood": 4,
+        },
         {"layout": "free", "tiles": 4, "overlap": 30, "belt": 9, "rho": 8.0, "distance": "rgb"},
     ],
 )
@@ -94,13 +106,18 @@ def test_an_exactly_periodic_texture_stays_so(tmp_path, layout):
 def test_each_gutter_continues_every_tile_that_fits_there(tmp_path, side, settings):
     make(save(tmp_path / "n.png", as_bytes(noise(side, side + 9))), tmp_path / "set", **settings)
     tile_set = read_description(tmp_path / "set")
-    layout, atlas = tile_set.atlas, read_channels(tmp_path / "set" / tile_set.maps["color"]).astype(int)
+    layout, atlas = (
+        tile_set.atlas,
+        read_channels(tmp_path / "set" / tile_set.maps["color"]).astype(int),
+    )
     padded = [atlas[layout.slot(n).slices] for n in range(len(tile_set.tiles))]
     assert len({each.tobytes() for each in padded}) == settings["tiles"]
     if "tile_size" in settings:
         assert layout.tile == (67, 67)
     both = 2 * layout.gutter
-    for (a, first), (b, second) in itertools.product(zip(tile_set.tiles, padded, strict=True), repeat=2):
+    for (a, first), (b, second) in itertools.product(
+        zip(tile_set.tiles, padded, strict=True), repeat=2
+    ):
         if a.corners[1::2] == b.corners[::2]:
             assert np.abs(first[:, -both:] - second[:, :both]).max() <= 1
         if a.corners[2:] == b.corners[:2]:
@@ -114,13 +131,20 @@ def test_one_tile_is_seamless_at_its_sides_and_corners(tmp_path):
     width, height = made["tile_size"]
     around_corner = plane[Box(height, width, height, width).grown(3).slices]
     for axis in (0, 1):
-        assert np.abs(np.diff(around_corner, axis=axis)).max() <= np.abs(np.diff(source.astype(int), axis=axis)).max()
+        assert (
+            np.abs(np.diff(around_corner, axis=axis)).max()
+            <= np.abs(np.diff(source.astype(int), axis=axis)).max()
+        )
     assert border(picture(plane.astype(np.uint8)), (width, height)) <= 1.15
 
 
 @pytest.mark.parametrize("tiles", [0, 1])
 def test_a_one_colour_image_just_works(tmp_path, tiles):
-    made = make(save(tmp_path / "flat.png", np.full((64, 80, 3), (200, 30, 90), np.uint8)), tmp_path / "set", tiles=tiles)
+    made = make(
+        save(tmp_path / "flat.png", np.full((64, 80, 3), (200, 30, 90), np.uint8)),
+        tmp_path / "set",
+        tiles=tiles,
+    )
     assert (bake(tmp_path / "set")["color"] == (200, 30, 90)).all()
     assert made["warnings"] == []
 
@@ -128,8 +152,13 @@ def test_a_one_colour_image_just_works(tmp_path, tiles):
 def test_a_given_matrix_is_what_bake_shows(tmp_path, photo):
     matrix = [[7, 6, 1, 5], [3, 7, 5, 8], [5, 1, 6, 2], [4, 3, 2, 3]]
     assert make(photo, tmp_path / "set", matrix=json.dumps(matrix))["tiles"] == 8
-    layout, atlas = read_description(tmp_path / "set").atlas, read_channels(tmp_path / "set/atlas_color.png")
-    expected = np.vstack([np.hstack([layout.tile_pixels(atlas, n - 1) for n in row]) for row in matrix])
+    layout, atlas = (
+        read_description(tmp_path / "set").atlas,
+        read_channels(tmp_path / "set/atlas_color.png"),
+    )
+    expected = np.vstack(
+        [np.hstack([layout.tile_pixels(atlas, n - 1) for n in row]) for row in matrix]
+    )
     assert (bake(tmp_path / "set", (4, 4))["color"] == expected).all()
 
 
@@ -170,7 +199,10 @@ def test_stains_are_not_mistaken_for_lighting_and_become_rare(tmp_path):
     source[np.hypot(*(np.indices((400, 400)) - 190)) < 14] = (0.9, 0.1, 0.1)
     made, plane = plane_of(save(tmp_path / "s.png", as_bytes(source)), tmp_path / "set")
     assert not any("lighting" in note for note in made["notes"])
-    red = [(each[..., 0] > 200) & (each[..., 1] < 50) & (each[..., 2] < 50) for each in (plane, as_bytes(source))]
+    red = [
+        (each[..., 0] > 200) & (each[..., 1] < 50) & (each[..., 2] < 50)
+        for each in (plane, as_bytes(source))
+    ]
     assert red[0].mean() < 0.6 * red[1].mean()
 
 
@@ -187,18 +219,31 @@ def test_perspective_is_reported_and_four_corners_cure_it(tmp_path):
     wall, (a, b) = picture(bricks(480, 560)), (110, 450)
     # The inverse of the map that takes the wall's corners to a trapezium.
     rows = []
-    for (x, y), (u, v) in zip([(a, 0), (b, 0), (560, 480), (0, 480)], [(0, 0), (560, 0), (560, 480), (0, 480)], strict=True):
+    for (x, y), (u, v) in zip(
+        [(a, 0), (b, 0), (560, 480), (0, 480)],
+        [(0, 0), (560, 0), (560, 480), (0, 480)],
+        strict=True,
+    ):
         rows += [[x, y, 1, 0, 0, 0, -u * x, -u * y, u], [0, 0, 0, x, y, 1, -v * x, -v * y, v]]
     terms = np.linalg.solve(np.array(rows)[:, :8], np.array(rows)[:, 8])
-    slanted = np.array(wall.transform((560, 480), Image.Transform.PERSPECTIVE, terms, Image.Resampling.BICUBIC))
-    assert "perspective" in make(save(tmp_path / "c.png", slanted[:, a:b]), tmp_path / "raw", tiles=4)["warnings"][0]
-    made = make(save(tmp_path / "s.png", slanted), tmp_path / "set", corners=(a, 0, b, 0, 560, 480, 0, 480))
+    slanted = np.array(
+        wall.transform((560, 480), Image.Transform.PERSPECTIVE, terms, Image.Resampling.BICUBIC)
+    )
+    assert (
+        "perspective"
+        in make(save(tmp_path / "c.png", slanted[:, a:b]), tmp_path / "raw", tiles=4)["warnings"][0]
+    )
+    made = make(
+        save(tmp_path / "s.png", slanted), tmp_path / "set", corners=(a, 0, b, 0, 560, 480, 0, 480)
+    )
     assert made["warnings"] == []
     assert made["automatic"]["period"][0] == pytest.approx(made["source_size"][0] / 10, abs=1.5)
 
 
 def test_a_source_with_few_features_is_reported(tmp_path):
-    made = make(save(tmp_path / "blobs.png", as_bytes(noise(200, 200, sigma=20))), tmp_path / "set", tiles=4)
+    made = make(
+        save(tmp_path / "blobs.png", as_bytes(noise(200, 200, sigma=20))), tmp_path / "set", tiles=4
+    )
     assert any("few large features" in warning for warning in made["warnings"])
 
 
@@ -222,7 +267,9 @@ def test_impossible_settings_are_refused(tmp_path, photo, settings, words):
         make(photo, tmp_path / "set", **settings)
 
 
-@pytest.mark.parametrize("name", ["irregular/leaves_forest.jpg", "irregular/rust.jpg", "regular/paving_setts.jpg"])
+@pytest.mark.parametrize(
+    "name", ["irregular/leaves_forest.jpg", "irregular/rust.jpg", "regular/paving_setts.jpg"]
+)
 def test_quality_on_real_photographs(tmp_path, corpus, name):
     made, plane = plane_of(corpus / "photos" / name, tmp_path / "set")
     figures = measure(Image.open(corpus / "photos" / name), picture(plane), made["tile_size"])

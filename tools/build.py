@@ -31,8 +31,21 @@ def download_wheels(platform: str, folder: Path) -> list[Path]:
     kept = DOWNLOADS / "-".join((platform, *pins.values()))
     for python in PYTHONS:
         if len(list(kept.glob(f"*-cp{python.replace('.', '')}-*.whl"))) < len(pins):
-            command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--dest", str(kept)]
-            command += ["--only-binary=:all:", "--disable-pip-version-check", f"--python-version={python}"]
+            command = [
+                sys.executable,
+                "-m",
+                "pip",
+                "download",
+                "--quiet",
+                "--no-deps",
+                "--dest",
+                str(kept),
+            ]
+            command += [
+                "--only-binary=:all:",
+                "--disable-pip-version-check",
+                f"--python-version={python}",
+            ]
             command += [f"--platform={tag}" for tag in PLATFORMS[platform]]
             subprocess.run([*command, *map("==".join, pins.items())], check=True)
     shutil.copytree(kept, folder)
@@ -56,7 +69,9 @@ def build(platform: str, out: Path) -> Path:
         package = Path(scratch)
         for name in (*SOURCE, "LICENSE"):
             if (ROOT / name).is_dir():
-                shutil.copytree(ROOT / name, package / name, ignore=shutil.ignore_patterns("__pycache__"))
+                shutil.copytree(
+                    ROOT / name, package / name, ignore=shutil.ignore_patterns("__pycache__")
+                )
             else:
                 shutil.copy(ROOT / name, package)
         wheels = [f"./wheels/{each.name}" for each in download_wheels(platform, package / "wheels")]
@@ -65,14 +80,18 @@ def build(platform: str, out: Path) -> Path:
             manifest.replace("\n[permissions]", f"{listed}\n[permissions]")
         )
         tool = blender_extension_tool()
-        subprocess.run([*tool, "build", f"--source-dir={package}", f"--output-filepath={target}"], check=True)
+        subprocess.run(
+            [*tool, "build", f"--source-dir={package}", f"--output-filepath={target}"], check=True
+        )
     subprocess.run([*tool, "validate", str(target)], check=True)
     return target
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("platforms", nargs="*", help=f"any of {', '.join(PLATFORMS)} (default: all)")
+    parser.add_argument(
+        "platforms", nargs="*", help=f"any of {', '.join(PLATFORMS)} (default: all)"
+    )
     parser.add_argument("--out", type=Path, default=ROOT / "dist")
     options = parser.parse_args()
     for unknown in set(options.platforms) - PLATFORMS.keys():

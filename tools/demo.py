@@ -63,12 +63,17 @@ def main() -> None:
     tile_node_of(tiled).inputs["Scale"].default_value = REPEATS
     sheet = Image.new("RGB", (2 * VIEW[0] + 6, VIEW[1]), "white")
     scene.render.filepath = str(out / "comparison.png")
-    for left, label, material in ((0, "Plain repetition", plain_material(files)), (VIEW[0] + 6, "Tilewright", tiled)):
+    for left, label, material in (
+        (0, "Plain repetition", plain_material(files)),
+        (VIEW[0] + 6, "Tilewright", tiled),
+    ):
         ground.active_material, material.use_fake_user = material, True
         bpy.ops.render.render(write_still=True)
         with Image.open(out / "comparison.png") as render:
             sheet.paste(render, (left, 0))
-        ImageDraw.Draw(sheet).text((left + 12, 8), label, font_size=22, stroke_width=2, stroke_fill="black")
+        ImageDraw.Draw(sheet).text(
+            (left + 12, 8), label, font_size=22, stroke_width=2, stroke_fill="black"
+        )
     sheet.save(out / "comparison.png")
     bpy.context.preferences.filepaths.save_version = 0
     bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))

@@ -27,7 +27,9 @@ def border(plane: Image.Image, cell: tuple[int, int]) -> float:
     ratios = []
     for axis, period in ((1, cell[0]), (0, cell[1])):
         steps = _steps(plane, axis)
-        around = steps[np.arange(period - 1, len(steps) - 4, period)[:, None] + np.arange(-3, 4)].mean(0)
+        around = steps[
+            np.arange(period - 1, len(steps) - 4, period)[:, None] + np.arange(-3, 4)
+        ].mean(0)
         ratios.append(around[3] / max(np.delete(around, 3).max(), 1e-6))
     return float(max(ratios))
 
@@ -80,7 +82,9 @@ def odd(source: Image.Image, plane: Image.Image) -> float:
             found.append(distances.min((1, 2)) + (asked**2).sum(1))
         return np.concatenate(found)
 
-    return float(100 * (strangeness(made, 6000) > np.percentile(strangeness(known, 2000), 95)).mean())
+    return float(
+        100 * (strangeness(made, 6000) > np.percentile(strangeness(known, 2000), 95)).mean()
+    )
 
 
 def measure(source: Image.Image, plane: Image.Image, cell: tuple[int, int]) -> dict[str, float]:

@@ -28,7 +28,9 @@ ROWS_ON_A_SHEET = 4
 Image.MAX_IMAGE_PIXELS = None
 
 
-def from_afar(tiles: list[Image.Image], cells: np.ndarray, cell: tuple[float, float]) -> Image.Image:
+def from_afar(
+    tiles: list[Image.Image], cells: np.ndarray, cell: tuple[float, float]
+) -> Image.Image:
     """A square view of these cells, each `cell` view pixels large. Drawn large, then reduced."""
     width, height = (max(round(3 * each), 1) for each in cell)
     small = [np.asarray(tile.resize((width, height), Image.Resampling.LANCZOS)) for tile in tiles]
@@ -37,9 +39,14 @@ def from_afar(tiles: list[Image.Image], cells: np.ndarray, cell: tuple[float, fl
     return plane.resize((VIEW, VIEW), Image.Resampling.LANCZOS, (0, 0, side, side))
 
 
-def assess(path: Path, seed: int, judge: Path | None, scratch: Path) -> tuple[dict[str, float], Image.Image]:
+def assess(
+    path: Path, seed: int, judge: Path | None, scratch: Path
+) -> tuple[dict[str, float], Image.Image]:
     tilewright.make(path, scratch, seed=seed)
-    tile_set, source = read_description(scratch), ImageOps.exif_transpose(Image.open(path)).convert("RGB")
+    tile_set, source = (
+        read_description(scratch),
+        ImageOps.exif_transpose(Image.open(path)).convert("RGB"),
+    )
     layout, per_unit = tile_set.atlas, np.array(tile_set.cells_per_unit)
     columns, rows = np.ceil(4 * per_unit).astype(int).tolist()
     baked = tilewright.bake(scratch, scratch / "baked", cells=(columns, rows))["color"]
@@ -86,7 +93,10 @@ def main() -> None:
     if not classes:
         parser.error(f"{options.folder} holds no images")
 
-    lines, rows = ["| Image | border | odd | detail | repeat | blotch | atlas |", "|---" * 7 + "|"], []
+    lines, rows = (
+        ["| Image | border | odd | detail | repeat | blotch | atlas |", "|---" * 7 + "|"],
+        [],
+    )
     print(*lines, sep="\n")
     for folder, paths in classes.items():
         scored = []

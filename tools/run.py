@@ -1,10 +1,10 @@
 """Runs the project's chores on a machine that has only Python. It sets up what each one needs.
 
-  demo                 make a material from the built-in sample, and render it beside plain repetition
-  test [PYTEST ARGS]   the whole suite on Blender 4.5, then its Blender tests on the newest and on 4.2
-  lint                 ruff on all code, and mypy on the source
-  build [PLATFORM...]  the extension zips, in dist/
-  TOOL [ARGS]          any other script in tools/, such as quality or benchmark
+demo                 make a material from the built-in sample, and render it beside plain repetition
+test [PYTEST ARGS]   the whole suite on Blender 4.5, then its Blender tests on the newest and on 4.2
+lint                 ruff on all code, and mypy on the source
+build [PLATFORM...]  the extension zips, in dist/
+TOOL [ARGS]          any other script in tools/, such as quality or benchmark
 """
 
 from __future__ import annotations
@@ -53,7 +53,9 @@ def install_system_libraries() -> None:
         return
     as_root = [] if os.geteuid() == 0 else ["sudo"]
     if not all(shutil.which(each) for each in ("apt-get", *as_root)):
-        print(f"Blender needs these libraries (Debian's names): {' '.join(missing)}", file=sys.stderr)
+        print(
+            f"Blender needs these libraries (Debian's names): {' '.join(missing)}", file=sys.stderr
+        )
         return
     apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-q"]
     call(*apt, "update")
@@ -79,7 +81,9 @@ def find_python(version: str) -> str:
     call(sys.executable, "-m", "venv", ENVIRONMENTS / "uv")
     call(helper, "-m", "pip", "install", "--quiet", "uv")
     call(helper, "-m", "uv", "python", "install", version)
-    return subprocess.check_output([helper, "-m", "uv", "python", "find", version], text=True).strip()
+    return subprocess.check_output(
+        [helper, "-m", "uv", "python", "find", version], text=True
+    ).strip()
 
 
 def environment(blender: str = "4.5", requirements: str = "requirements.txt") -> Path:
@@ -112,7 +116,9 @@ def lint() -> None:
         package = Path(scratch, "tilewright")
         package.mkdir()
         for name in SOURCE:
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, package / name)
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(
+                ROOT / name, package / name
+            )
         mypy = [python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml"]
         call(*mypy, "tilewright", *sorted((ROOT / "tools").glob("*.py")), cwd=scratch)
 

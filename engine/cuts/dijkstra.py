@@ -23,7 +23,9 @@ class GraphCut:
     start: int
 
 
-def shortest_cut(left: Array, right: Array, *, start: int = ANYWHERE, limit: float = np.inf) -> GraphCut | None:
+def shortest_cut(
+    left: Array, right: Array, *, start: int = ANYWHERE, limit: float = np.inf
+) -> GraphCut | None:
     """The cheapest cut, or None as soon as it is sure to cost more than `limit`.
 
     With a `start`, the rows continue around and the cut begins and ends left of that column.
@@ -31,14 +33,23 @@ def shortest_cut(left: Array, right: Array, *, start: int = ANYWHERE, limit: flo
     rows, columns = left.shape
     crossings = np.zeros((rows, columns), np.uint8)
     size = (rows + 1) * columns
-    scratch = np.full(size, np.inf), np.empty(size, np.int32), np.full(size, -1, np.int32), np.empty(size, np.int32)
+    scratch = (
+        np.full(size, np.inf),
+        np.empty(size, np.int32),
+        np.full(size, -1, np.int32),
+        np.empty(size, np.int32),
+    )
     cost = _dijkstra(floats(left), floats(right), start, limit, *scratch, crossings)
     if cost == np.inf:
         return None
-    return GraphCut(cost, np.bitwise_xor.accumulate(crossings, 1).view(bool), int(crossings[0].argmax()))
+    return GraphCut(
+        cost, np.bitwise_xor.accumulate(crossings, 1).view(bool), int(crossings[0].argmax())
+    )
 
 
-def shortest_closed_cut(left: Array, right: Array, starts: range, limit: float = np.inf) -> GraphCut | None:
+def shortest_closed_cut(
+    left: Array, right: Array, starts: range, limit: float = np.inf
+) -> GraphCut | None:
     """The periodicity constraint: one search for each start, each stopping at the best so far."""
     best = None
     for start in starts:

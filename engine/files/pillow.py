@@ -9,7 +9,14 @@ from PIL import Image, UnidentifiedImageError
 
 from ..arrays import Array
 
-__all__ = ["AnimationError", "UnidentifiedImageError", "decode", "measure", "orientation", "upright"]
+__all__ = [
+    "AnimationError",
+    "UnidentifiedImageError",
+    "decode",
+    "measure",
+    "orientation",
+    "upright",
+]
 
 ORIENTATION = 274
 # Naming the formats keeps a stray file away from Pillow's plug-ins that start other programs.
@@ -95,7 +102,9 @@ def _plain_mode(image: Any, *, use_profile: bool) -> Any:
             return ImageCms.profileToProfile(image, io.BytesIO(profile), srgb, outputMode="RGB")
         except ImageCms.PyCMSError:
             pass  # The plain conversion below is the next best.
-    return image.convert({"1": "L", "P": "RGBA", "PA": "RGBA", "RGBa": "RGBA"}.get(image.mode, "RGB"))
+    return image.convert(
+        {"1": "L", "P": "RGBA", "PA": "RGBA", "RGBa": "RGBA"}.get(image.mode, "RGB")
+    )
 
 
 def _keyed_alpha(pixels: Array, key: Any, layout: str) -> Array:

@@ -20,6 +20,10 @@ def size_of(content: bytes) -> tuple[int, int]:
     return width, height
 
 
+def is_whole(content: bytes) -> bool:
+    return content.startswith(b"\x89PNG") and b"IEND" in content[-64:]
+
+
 def encode(pixels: Array, *, serial: bool = False) -> Iterator[bytes]:
     """The parts of the file. Bands of rows are deflated apart and joined into one stream.
 

@@ -137,7 +137,9 @@ class Guide:
                     apart = np.minimum(apart % length, -apart % length)
                 slopes.append((1 - apart / (radius + 1)).clip(0))
             rows, columns = (np.flatnonzero(slope) for slope in slopes)
-            nearness[rows[:, None], columns] += np.minimum.outer(slopes[0][rows], slopes[1][columns])
+            nearness[rows[:, None], columns] += np.minimum.outer(
+                slopes[0][rows], slopes[1][columns]
+            )
         return nearness
 
     def line_strength(self, corner: Pair, length: int, axis: int) -> float:
@@ -147,7 +149,11 @@ class Guide:
         """
         top, left = scaled(corner, self.scale)
         run = scaled((length, length), self.scale)[axis]
-        box = Box(top - 4, left, top + 4, left + run) if axis else Box(top, left - 4, top + run, left + 4)
+        box = (
+            Box(top - 4, left, top + 4, left + run)
+            if axis
+            else Box(top, left - 4, top + run, left + 4)
+        )
         strip = window(self.sharp, box, self.wraps).astype(np.float64)
         steps = np.abs(np.diff(strip, axis=1 - axis)).mean(axis)
         return float(steps[3] / max(np.delete(steps, 3).max(), 1e-9))
@@ -160,7 +166,9 @@ class Guide:
 
     def dividing(self, size: Pair) -> tuple["Guide", Pair]:
         """A guide in which a size in source pixels is a whole number of pixels, and that size."""
-        rows, columns = (max(round(n / ratio), 1) for n, ratio in zip(size, self.scale, strict=True))
+        rows, columns = (
+            max(round(n / ratio), 1) for n, ratio in zip(size, self.scale, strict=True)
+        )
         return self.at_scale((Fraction(size[0], rows), Fraction(size[1], columns))), (rows, columns)
 
     def at_scale(self, scale: Scale) -> "Guide":
@@ -204,7 +212,9 @@ def build_guide(source: Source, distance: str) -> Guide:
     lead = source.lead
     sharp = lead.pixels[..., min(1, lead.color_channels - 1)]
     scale = (Fraction(factor), Fraction(factor))
-    return Guide(features, scale, source.wraps, _shrunk_mask(source, factor), sharp, np.dstack(tones))
+    return Guide(
+        features, scale, source.wraps, _shrunk_mask(source, factor), sharp, np.dstack(tones)
+    )
 
 
 def _reduction(shape: Pair, side: int, *, smallest: int) -> int:
@@ -236,7 +246,9 @@ def _outlines(features: Array, step: int, wraps: Wraps) -> Array:
     """Edge strength above the finest grain, at unit variance."""
     factor = max(step // 2, 1)
     soft = blur(shrink(features, factor), 1.2, wraps)
-    slopes = sum((np.gradient(soft, axis=axis) ** 2) @ np.ones(soft.shape[2], np.float32) for axis in (0, 1))
+    slopes = sum(
+        (np.gradient(soft, axis=axis) ** 2) @ np.ones(soft.shape[2], np.float32) for axis in (0, 1)
+    )
     strength = np.sqrt(slopes)[..., None]
     strength = (strength - strength.mean()) / max(strength.std(), 0.01)
     covered = (len(strength) * factor, strength.shape[1] * factor)

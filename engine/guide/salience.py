@@ -28,6 +28,8 @@ def detail_gap(guide: Guide, shape: Pair, inset: Pair = (0, 0)) -> Array:
     The usual one leans to the middle of the picture, where a photograph is in focus.
     """
     rows, columns = guide.detail.shape
-    middle = guide.detail[rows // 4 : rows - rows // 4, columns // 4 : columns - columns // 4].mean()
+    middle = guide.detail[
+        rows // 4 : rows - rows // 4, columns // 4 : columns - columns // 4
+    ].mean()
     usual = max(middle, 1) if middle > 1.1 else 1
     return np.log(guide.coarse_means(guide.detail, shape, inset) / usual)

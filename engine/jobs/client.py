@@ -10,20 +10,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, Generic, Self, TypeVar
+from typing import IO, Any, Self
 
-from ..errors import InputError, TilewrightError, WorkerError, describe_os_error
-from ..progress import Listener
+from ..errors import InputError, WorkerError, describe_os_error
 from .cache import ENGINE, kernel_cache, ready_marker
 from .worker import EVENTS
-
-Result = TypeVar("Result")
-Work = Generator["Job", None, Result]
-"""Work that yields each job it must wait for. Closing it cancels the job and cleans up."""
 
 COMPILING = "Compiling for this computer (first run only)"
 
@@ -31,6 +24,7 @@ COMPILING = "Compiling for this computer (first run only)"
 class Worker:
     def __init__(self) -> None:
         self.preferred_cache = ""
+        self.module_path = ""
         self.process: subprocess.Popen[bytes] | None = None
         self._log: IO[bytes] | None = None
         self._marker: Path | None = None
@@ -49,30 +43,33 @@ class Worker:
         cache = kernel_cache(self.preferred_cache)
         return cache is not None and not ready_marker(cache).exists()
 
+    def command(self) -> list[str]:
+        return [sys.executable, "-P", "-s", str(ENGINE / "jobs" / "start.py")]
+
+    def environment(self, cache: Path | None) -> dict[str, str]:
+        # Blender adds the extension's wheels, and its own numpy, to the path at run time.
+        path = self.module_path or os.pathsep.join(each for each in sys.path if os.path.isabs(each))
+        # The engine spreads work over the cores itself.
+        one_thread = dict.fromkeys(
+            ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+        )
+        return {**os.environ, **one_thread, "PYTHONPATH": path, "NUMBA_CACHE_DIR": str(cache or "")}
+
     def start(self) -> None:
         """Start the process if none is running. It compiles its kernels straight away."""
         if self.running:
             return
         self.stop()
-        environment = {
-            **os.environ,
-            # Blender adds the extension's wheels, and its own numpy, to the path at run time.
-            "PYTHONPATH": os.pathsep.join(each for each in sys.path if os.path.isabs(each)),
-            # The engine spreads work over the cores itself.
-            **dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
-        }
         cache = kernel_cache(self.preferred_cache)
         self._marker = cache and ready_marker(cache)
-        if cache:
-            environment["NUMBA_CACHE_DIR"] = str(cache)
         try:
             self._log = tempfile.TemporaryFile()  # noqa: SIM115
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-s", str(ENGINE / "jobs" / "start.py")],
+                self.command(),
                 stdin=subprocess.PIPE,
                 stdout=self._log,
                 stderr=self._log,
-                env=environment,
+                env=self.environment(cache),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
@@ -116,7 +113,8 @@ class Job:
     Closing a job that has not finished cancels it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, worker: Worker = WORKER) -> None:
+        self._worker = worker
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="tilewright-job-"))
         except OSError as error:
@@ -135,11 +133,13 @@ class Job:
 
     @property
     def label(self) -> str:
-        return COMPILING if WORKER.compiling else self.stage
+        return COMPILING if self._worker.compiling else self.stage
 
     def submit(self, task: str, **arguments: Any) -> Self:
         (self.folder / EVENTS).touch()
-        self._process = WORKER.send({"task": task, "arguments": arguments, "folder": str(self.folder)})
+        self._process = self._worker.send(
+            {"task": task, "arguments": arguments, "folder": str(self.folder)}
+        )
         return self
 
     def poll(self) -> bool:
@@ -158,7 +158,7 @@ class Job:
             self.stage, self.fraction = event["stage"], event["fraction"]
         if status is not None:
             self._process = None
-            cause = WORKER.last_words() or "it was killed, perhaps for lack of memory"
+            cause = self._worker.last_words() or "it was killed, perhaps for lack of memory"
             raise WorkerError(
                 f"The worker process died with status {status} ({cause}). Nothing was changed. "
                 "Try again, with fewer tiles or a smaller source if it recurs."
@@ -167,8 +167,8 @@ class Job:
 
     def close(self) -> None:
         # Ending the process is the one way to cancel that compiled code cannot delay.
-        if self._process is not None and self._process is WORKER.process:
-            WORKER.stop()
+        if self._process is not None and self._process is self._worker.process:
+            self._worker.stop()
         self._process = None
         shutil.rmtree(self.folder, ignore_errors=True)
 
@@ -176,45 +176,10 @@ class Job:
         if "refused" in event:
             raise InputError(event["refused"])
         if "failed" in event:
-            error = WorkerError(f"Tilewright met a fault of its own ({event['failed']}). Please report it.")
+            error = WorkerError(
+                f"Tilewright met a fault of its own ({event['failed']}). Please report it."
+            )
             error.add_note(event["trace"])
             raise error
         self.result, self.fraction = event["result"], 1.0
         return True
-
-
-class Progress(Generic[Result]):
-    """Moves work along without waiting. The interface calls `advance` from a timer."""
-
-    def __init__(self, work: Work[Result]) -> None:
-        self.work = work
-        self.job: Job | None = None
-        self.result: Result
-
-    def advance(self) -> bool:
-        """Whether the work is done. A job's failure is raised inside the work, where it waits."""
-        try:
-            while True:
-                try:
-                    if self.job and not self.job.poll():
-                        return False
-                except TilewrightError as error:
-                    self.job = self.work.throw(error)
-                else:
-                    self.job = next(self.work)
-        except StopIteration as stop:
-            self.result = stop.value
-            return True
-        except OSError as error:
-            raise InputError(describe_os_error(error)) from None
-
-
-def run(work: Work[Result], listener: Listener | None = None) -> Result:
-    """Do the work now, as scripts and background mode need."""
-    with closing(work):
-        progress = Progress(work)
-        while not progress.advance():
-            if listener and progress.job:
-                listener(progress.job.label, progress.job.fraction)
-            time.sleep(0.004)
-        return progress.result

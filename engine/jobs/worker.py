@@ -8,33 +8,39 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, describe_os_error
+from ..errors import TilewrightError, describe_os_error
 from ..progress import listening
 from .cache import ready_marker
 
 EVENTS = "events.jsonl"
 
 
-def serve() -> None:
+def serve_engine() -> None:
+    # Before any thread reads the pipe: on Windows, loading numpy's libraries would wait for it.
+    from ..tasks import TASKS
+
+    threading.Thread(target=_compile_kernels, daemon=True).start()
+    serve(TASKS)
+
+
+def serve(tasks: Mapping[str, Callable[..., Any]]) -> None:
     # Ctrl+C in a terminal reaches the whole group. The parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     watchers = [threading.Thread(target=_read_requests, args=(requests,), daemon=True)]
     if os.name == "posix":
         watchers.append(threading.Thread(target=_watch_parent, daemon=True))
-    # On Windows, loading numpy's libraries waits for ever while a thread is reading the pipe.
-    from ..tasks import TASKS
-
-    for watcher in (*watchers, threading.Thread(target=_compile_kernels, daemon=True)):
+    for watcher in watchers:
         watcher.start()
     while True:
         request = json.loads(requests.get())
         with suppress(FileNotFoundError):
-            _run(TASKS[request["task"]], request["arguments"], Path(request["folder"]))
+            _run(tasks[request["task"]], request["arguments"], Path(request["folder"]))
 
 
 def _read_requests(requests: queue.SimpleQueue[bytes]) -> None:
@@ -58,8 +64,9 @@ def _compile_kernels() -> None:
 
     for kernel in KERNELS:
         kernel.compile()
-    with suppress(OSError, KeyError):
-        ready_marker(Path(os.environ["NUMBA_CACHE_DIR"])).touch()
+    if cache := os.environ.get("NUMBA_CACHE_DIR"):
+        with suppress(OSError):
+            ready_marker(Path(cache)).touch()
 
 
 def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:
@@ -71,12 +78,15 @@ def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:
         try:
             with listening(lambda stage, fraction: send(stage=stage, fraction=fraction)):
                 outcome = {"result": task(**arguments)}
-        except InputError as error:
+        except TilewrightError as error:
             outcome = {"refused": str(error)}
         except OSError as error:
             outcome = {"refused": describe_os_error(error)}
         except MemoryError:
             outcome = {"refused": "Out of memory. Lower the tile count or the source's resolution."}
         except Exception as error:
-            outcome = {"failed": f"{type(error).__name__}: {error}", "trace": traceback.format_exc()}
+            outcome = {
+                "failed": f"{type(error).__name__}: {error}",
+                "trace": traceback.format_exc(),
+            }
         send(**outcome)

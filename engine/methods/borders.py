@@ -78,7 +78,10 @@ class Borders:
                 self.edges[1, bottom_left, bottom_right],
             ),
             Paste(
-                Box(0, -margin, height, reach), (0, 0), self.edges[0, top_left, bottom_left], Seam(wedge)
+                Box(0, -margin, height, reach),
+                (0, 0),
+                self.edges[0, top_left, bottom_left],
+                Seam(wedge),
             ),
             Paste(
                 Box(0, width - reach, height, box.right),
@@ -123,7 +126,9 @@ def corner_borders(
             slots.append(
                 Slot(
                     inner,
-                    lambda piece=piece, inner=inner: replay.render(piece)[inner.within(piece.box).slices],
+                    lambda piece=piece, inner=inner: replay.render(piece)[
+                        inner.within(piece.box).slices
+                    ],
                     stencil,
                     partial(bridge_cut, axis=axis, settings=settings),
                     continuations(recipe, piece, inner),
@@ -133,7 +138,9 @@ def corner_borders(
                 )
             )
     replay.prepare(list(pieces.values()))
-    for edge, bridge in zip(pieces, selector.fill(slots, random, "Cutting the borders"), strict=True):
+    for edge, bridge in zip(
+        pieces, selector.fill(slots, random, "Cutting the borders"), strict=True
+    ):
         pieces[edge].pastes.append(bridge)
         borders.edges[edge] = recipe.add(pieces[edge])
     return borders
@@ -193,7 +200,9 @@ def _add_corners(
     eventful = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
     remark = 2 * np.abs(eventful - np.percentile(eventful, 30))
     remark += 0.25 * np.log(guide.coarse_means(selector.deviation**3, spot, inset) + 1)
-    remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(remark.shape)
+    remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(
+        remark.shape
+    )
     remark[~guide.usable_positions(tile)] = np.inf
     spacing = max(min(tile) // (3 * guide.step), 1)
 
@@ -205,9 +214,14 @@ def _add_corners(
         canvas = guide.replay(recipe).render(recipe.pieces[pieces[0]])
         corners = _in_step(selector, [canvas], remark, colours, spacing)[1:]
     else:
-        starts = [(row * guide.step, column * guide.step) for row, column in best_places(remark, 12, spacing // 2 + 1)]
+        starts = [
+            (row * guide.step, column * guide.step)
+            for row, column in best_places(remark, 12, spacing // 2 + 1)
+        ]
         starts.sort(key=lambda start: max(_border_strength(selector, start, tile), 1.1))
-        corners = _in_step(selector, [guide.window(each, tile) for each in starts[:8]], remark, colours, spacing)
+        corners = _in_step(
+            selector, [guide.window(each, tile) for each in starts[:8]], remark, colours, spacing
+        )
 
     used = np.zeros(tile, bool)
     used[Box.at(inset, spot).slices] = True
@@ -248,7 +262,9 @@ def _in_step(
         # A place that is off the lattice would break every tile. Repeating one only dulls them.
         limit = 0.5 * (np.median(mismatch) + mismatch[places[min(1, len(places) - 1)]])
         places = [place for n, place in enumerate(places) if n == 0 or mismatch[place] < limit]
-        cost = np.mean([scores[place] for place in places[1:]] + [1] * (colours - len(places)) or [0])
+        cost = np.mean(
+            [scores[place] for place in places[1:]] + [1] * (colours - len(places)) or [0]
+        )
         options.append((float(cost), places, canvas))
     _, places, canvas = min(options, key=lambda option: option[0])
     return [

@@ -48,4 +48,6 @@ def close_piece(
         Paste(Box.at((0, 0), near_shows.shape), pair_along(axis, period, 0), origin),
         Paste(box, (0, 0), origin, seam_for(pasted, errors, guide, settings, before.wraps)),
     ]
-    return recipe.add(Piece(box, pastes, (before.wraps[0] or axis == 0, before.wraps[1] or axis == 1)))
+    return recipe.add(
+        Piece(box, pastes, (before.wraps[0] or axis == 0, before.wraps[1] or axis == 1))
+    )

@@ -37,9 +37,7 @@ class Plan:
         return gutter_for(self.tile)
 
 
-def plan_tile_set(
-    guide: Guide, pattern: Pattern, settings: TileSetSettings, unit: Pair
-) -> Plan:
+def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, unit: Pair) -> Plan:
     """`unit` is the shape of the source by which tiles and atlas are measured."""
     matrix = parse_matrix(settings.matrix)
     asked = settings.tiles or (int(matrix.max()) + 1 if matrix is not None else 0)
@@ -48,7 +46,9 @@ def plan_tile_set(
             f"The arrangement (--matrix) names tile {matrix.max() + 1}, but there are only {asked}. "
             "Raise the tile count (--tiles)."
         )
-    tile = (settings.tile_size,) * 2 if settings.tile_size else _tile_size(guide, pattern, unit, asked)
+    tile = (
+        (settings.tile_size,) * 2 if settings.tile_size else _tile_size(guide, pattern, unit, asked)
+    )
     tiles = asked or _count_within_budget(tile, unit[0] * unit[1])
     check_atlas(tiles, tile)
 
@@ -75,9 +75,7 @@ def check_atlas(tiles: int, tile: Pair) -> None:
     check_image_size("The atlas", width, height, remedy=remedy)
 
 
-def template_spans(
-    guide: Guide, size: Pair, overlap: int, *, slack: int
-) -> tuple[Span, Span]:
+def template_spans(guide: Guide, size: Pair, overlap: int, *, slack: int) -> tuple[Span, Span]:
     """The sizes that the template's search may try, up to `slack` guide pixels above the plan's."""
     spans = []
     for axis in (0, 1):
@@ -100,7 +98,9 @@ def _tile_size(guide: Guide, pattern: Pattern, unit: Pair, tiles: int) -> Pair:
     else:
         # In a regular pattern each cut is a risk and recurrence shows less, so tiles are larger.
         share = 0.34 if pattern.regular else min(1.5 * pattern.feature_size / short, 0.4)
-        wanted = max(share * short, smallest)
+        # A long source has pixels to spare, which go into larger tiles.
+        filling = min(SMALLEST_SHARE * math.sqrt(unit[0] * unit[1]), 0.42 * short)
+        wanted = max(share * short, filling if max(unit) > 1.2 * min(unit) else 0, smallest)
     # Multiples of eight line the atlas up with its own mipmaps.
     grain = math.lcm(factor, 8 if wanted > 64 else 1)
     side = math.ceil(wanted / grain) * grain
@@ -130,7 +130,9 @@ def _whole_periods(repeats: dict[int, float], wanted: int, smallest: int, length
         options = {at: fit for at, fit in repeats.items() if smallest <= at <= longest}
         if options and max(options.values()) > 0.5 * max(repeats.values()):
             best = max(options.values())
-            return max(options, key=lambda at: options[at] / best - 0.35 * abs(math.log(at / wanted)))
+            return max(
+                options, key=lambda at: options[at] / best - 0.35 * abs(math.log(at / wanted))
+            )
         if len(repeats) < 2 and max(repeats.values(), default=0) < 0.4:
             break
     return wanted
@@ -141,6 +143,10 @@ def _count_within_budget(tile: Pair, pixels: int) -> int:
         layout = AtlasLayout.packed(tiles, tile)
         height, width = layout.shape
         full = layout.columns * layout.rows == tiles
-        if full and height * width <= ATLAS_BUDGET * pixels and max(height, width) <= MAX_IMAGE_SIDE:
+        if (
+            full
+            and height * width <= ATLAS_BUDGET * pixels
+            and max(height, width) <= MAX_IMAGE_SIDE
+        ):
             return tiles
     return 1

@@ -67,7 +67,9 @@ class Proposer:
         proposals = []
         for place in best_places(np.where(fresh, mismatch + costs, np.inf), count, spacing):
             radius = guide.step // 2 + 1 if among is None else 0
-            corner, error = self.matcher.neighbourhood_search(canvas, stencil, self.at(place), radius)
+            corner, error = self.matcher.neighbourhood_search(
+                canvas, stencil, self.at(place), radius
+            )
             proposals.append((corner, error, float(costs[place])))
         return proposals
 
@@ -75,5 +77,7 @@ class Proposer:
 def patch_length(guide: Guide, pattern: Pattern, axis: int, wanted: float) -> int:
     """Near the wanted length, leaving the source room for a patch at every phase of its period."""
     length = guide.shape[axis]
-    room = length if guide.wraps[axis] else length - guide.length(pattern.periods[axis]) - guide.step
+    room = (
+        length if guide.wraps[axis] else length - guide.length(pattern.periods[axis]) - guide.step
+    )
     return int(max(min(wanted, room), 0.25 * min(length, 2 * wanted), 12))

@@ -39,7 +39,11 @@ def block_size(guide: Guide, pattern: Pattern, settings: GrowSettings) -> int:
                 f"it to well under {int(short * guide.scale[0])} px, or use a larger image."
             )
         return max(guide.length(settings.block), 12)
-    wanted = 0.55 * short if pattern.regular else min(max(5 * guide.length(pattern.feature_size), 0.38 * short), 0.5 * short)
+    wanted = (
+        0.55 * short
+        if pattern.regular
+        else min(max(5 * guide.length(pattern.feature_size), 0.38 * short), 0.5 * short)
+    )
     block = min(patch_length(guide, pattern, axis, wanted) for axis in (0, 1))
     while block > 12 and guide.room_for((block, block)).mean() < 0.05:
         block = max(int(0.9 * block), 12)
@@ -60,16 +64,22 @@ class _Quilt:
         self.overlap = overlap = round(OVERLAP_SHARE * block)
         self.step = block - overlap
         self.rows, self.columns = (max(math.ceil((n - overlap) / self.step), 1) for n in shape)
-        self.piece = Piece(Box(0, 0, self.rows * self.step + overlap, self.columns * self.step + overlap))
+        self.piece = Piece(
+            Box(0, 0, self.rows * self.step + overlap, self.columns * self.step + overlap)
+        )
         self.recipe = guide.new_recipe()
         self.replay = guide.replay(self.recipe)
         self.canvas = np.zeros((*self.piece.box.shape, guide.features.shape[2]), np.float32)
-        self.feathered = np.zeros(self.piece.box.shape if settings.join == "feather" else 0, np.float32)
+        self.feathered = np.zeros(
+            self.piece.box.shape if settings.join == "feather" else 0, np.float32
+        )
         self.corners: dict[Pair, Pair] = {}
         self.proposer = Proposer(guide, pattern, (block, block))
         rows, columns = np.indices((block, block))
         self.stencils = {
-            (top, left): self.proposer.matcher.stencil(((rows < top) | (columns < left)).astype(np.float32))
+            (top, left): self.proposer.matcher.stencil(
+                ((rows < top) | (columns < left)).astype(np.float32)
+            )
             for top, left in ((overlap, 0), (0, overlap), (overlap, overlap))
         }
 
@@ -79,7 +89,11 @@ class _Quilt:
         waves = 2 * (self.rows - 1) + self.columns
         for wave in range(waves):
             report("Quilting", wave / waves)
-            cells = [(row, wave - 2 * row) for row in range(self.rows) if 0 <= wave - 2 * row < self.columns]
+            cells = [
+                (row, wave - 2 * row)
+                for row in range(self.rows)
+                if 0 <= wave - 2 * row < self.columns
+            ]
             for cell, (corner, placed) in zip(cells, parallel(self._place, cells), strict=True):
                 self.corners[cell], pastes[cell] = corner, placed
         self.piece.pastes = [paste for cell in sorted(pastes) for paste in pastes[cell]]
@@ -90,10 +104,14 @@ class _Quilt:
         box = Box.at((cell[0] * self.step, cell[1] * self.step), (self.block, self.block))
         overlap = self.overlap * (cell[0] > 0), self.overlap * (cell[1] > 0)
         under = self.canvas[box.slices].copy()
-        corner = self._choose_block(cell, under, overlap, stream(self.settings.seed, "block", *cell))
+        corner = self._choose_block(
+            cell, under, overlap, stream(self.settings.seed, "block", *cell)
+        )
         shift = corner[0] - box.top, corner[1] - box.left
         # The new part goes down first, so that tone matching finds no hole beside the seam.
-        pastes = [Paste(Box(box.top + overlap[0], box.left + overlap[1], box.bottom, box.right), shift)]
+        pastes = [
+            Paste(Box(box.top + overlap[0], box.left + overlap[1], box.bottom, box.right), shift)
+        ]
         if seam := self._join(box, under, corner, overlap):
             pastes.append(Paste(box, shift, SOURCE, seam))
         for paste in pastes:
@@ -118,12 +136,23 @@ class _Quilt:
             for (down, across), (y, x) in near.items()
             if down + abs(across) == 1
         ]
-        among = proposer.anywhere(random, self.settings.candidates) if self.settings.candidates else None
+        among = (
+            proposer.anywhere(random, self.settings.candidates)
+            if self.settings.candidates
+            else None
+        )
         proposals = proposer.best(
-            under, self.stencils[overlap], count=SHORTLIST, nearby=list(near.values()), continuations=continuations, among=among
+            under,
+            self.stencils[overlap],
+            count=SHORTLIST,
+            nearby=list(near.values()),
+            continuations=continuations,
+            among=among,
         )
         lowest = min(error + cost for _, error, cost in proposals)
-        good = [corner for corner, error, cost in proposals if error + cost <= (1 + TOLERANCE) * lowest]
+        good = [
+            corner for corner, error, cost in proposals if error + cost <= (1 + TOLERANCE) * lowest
+        ]
         return good[random.integers(len(good))]
 
     def _join(self, box: Box, under: Array, corner: Pair, overlap: Pair) -> Seam | None:
@@ -139,4 +168,6 @@ class _Quilt:
             weight[overlap[0] // 2 :, overlap[1] // 2 :] = 255
             return Seam(weight)
         errors = error_map(under, self.guide.window(corner, box.shape))
-        return seam_for(block_cut(errors, overlap, self.settings).pasted, errors, self.guide, self.settings)
+        return seam_for(
+            block_cut(errors, overlap, self.settings).pasted, errors, self.guide, self.settings
+        )

@@ -30,13 +30,19 @@ def seamless_tile(guide: Guide, pattern: Pattern, settings: SeamlessSettings) ->
     sizes = [
         _periods(guide, pattern, axis, room[axis], overlaps[axis], share)
         if closed[axis]
-        else list(range(room[axis], int(share * room[axis]) if any(settings.size) else room[axis] - 1, -1))
+        else list(
+            range(room[axis], int(share * room[axis]) if any(settings.size) else room[axis] - 1, -1)
+        )
         for axis in (0, 1)
     ]
     if any(settings.size):
         sizes = _in_proportion(sizes, settings.size[1] / settings.size[0], closed)
     down, across = (
-        Span({size: LOSS_COST * (1 - size / room[axis]) for size in sizes[axis]}, overlaps[axis], thorough=len(sizes[axis]) <= 40)
+        Span(
+            {size: LOSS_COST * (1 - size / room[axis]) for size in sizes[axis]},
+            overlaps[axis],
+            thorough=len(sizes[axis]) <= 40,
+        )
         for axis in (0, 1)
     )
     return closed_tile(guide, (down, across), settings.method, settings)
@@ -52,8 +58,15 @@ def _largest_window(guide: Guide) -> Pair:
     if guide.never is None:
         return guide.shape
     shares = [n / 20 for n in range(20, 1, -1)]
-    shapes = [(int(guide.shape[0] * down), int(guide.shape[1] * across)) for down in shares for across in shares]
-    shapes = sorted((each for each in shapes if min(each) >= 24), key=lambda each: -math.prod(each) * min(each) ** 0.5)
+    shapes = [
+        (int(guide.shape[0] * down), int(guide.shape[1] * across))
+        for down in shares
+        for across in shares
+    ]
+    shapes = sorted(
+        (each for each in shapes if min(each) >= 24),
+        key=lambda each: -math.prod(each) * min(each) ** 0.5,
+    )
     shape = next((each for each in shapes if guide.room_for(each).any()), (24, 24))
     guide.usable_positions(shape)
     return shape
@@ -69,29 +82,46 @@ def _overlap(guide: Guide, pattern: Pattern, settings: SeamlessSettings, room: i
     return max(guide.length(settings.overlap) if settings.overlap else usual, 4)
 
 
-def _periods(guide: Guide, pattern: Pattern, axis: int, room: int, overlap: int, share: float) -> list[int]:
+def _periods(
+    guide: Guide, pattern: Pattern, axis: int, room: int, overlap: int, share: float
+) -> list[int]:
     shifts = [round(shift / guide.scale[axis]) for shift in pattern.repeats[axis]]
     # The longest shifts overlap too little to be measured, but are sums of shorter ones.
     step = round(pattern.periods[axis] / guide.scale[axis])
-    shifts += [shift + n * step for shift in shifts[-3:] for n in (1, 2, 3) if shift + n * step > max(shifts) + step / 2]
-    fitting = [shift for shift in shifts if min(share, 0.45) * room <= shift <= room - max(overlap // 2, 4)]
+    shifts += [
+        shift + n * step
+        for shift in shifts[-3:]
+        for n in (1, 2, 3)
+        if shift + n * step > max(shifts) + step / 2
+    ]
+    fitting = [
+        shift for shift in shifts if min(share, 0.45) * room <= shift <= room - max(overlap // 2, 4)
+    ]
     if fitting and (len(shifts) > 4 or max(pattern.repeats[axis].values()) > 0.15):
         longest = sorted(set(fitting))[-(12 if share < 0.5 else 4) :]
         return sorted({shift + nudge for shift in longest for nudge in (-1, 0, 1)})
     return list(range(int(share * (room - overlap)), room - overlap + 1))
 
 
-def _in_proportion(sizes: list[list[int]], aspect: float, closed: tuple[bool, bool]) -> list[list[int]]:
+def _in_proportion(
+    sizes: list[list[int]], aspect: float, closed: tuple[bool, bool]
+) -> list[list[int]]:
     """The largest sizes whose height over width is near the aspect, and their close neighbours."""
 
     def nearest_width(height: int) -> int:
         return min(sizes[1], key=lambda width: abs(math.log(height / width / aspect)))
 
     def merit(pair: Pair) -> float:
-        return math.log(pair[0] * pair[1]) - STRETCH_COST * abs(math.log(pair[0] / pair[1] / aspect))
+        return math.log(pair[0] * pair[1]) - STRETCH_COST * abs(
+            math.log(pair[0] / pair[1] / aspect)
+        )
 
     best = max(((height, nearest_width(height)) for height in sizes[0]), key=merit)
     return [
-        [size for size in sizes[axis] if abs(size - best[axis]) <= closed[axis] * max(best[axis] / 100, 2)]
+        [
+            size
+            for size in sizes[axis]
+            if abs(size - best[axis]) <= closed[axis] * max(best[axis] / 100, 2)
+        ]
         for axis in (0, 1)
     ]

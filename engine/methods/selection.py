@@ -49,9 +49,15 @@ class Priorities:
     detail: float = 3.0
 
 
-IRREGULAR = Priorities(match=0.8, cut=0.8, reuse=0.25, twin=1.0, chance=0.04, balance=3, shared_salience=10)
-REGULAR = Priorities(match=4.0, cut=1.5, reuse=0.12, twin=0.2, chance=0.03, balance=0.2, shared_salience=3)
-PLANKS = Priorities(match=0.8, cut=0.8, reuse=0.5, twin=3.0, chance=0.04, balance=0.2, shared_salience=2)
+IRREGULAR = Priorities(
+    match=0.8, cut=0.8, reuse=0.25, twin=1.0, chance=0.04, balance=3, shared_salience=10
+)
+REGULAR = Priorities(
+    match=4.0, cut=1.5, reuse=0.12, twin=0.2, chance=0.03, balance=0.2, shared_salience=3
+)
+PLANKS = Priorities(
+    match=0.8, cut=0.8, reuse=0.5, twin=3.0, chance=0.04, balance=0.2, shared_salience=2
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +88,9 @@ class Candidate:
 
 
 class Selector:
-    def __init__(self, guide: Guide, settings: TileSetSettings, *, regular: bool, runs: int | None) -> None:
+    def __init__(
+        self, guide: Guide, settings: TileSetSettings, *, regular: bool, runs: int | None
+    ) -> None:
         self.guide = guide
         self.matcher = Matcher(guide)
         self.deviation = deviation(guide, runs)
@@ -155,7 +163,9 @@ class Selector:
         if not places or (self.lattice and settings.placement == "matched"):
             places += [place for place in surest if place not in places]
 
-        radius = guide.length(settings.neighbourhood) if settings.neighbourhood else guide.step // 2 + 1
+        radius = (
+            guide.length(settings.neighbourhood) if settings.neighbourhood else guide.step // 2 + 1
+        )
         candidates = []
         for place in places:
             start = (place[0] * guide.step, place[1] * guide.step)

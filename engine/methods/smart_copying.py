@@ -33,18 +33,24 @@ def smart_copy(guide: Guide, pattern: Pattern, shape: Pair, settings: GrowSettin
     """A recipe whose output covers at least `shape` guide pixels."""
     recipe, random = guide.new_recipe(), stream(settings.seed, "smart copying")
     height = int((0.92 if pattern.regular else 0.6) * min(guide.shape[0], 1.5 * guide.shape[1]))
-    width = patch_length(guide, pattern, 1, (0.65 if pattern.regular else 0.45) * min(guide.shape[1], 2 * height))
+    width = patch_length(
+        guide, pattern, 1, (0.65 if pattern.regular else 0.45) * min(guide.shape[1], 2 * height)
+    )
     while min(height, width) > 16 and guide.room_for((height, width)).mean() < 0.02:
         height, width = int(0.9 * height), int(0.9 * width)
     # Rows are cut from the stripe at different places, so it must be well longer than they are.
     length = shape[1] + max(min(2 * shape[1], 6 * guide.shape[1]), 3 * width)
     settings = replace(settings, rho=0)
     with span(0, 0.5):
-        stripe, canvas = extend(recipe, guide, SOURCE, pattern, 1, (height, width), length, settings, random)
+        stripe, canvas = extend(
+            recipe, guide, SOURCE, pattern, 1, (height, width), length, settings, random
+        )
     from_stripe = guide.of_canvas(canvas)
     rows = patch_length(from_stripe, pattern, 0, 0.8 * height)
     with span(0.5, 1):
-        grown, _ = extend(recipe, from_stripe, stripe, pattern, 0, (rows, shape[1]), shape[0], settings, random)
+        grown, _ = extend(
+            recipe, from_stripe, stripe, pattern, 0, (rows, shape[1]), shape[0], settings, random
+        )
     recipe.outputs = [grown]
     return recipe
 
@@ -66,7 +72,10 @@ def extend(
     # The parts are replayed from this guide itself, whatever piece it shows.
     replay = guide.replay(guide.new_recipe())
     canvas = np.zeros((*piece.box.shape, guide.features.shape[2]), np.float32)
-    proposer, band = Proposer(guide, pattern, part), Box.at((0, 0), pair_along(axis, room, part[1 - axis]))
+    proposer, band = (
+        Proposer(guide, pattern, part),
+        Box.at((0, 0), pair_along(axis, room, part[1 - axis])),
+    )
     weights = np.zeros(part, np.float32)
     weights[band.slices] = 1
     stencil = proposer.matcher.stencil(weights)
@@ -85,7 +94,9 @@ def extend(
         box = Box.at(pair_along(axis, start, 0), part)
         onward = Box.at(used[-1], part).moved(pair_along(axis, advance, 0)).corner
         under = canvas[box.slices].copy()
-        proposals = proposer.best(under, stencil, count=SECOND_CUTS, nearby=used[-MEMORY:], continuations=[onward])
+        proposals = proposer.best(
+            under, stencil, count=SECOND_CUTS, nearby=used[-MEMORY:], continuations=[onward]
+        )
         corner, cut = _cheapest_cut(guide, under[band.slices], proposals, axis)
         used.append(corner)
         pasted = np.ones(part, bool)
@@ -102,7 +113,9 @@ def _cheapest_cut(
 ) -> tuple[Pair, GraphCut]:
     """No auxiliary path is used: both sides of the cut must simply agree."""
 
-    def attempt(proposal: tuple[Pair, float, float], bound: float) -> tuple[float, Pair, GraphCut | None]:
+    def attempt(
+        proposal: tuple[Pair, float, float], bound: float
+    ) -> tuple[float, Pair, GraphCut | None]:
         corner, mismatch, cost = proposal
         errors = error_map(under, guide.window(corner, (under.shape[0], under.shape[1])))
         errors = errors if axis else errors.T

@@ -35,7 +35,9 @@ class Closure:
     visibility: float
 
 
-def cut_primed_tile(recipe: Recipe, guide: Guide, spans: tuple[Span, Span], settings: Settings) -> int:
+def cut_primed_tile(
+    recipe: Recipe, guide: Guide, spans: tuple[Span, Span], settings: Settings
+) -> int:
     """Add a tile that is seamless on each axis with an overlap. Returns its piece."""
     piece = add_region(recipe, *_region(guide, spans))
     for axis in (1, 0):
@@ -121,7 +123,9 @@ def seam_costs(image: Array, period: int, auxiliary: Pair, *, closed: bool) -> t
     return error_map(far, model), error_map(near, model)
 
 
-def _best_of(image: Array, trials: list[tuple[int, Pair]], closed: bool, start: int | None) -> Closure:
+def _best_of(
+    image: Array, trials: list[tuple[int, Pair]], closed: bool, start: int | None
+) -> Closure:
     """The trial with the least visibility, which is its cut's cost over the tile's area."""
 
     def attempt(trial: tuple[int, Pair], bound: float) -> Closure | None:
@@ -130,7 +134,11 @@ def _best_of(image: Array, trials: list[tuple[int, Pair]], closed: bool, start: 
         area, last = period * len(image), left.shape[1] - 1
         if closed:
             middle = min(start or 0, last)
-            starts = range(1, last + 1) if start is None else range(max(middle - 2, 1), min(middle + 2, last) + 1)
+            starts = (
+                range(1, last + 1)
+                if start is None
+                else range(max(middle - 2, 1), min(middle + 2, last) + 1)
+            )
             cut = shortest_closed_cut(left, right, starts, bound * area)
         else:
             cut = shortest_cut(left, right, limit=bound * area)
@@ -151,7 +159,10 @@ def _region(guide: Guide, spans: tuple[Span, Span]) -> tuple[Pair, Pair]:
     """As much of the source as one tile and its overlaps can use, clear of the mask."""
     for spare in (0.8, 0.4, 0.2, 0.1, 0):
         rows, columns = (
-            min(max(int(min(span.sizes) * (1 + spare)), min(span.sizes) + 3), room_along(guide, axis))
+            min(
+                max(int(min(span.sizes) * (1 + spare)), min(span.sizes) + 3),
+                room_along(guide, axis),
+            )
             if span.overlap
             else min(span.sizes)
             for axis, span in enumerate(spans)
@@ -159,5 +170,7 @@ def _region(guide: Guide, spans: tuple[Span, Span]) -> tuple[Pair, Pair]:
         if guide.room_for((rows, columns)).any():
             break
     gaps = np.abs(detail_gap(guide, (rows, columns)))
-    ((top, left),) = best_places(np.where(guide.usable_positions((rows, columns)), gaps, np.inf), 1, 1)
+    ((top, left),) = best_places(
+        np.where(guide.usable_positions((rows, columns)), gaps, np.inf), 1, 1
+    )
     return (top * guide.step, left * guide.step), (rows, columns)

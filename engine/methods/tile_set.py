@@ -17,8 +17,8 @@ from ..settings import TileSetSettings
 from ..tileset.codes import Code, colours_for, tile_codes
 from .borders import INSIDE_WEIGHT, Borders, Geometry, continuations, corner_borders, lane_of
 from .plan import Plan, template_spans
-from .selection import Selector, Slot
 from .seamless import CLOSINGS
+from .selection import Selector, Slot
 
 SIZE_SLACK = 0.08
 
@@ -70,9 +70,18 @@ def solve_tile_set(
     else:
         with span(0.05, 0.25):
             borders = corner_borders(
-                recipe, selector, geometry, settings, colours=colours, runs=runs, template=template, random=random
+                recipe,
+                selector,
+                geometry,
+                settings,
+                colours=colours,
+                runs=runs,
+                template=template,
+                random=random,
             )
-    solution = Solution(recipe, geometry, borders, tile_codes(plan.tiles, colours, runs), regular, runs)
+    solution = Solution(
+        recipe, geometry, borders, tile_codes(plan.tiles, colours, runs), regular, runs
+    )
     if plan.tiles == 1 and template is not None:
         recipe.outputs = [recipe.add(borders.frame(geometry, solution.codes[0]))]
     else:
@@ -119,7 +128,9 @@ def derive_tiles(
 def _belt_weights(shape: Pair, belt: int, regular: bool) -> Array:
     rows, columns = (np.minimum(np.arange(n), np.arange(n)[::-1]) for n in shape)
     depth = np.minimum.outer(rows, columns)
-    return np.where(depth < belt, 1 - 0.4 * depth / belt, INSIDE_WEIGHT * regular).astype(np.float32)
+    return np.where(depth < belt, 1 - 0.4 * depth / belt, INSIDE_WEIGHT * regular).astype(
+        np.float32
+    )
 
 
 def rederive(
@@ -139,10 +150,14 @@ def rederive(
             for _ in range(8 if rejected else 1):
                 selector.note_use(corner, patch.seam.weight > 0, 1)
     count = len(solution.codes)
-    solution.codes = tile_codes(count + more, len(solution.borders.corners), solution.runs, solution.codes)
+    solution.codes = tile_codes(
+        count + more, len(solution.borders.corners), solution.runs, solution.codes
+    )
     numbers = [*replaced, *range(count, count + more)]
     random = stream(settings.seed, "more tiles", len(recipe.pieces))
-    pieces = derive_tiles(solution, [solution.codes[n] for n in numbers], selector, settings, random)
+    pieces = derive_tiles(
+        solution, [solution.codes[n] for n in numbers], selector, settings, random
+    )
     recipe.outputs += [0] * more
     for number, piece_number in zip(numbers, pieces, strict=True):
         recipe.outputs[number] = piece_number

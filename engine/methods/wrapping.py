@@ -25,7 +25,9 @@ from ..tileset.index import Catalogue
 from ..tileset.model import TileSet
 
 
-def wrapped_planes(tile_set: TileSet, atlases: list[Map], cells: Array, seed: int) -> Iterator[Array]:
+def wrapped_planes(
+    tile_set: TileSet, atlases: list[Map], cells: Array, seed: int
+) -> Iterator[Array]:
     catalogue, layout = Catalogue(tile_set.tiles), tile_set.atlas
     # The origin is the lower left, so the top row and the right column give way.
     points = np.pad(catalogue.corners[cells, 2], ((1, 0), (0, 1)), "wrap")
@@ -37,11 +39,15 @@ def wrapped_planes(tile_set: TileSet, atlases: list[Map], cells: Array, seed: in
     for number, atlas in enumerate(atlases):
         plane = layout.assemble(atlas.pixels, cells % catalogue.missing)
         for (row, column), maps in zip(lacking, spliced, strict=True):
-            plane[Box.at((row * layout.tile[0], column * layout.tile[1]), layout.tile).slices] = maps[number]
+            plane[Box.at((row * layout.tile[0], column * layout.tile[1]), layout.tile).slices] = (
+                maps[number]
+            )
         yield plane
 
 
-def _splice(catalogue: Catalogue, layout: AtlasLayout, atlases: list[Map], code: Array) -> list[Array]:
+def _splice(
+    catalogue: Catalogue, layout: AtlasLayout, atlases: list[Map], code: Array
+) -> list[Array]:
     agree = catalogue.corners == code
     for mirrored, (left, right) in enumerate((([0, 1, 2], [1, 2, 3]), ([0, 2, 3], [0, 1, 3]))):
         halves = [np.flatnonzero(agree[:, corners].all(1)) for corners in (left, right)]
@@ -67,6 +73,9 @@ def _joined(pair: Source, *, rising: bool) -> list[Array]:
     first_shows = pasted_side(controls, shape[1])
     first_shows[:, 0] = first_shows[0 if rising else -1] = True
     box, recipe = Box.at((0, 0), shape), guide.new_recipe()
-    pastes = [Paste(box, (0, shape[1])), Paste(box, (0, 0), seam=seam_for(first_shows, errors, guide, settings))]
+    pastes = [
+        Paste(box, (0, shape[1])),
+        Paste(box, (0, 0), seam=seam_for(first_shows, errors, guide, settings)),
+    ]
     recipe.outputs = [recipe.add(Piece(box, pastes))]
     return [replayed(recipe, each) for each in pair.maps]

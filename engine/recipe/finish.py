@@ -40,5 +40,7 @@ def replayed(recipe: Recipe, source_map: Map) -> Array:
 
 def finished(canvas: Array, source_map: Map) -> Array:
     result, finisher = np.empty(canvas.shape, source_map.pixels.dtype), Finisher(source_map)
-    parallel(lambda rows: finisher.store(result[rows], canvas[rows]), bands(len(canvas), canvas[0].size))
+    parallel(
+        lambda rows: finisher.store(result[rows], canvas[rows]), bands(len(canvas), canvas[0].size)
+    )
     return result

@@ -52,7 +52,9 @@ def pack_recipe(recipe: Recipe, extra: dict[str, Any], thumbnails: Array) -> byt
         for name, array in arrays.items():
             np.save(content := io.BytesIO(), array)
             # A bare ZipInfo has a fixed date, so equal recipes give equal bytes.
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), content.getbuffer(), zipfile.ZIP_DEFLATED, 1)
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), content.getbuffer(), zipfile.ZIP_DEFLATED, 1
+            )
     return packed.getvalue()
 
 
@@ -77,10 +79,16 @@ def unpack_recipe(packed: bytes) -> tuple[Recipe, dict[str, Any]]:
 
     down, across = (Fraction(*ratio) for ratio in description["scale"])
     pieces = [
-        Piece(Box(*each["box"]), [paste_from(*paste) for paste in each["pastes"]], tuple(each["wraps"]))
+        Piece(
+            Box(*each["box"]),
+            [paste_from(*paste) for paste in each["pastes"]],
+            tuple(each["wraps"]),
+        )
         for each in description["pieces"]
     ]
-    recipe = Recipe((down, across), tuple(description["source_wraps"]), pieces, description["outputs"])
+    recipe = Recipe(
+        (down, across), tuple(description["source_wraps"]), pieces, description["outputs"]
+    )
     return recipe, description["extra"]
 
 

@@ -52,7 +52,9 @@ def _grain_ratio(grey: Array) -> float:
     for axis in (0, 1):
         grains = [
             (a.mean() + 1e-3) / (b.mean() + 1e-3)
-            for a, b in zip(np.array_split(fine, 4, axis), np.array_split(coarse, 4, axis), strict=True)
+            for a, b in zip(
+                np.array_split(fine, 4, axis), np.array_split(coarse, 4, axis), strict=True
+            )
         ]
         ratios.append(max(grains[0] / grains[-1], grains[-1] / grains[0]))
     return float(max(ratios))

@@ -72,7 +72,9 @@ def correct_perspective(source: Source, corners: tuple[float, ...]) -> None:
     width, height = round((top + bottom) / 2), round((left + right) / 2)
     check_source_size("The area within the perspective corners", width, height)
     equations = []
-    for (x, y), (u, v) in zip(((0, 0), (width, 0), (width, height), (0, height)), points, strict=True):
+    for (x, y), (u, v) in zip(
+        ((0, 0), (width, 0), (width, height), (0, height)), points, strict=True
+    ):
         equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
     homography = np.append(np.linalg.solve(equations, points.ravel()), 1).reshape(3, 3)
     _warp(source, homography, (height, width))

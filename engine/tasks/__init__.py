@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .baking import bake
+from .libraries import plan_library
 from .textures import grow, seamless
 from .tile_sets import edit_tile_set, make_tile_set
 
@@ -13,4 +14,5 @@ TASKS: dict[str, Callable[..., Any]] = {
     "bake": bake,
     "seamless": seamless,
     "grow": grow,
+    "plan_library": plan_library,
 }

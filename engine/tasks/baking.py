@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..arrays import Array
+from ..arrays import Array, store, to_unit
 from ..errors import InputError
 from ..files.read import read_channels, read_header, read_image
 from ..files.write import write_image
@@ -10,13 +10,16 @@ from ..limits import MAX_INDEX_SIDE, check_image_size
 from ..methods.wrapping import wrapped_planes
 from ..progress import report
 from ..source.maps import Map
+from ..threads import bands
 from ..tileset.folder import read_description
 from ..tileset.index import lower_left
 from ..tileset.model import TileSet
 
 
-def bake(folder: str, cells: list[int], wrap: bool, seed: int, out: str) -> dict[str, str]:
-    """Returns the file written for each role."""
+def bake(
+    folder: str, cells: list[int], wrap: bool, seed: int, out: str, occlude: bool = False
+) -> dict[str, str]:
+    """Returns the file written for each role. `occlude` folds ambient occlusion into the colour."""
     tile_set = read_description(Path(folder))
     layout, (columns, rows) = tile_set.atlas, cells
     width, height = columns * layout.tile[1], rows * layout.tile[0]
@@ -24,6 +27,8 @@ def bake(folder: str, cells: list[int], wrap: bool, seed: int, out: str) -> dict
     report("Reading the atlases", 0)
     shown = lower_left(read_index(Path(folder), tile_set), columns, rows)
     atlases = [_read_atlas(Path(folder), tile_set, file) for file in tile_set.encodings]
+    if occlude:
+        _occlude(atlases)
     if wrap:
         planes = wrapped_planes(tile_set, atlases, shown, seed)
     else:
@@ -35,10 +40,24 @@ def bake(folder: str, cells: list[int], wrap: bool, seed: int, out: str) -> dict
     return files
 
 
+def _occlude(atlases: list[Map]) -> None:
+    color, shade = (
+        next((each for each in atlases if role in each.roles), None) for role in ("color", "ao")
+    )
+    if color and shade:
+        color.pixels, gamma = color.pixels.copy(), 1 if color.pixels.dtype.kind == "f" else 2.2
+        for rows in bands(len(color.pixels), color.pixels[0].size):
+            light = to_unit(shade.of("ao")[rows, :, :1]).clip(0) ** (1 / gamma)
+            store(color.of("color")[rows], color.of("color")[rows] * light)
+        del shade.roles["ao"]
+
+
 def write_roles(out: Path, source_map: Map, pixels: Array) -> dict[str, str]:
     """One file for each role of a map. Colour keeps its alpha channel as well."""
     return {
-        role: write_image(out, role, pixels if channel is None else pixels[..., channel : channel + 1])
+        role: write_image(
+            out, role, pixels if channel is None else pixels[..., channel : channel + 1]
+        )
         for role, channel in source_map.roles.items()
     }
 
@@ -54,7 +73,9 @@ def read_index(folder: Path, tile_set: TileSet) -> Array:
 
 def _read_atlas(folder: Path, tile_set: TileSet, file: str) -> Map:
     header = read_header(folder / file)
-    roles = {role: tile_set.channels.get(role) for role, its in tile_set.maps.items() if its == file}
+    roles = {
+        role: tile_set.channels.get(role) for role, its in tile_set.maps.items() if its == file
+    }
     if (header.height, header.width) == tile_set.atlas.shape:
         pixels = read_channels(folder / file, orient=False)
         if all((channel or 0) < pixels.shape[2] for channel in roles.values()):

@@ -33,10 +33,14 @@ def seamless(source: dict[str, Any], settings: dict[str, Any], out: str) -> dict
     wraps = (chosen.axes != "x", chosen.axes != "y")
     tile = _source_for(source, chosen)
     reshaped = any(chosen.size) and abs(_stretch(tile.shape, chosen.size)) > NOTICEABLE_STRETCH
-    whole_already = all(tile.wraps) and max(_border_strengths(tile, n)[0] for n in (0, 1)) <= ALREADY_SEAMLESS
+    whole_already = (
+        all(tile.wraps) and max(_border_strengths(tile, n)[0] for n in (0, 1)) <= ALREADY_SEAMLESS
+    )
     if reshaped or tile.never is not None or not whole_already:
         report("Searching for the sides that match", 0.25)
-        tile = replace(tile, wraps=NO_WRAP, notes=[note for note in tile.notes if "already tiles" not in note])
+        tile = replace(
+            tile, wraps=NO_WRAP, notes=[note for note in tile.notes if "already tiles" not in note]
+        )
         guide = build_guide(tile, chosen.distance)
         with span(0.3, 0.7):
             recipe = seamless_tile(guide, find_pattern(guide, chosen), chosen)
@@ -62,11 +66,15 @@ def grown(source: Source, settings: GrowSettings) -> Source:
     overlap = min(max(min(source.shape) // 3, 16), min(height, width) // 2)
     slack = [math.ceil(min(0.6 * pattern.periods[n], 0.2 * (height, width)[n])) for n in (0, 1)]
     rows, columns = (
-        (height + overlap + slack[0], width + overlap + slack[1]) if settings.tileable else (height, width)
+        (height + overlap + slack[0], width + overlap + slack[1])
+        if settings.tileable
+        else (height, width)
     )
     shape = math.ceil(rows / guide.scale[0]), math.ceil(columns / guide.scale[1])
     with span(0, 0.7):
-        recipe = (quilt if settings.method == "quilt" else smart_copy)(guide, pattern, shape, settings)
+        recipe = (quilt if settings.method == "quilt" else smart_copy)(
+            guide, pattern, shape, settings
+        )
     report("Pasting the maps", 0.7)
     result = _replayed(source, recipe, (rows, columns))
     if not settings.tileable:
@@ -92,7 +100,10 @@ def _source_for(source: dict[str, Any], settings: Settings) -> Source:
 
 def _replayed(source: Source, recipe: Recipe, crop: Pair | None = None) -> Source:
     kept = np.s_[: crop[0], : crop[1]] if crop else np.s_[:, :]
-    maps = [replace(each, pixels=np.ascontiguousarray(replayed(recipe, each)[kept])) for each in source.maps]
+    maps = [
+        replace(each, pixels=np.ascontiguousarray(replayed(recipe, each)[kept]))
+        for each in source.maps
+    ]
     return replace(source, maps=maps, never=None, wraps=NO_WRAP)
 
 
@@ -123,7 +134,9 @@ def _border_strengths(tile: Source, axis: int) -> Array:
     colour = tile.lead.pixels[..., : tile.lead.color_channels]
     lines = colour.take(np.arange(-4, 20), axis, mode="wrap").astype(np.float64)
     grey = lines @ (0.299, 0.587, 0.114) if lines.shape[2] == 3 else lines[..., 0]
-    around = np.lib.stride_tricks.sliding_window_view(np.abs(np.diff(grey, axis=axis)).mean(1 - axis), 7)
+    around = np.lib.stride_tricks.sliding_window_view(
+        np.abs(np.diff(grey, axis=axis)).mean(1 - axis), 7
+    )
     return around[:, 3] / np.maximum(np.delete(around, 3, 1).max(1), 1e-12)
 
 
@@ -132,5 +145,13 @@ def _write(out: Path, result: Source) -> dict[str, Any]:
     files, encodings = {}, {}
     for each in result.maps:
         files |= write_roles(out, each, each.pixels)
-        encodings |= {role: each.encoding if channel is None else "data" for role, channel in each.roles.items()}
-    return {"files": files, "encodings": encodings, "notes": result.notes, "warnings": result.warnings}
+        encodings |= {
+            role: each.encoding if channel is None else "data"
+            for role, channel in each.roles.items()
+        }
+    return {
+        "files": files,
+        "encodings": encodings,
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }

@@ -43,7 +43,9 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
     guide = build_guide(prepared, chosen.distance)
     pattern = find_pattern(guide, chosen)
     # Straightening crops a little, but the promised sizes are shares of what the user gave.
-    plan = plan_tile_set(guide, pattern, chosen, prepared.shape if any(chosen.grow) else prepared.unit)
+    plan = plan_tile_set(
+        guide, pattern, chosen, prepared.shape if any(chosen.grow) else prepared.unit
+    )
     with span(0.2, 0.65):
         solution, selector = solve_tile_set(guide, plan, pattern, chosen)
     report("Arranging the tiles", 0.65)
@@ -129,7 +131,12 @@ def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, ind
     for number, each in enumerate(source.maps):
         report(f"Writing the {each.name} atlas", 0.7 + 0.3 * number / len(source.maps))
         # One atlas at a time, since each may be five times its map.
-        atlas = replace(each, pixels=render_atlas(solution.recipe, each, layout, shares=solution.shares, cycles=cycles))
+        atlas = replace(
+            each,
+            pixels=render_atlas(
+                solution.recipe, each, layout, shares=solution.shares, cycles=cycles
+            ),
+        )
         file = write_image(out, f"atlas_{each.name}", atlas.pixels)
         tile_set.maps |= dict.fromkeys(each.roles, file)
         tile_set.channels |= {role: n for role, n in each.roles.items() if n is not None}

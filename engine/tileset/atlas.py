@@ -55,11 +55,15 @@ class AtlasLayout:
         return np.dstack([columns, rows, np.zeros_like(index)]).astype(np.uint8)
 
     def decode_index(self, pixels: Array) -> Array:
-        return pixels[..., 0] + self.columns * pixels[..., min(1, pixels.shape[2] - 1)].astype(np.int64)
+        return pixels[..., 0] + self.columns * pixels[..., min(1, pixels.shape[2] - 1)].astype(
+            np.int64
+        )
 
     def assemble(self, atlas: Array, cells: Array) -> Array:
         """The plane that these cells show."""
-        plane = np.empty((len(cells) * self.tile[0], cells.shape[1] * self.tile[1], atlas.shape[2]), atlas.dtype)
+        plane = np.empty(
+            (len(cells) * self.tile[0], cells.shape[1] * self.tile[1], atlas.shape[2]), atlas.dtype
+        )
         for (row, column), number in np.ndenumerate(cells):
             place = Box.at((row * self.tile[0], column * self.tile[1]), self.tile)
             plane[place.slices] = self.tile_pixels(atlas, int(number))

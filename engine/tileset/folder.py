@@ -10,7 +10,9 @@ DESCRIPTION = "tileset.json"
 
 
 def write_description(folder: Path, tile_set: TileSet) -> None:
-    entries = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in tile_set.to_json().items())
+    entries = (
+        f" {json.dumps(key)}: {json.dumps(value)}" for key, value in tile_set.to_json().items()
+    )
     (folder / DESCRIPTION).write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="ascii")
 
 

@@ -121,7 +121,9 @@ def _pair_costs(tiles: list[Tile], catalogue: Catalogue) -> tuple[Array, Array]:
     own = np.diag(np.arange(len(alike)) < len(tiles))
     usable = np.count_nonzero(catalogue.weights)
     # With very few tiles, keeping them apart would force a chequerboard.
-    enough = usable >= (12 if catalogue.runs is None else 3 * catalogue.colours**2 + (catalogue.colours == 1))
+    enough = usable >= (
+        12 if catalogue.runs is None else 3 * catalogue.colours**2 + (catalogue.colours == 1)
+    )
     diagonal = LOOKALIKE_COST / 2 * (alike + own) * (usable > 5)
     beside = LOOKALIKE_COST * (alike + own) * (usable > 5)
     return beside + SELF_COST * own * enough, diagonal
@@ -137,7 +139,8 @@ def _anneal(
     # A step recolours one grid point, and so redraws the four cells around it.
     block = 2 if catalogue.runs is None else 1
     lattices = [
-        np.indices((side // (block + 1),) * 2).reshape(2, -1) * (block + 1) + np.array(start)[:, None]
+        np.indices((side // (block + 1),) * 2).reshape(2, -1) * (block + 1)
+        + np.array(start)[:, None]
         for start in itertools.product(range(block + 1), repeat=2)
     ]
     for sweep in range(SWEEPS + MENDING_SWEEPS):

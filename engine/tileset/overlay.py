@@ -28,7 +28,9 @@ def cut_overlay(recipe: Recipe, layout: AtlasLayout) -> Array:
     for number, piece in enumerate(recipe.outputs):
         box = recipe.pieces[piece].box
         rows, columns = (
-            (places[n] / float(recipe.scale[n]) - box.corner[n]).astype(int).clip(0, box.shape[n] - 1)
+            (places[n] / float(recipe.scale[n]) - box.corner[n])
+            .astype(int)
+            .clip(0, box.shape[n] - 1)
             for n in (0, 1)
         )
         shifts = _source_shifts(recipe, piece, shared)[np.ix_(rows, columns)]

@@ -67,7 +67,9 @@ def mend(
         return catalogue.key(colours[:-1, :-1], colours[:-1, 1:], colours[1:, :-1], colours[1:, 1:])
 
     def near(cell: Pair, size: int) -> tuple[Array, ...]:
-        return np.ix_((cell[0] - 1 + np.arange(size)) % rows, (cell[1] - 1 + np.arange(size)) % columns)
+        return np.ix_(
+            (cell[0] - 1 + np.arange(size)) % rows, (cell[1] - 1 + np.arange(size)) % columns
+        )
 
     def cost(cell: Pair) -> float:
         keys, cells = keys_of(points[near(cell, 4)]), near(cell, 3)
@@ -81,7 +83,9 @@ def mend(
             fresh = catalogue.tiles_between(np.pad(points, (0, 1), "wrap"), random)
             return np.where(keys == own_keys, index, fresh)
         cell = tuple(faults[random.integers(len(faults))])
-        around = (((cell[0] + down) % rows, (cell[1] + across) % columns) for down, across in _AROUND)
+        around = (
+            ((cell[0] + down) % rows, (cell[1] + across) % columns) for down, across in _AROUND
+        )
         loose = tuple(np.array([each for each in around if not pinned[each]], int).reshape(-1, 2).T)
         options = []
         for colours in itertools.product(range(catalogue.colours), repeat=len(loose[0])):

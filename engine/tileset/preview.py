@@ -31,7 +31,9 @@ def small_tiles(atlas: Map, layout: AtlasLayout, count: int, shape: Pair) -> Arr
     return result
 
 
-def pictures(atlas: Map, layout: AtlasLayout, count: int, index: Array, unit: Pair) -> tuple[Array, Array]:
+def pictures(
+    atlas: Map, layout: AtlasLayout, count: int, index: Array, unit: Pair
+) -> tuple[Array, Array]:
     """The thumbnails, and the plane about three sources wide."""
     scale = min(PREVIEW_SIDE / (PREVIEW_SOURCES * min(unit)), 1)
     shape = max(round(layout.tile[0] * scale), 1), max(round(layout.tile[1] * scale), 1)

@@ -60,7 +60,9 @@ def render_atlas(
         # Colour is divided, which leaves shadows dark and untinted.
         gain = 1 / (1 + (shading / level).clip(-0.5, 1))
         parallel(
-            lambda slot: finisher.store(slot, slot * gain if source_map.is_color else slot - shading),
+            lambda slot: finisher.store(
+                slot, slot * gain if source_map.is_color else slot - shading
+            ),
             slots[: len(recipe.outputs)],
         )
     # Spare slots take part in the coarsest mipmaps, so they must hold texture too.

@@ -90,14 +90,20 @@ class Graph:
 
     def math(self, operation: str, *operands: Any) -> Value:
         is_vector = any(
-            each.socket.type in ("VECTOR", "RGBA") if isinstance(each, Value) else isinstance(each, tuple)
+            each.socket.type in ("VECTOR", "RGBA")
+            if isinstance(each, Value)
+            else isinstance(each, tuple)
             for each in operands
         )
         kind, label = "VectorMath" if is_vector else "Math", operation.replace("_", " ").title()
         return self.node(kind, label, dict(enumerate(operands)), operation=operation)[0]
 
-    def mix(self, factor: Any, first: Any, second: Any, kind: str = "RGBA", **settings: Any) -> Value:
-        return self.node("Mix", "Choose", {0: factor, 1: first, 2: second}, data_type=kind, **settings)[0]
+    def mix(
+        self, factor: Any, first: Any, second: Any, kind: str = "RGBA", **settings: Any
+    ) -> Value:
+        return self.node(
+            "Mix", "Choose", {0: factor, 1: first, 2: second}, data_type=kind, **settings
+        )[0]
 
     def finish(self) -> None:
         arrange(self.tree, self._stages)
@@ -114,7 +120,9 @@ def declare_sockets(tree: Any, direction: str, sockets: dict[str, dict[str, Any]
         tree.interface.remove(existing[name])
     for name, details in sockets.items():
         kind = f"NodeSocket{details['kind']}"
-        socket = existing.get(name) or tree.interface.new_socket(name, in_out=direction, socket_type=kind)
+        socket = existing.get(name) or tree.interface.new_socket(
+            name, in_out=direction, socket_type=kind
+        )
         for attribute in details.keys() - {"kind"}:
             setattr(socket, attribute, details[attribute])
 

@@ -36,7 +36,12 @@ def build_lookup(tree: Any, atlas: AtlasLayout, index: Any, index_size: tuple[in
         texel = (1 / index_size[0], 1 / index_size[1], 0.0)
         place = (cell + given["Shift"]).times_plus(texel, (texel[0] / 2, texel[1] / 2, 0.0))
         entry = graph.node(
-            "TexImage", "Index", {"Vector": place}, name=INDEX_NODE, image=index, interpolation="Closest"
+            "TexImage",
+            "Index",
+            {"Vector": place},
+            name=INDEX_NODE,
+            image=index,
+            interpolation="Closest",
         )
         slot = entry["Color"].times_plus(255, 0.5).floor().called("Atlas column and row")
 

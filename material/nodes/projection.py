@@ -24,8 +24,12 @@ def projection_group() -> Any:
     graph = Graph(tree)
     with graph.frame("Which side of the box does the face look at?"):
         given = graph.node("NodeGroupInput", "Inputs")
-        lean = graph.node("SeparateXYZ", "Lean", {0: graph.math("ABSOLUTE", given["Normal"]) * PREFERENCE})
-        is_level = (lean["Z"] > graph.math("MAXIMUM", lean["X"], lean["Y"])).called("Floor or ceiling")
+        lean = graph.node(
+            "SeparateXYZ", "Lean", {0: graph.math("ABSOLUTE", given["Normal"]) * PREFERENCE}
+        )
+        is_level = (lean["Z"] > graph.math("MAXIMUM", lean["X"], lean["Y"])).called(
+            "Floor or ceiling"
+        )
         wall = graph.mix(lean["X"] > lean["Y"], (0.0, 1.0, 0.0), (1.0, 0.0, 0.0), "VECTOR")
         axis = graph.mix(is_level, wall, (0.0, 0.0, 1.0), "VECTOR")
         facing = graph.math("NORMALIZE", axis * given["Normal"]).called("Facing")

@@ -99,7 +99,9 @@ def wire_maps(
     graph.finish()
 
 
-def apply_settings(material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings) -> None:
+def apply_settings(
+    material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings
+) -> None:
     """The settings that are plain values in the tree."""
     group.inputs["Scale"].default_value = settings.scale
     group.inputs["Tone Variation"].default_value = settings.tone_variation
@@ -132,13 +134,17 @@ def _shader_nodes(tree: Any) -> tuple[Any, Any]:
 
 
 def _feed_unlinked(node: Node, inputs: dict[str, Value]) -> Node:
-    return node.feed({name: each for name, each in inputs.items() if not node.node.inputs[name].is_linked})
+    return node.feed(
+        {name: each for name, each in inputs.items() if not node.node.inputs[name].is_linked}
+    )
 
 
 def _coordinates(graph: Graph, mapping: str) -> tuple[Value, tuple[Value, Value] | None]:
     """The texture vector, and for a projection its right and up in world space."""
     if mapping == "uv":
-        return graph.node("Mapping", "Mapping", {0: graph.node("TexCoord", "Coordinates")["UV"]})[0], None
+        return graph.node("Mapping", "Mapping", {0: graph.node("TexCoord", "Coordinates")["UV"]})[
+            0
+        ], None
 
     def converted(value: Value, kind: str, source: str, target: str) -> Value:
         if mapping == "world":
@@ -147,8 +153,17 @@ def _coordinates(graph: Graph, mapping: str) -> tuple[Value, tuple[Value, Value]
         return graph.node("VectorTransform", f"To {target.lower()} space", {0: value}, **spaces)[0]
 
     geometry = graph.node("NewGeometry", "Surface")
-    position = geometry["Position"] if mapping == "world" else graph.node("TexCoord", "Coordinates")["Object"]
-    inputs = {"Position": position, "Normal": converted(geometry["True Normal"], "NORMAL", "WORLD", "OBJECT")}
-    box = graph.node("Group", "Box projection", inputs, name=PROJECTION_NODE, node_tree=projection_group())
+    position = (
+        geometry["Position"]
+        if mapping == "world"
+        else graph.node("TexCoord", "Coordinates")["Object"]
+    )
+    inputs = {
+        "Position": position,
+        "Normal": converted(geometry["True Normal"], "NORMAL", "WORLD", "OBJECT"),
+    }
+    box = graph.node(
+        "Group", "Box projection", inputs, name=PROJECTION_NODE, node_tree=projection_group()
+    )
     right, up = (converted(box[name], "VECTOR", "OBJECT", "WORLD") for name in ("Right", "Up"))
     return box["Vector"], (right, up)

@@ -9,6 +9,7 @@ between them is made after sampling. Cycles needs only one, and folds the other 
 from typing import Any
 
 from ...engine.tileset.model import TileSet
+from ..stored import output_node
 from .graph import Graph, Node, Value, declare_sockets
 
 LOOKUP_NODE = "Lookup"
@@ -21,7 +22,11 @@ _INPUTS: dict[str, dict[str, Any]] = {
         "description": "Texture coordinates. One unit spans the source image",
         "hide_value": True,
     },
-    "Scale": {"kind": "Float", "description": "Higher makes features smaller", "default_value": 1.0},
+    "Scale": {
+        "kind": "Float",
+        "description": "Higher makes features smaller",
+        "default_value": 1.0,
+    },
     "Tone Variation": {**_FACTOR, "description": "Broad lighter and darker areas over many tiles"},
     "Variation Size": {
         "kind": "Float",
@@ -46,7 +51,10 @@ def build_tile_group(
     interpolation: str,
 ) -> None:
     """`images` holds each atlas by its file name, and perhaps the `OVERLAY`."""
-    tree.nodes.clear()
+    output = output_node(tree) or tree.nodes.new("NodeGroupOutput")
+    output.label, output.parent = "Outputs", None
+    for node in [each for each in tree.nodes if each != output]:
+        tree.nodes.remove(node)
     declare_sockets(tree, "INPUT", _INPUTS)
     kinds = {role: "Float" if role in tile_set.channels else "Color" for role in tile_set.maps}
     declare_sockets(tree, "OUTPUT", {output_name(role): {"kind": kinds[role]} for role in kinds})
@@ -86,8 +94,12 @@ def build_tile_group(
 
     def chosen(samples: list[Node], output: str) -> Value:
         kind = "FLOAT" if output == "Alpha" else "RGBA"
-        rows = [graph.mix(odd_column, samples[n][output], samples[n + 1][output], kind) for n in (0, 2)]
-        return graph.mix(odd_row, rows[0].called("By column"), rows[1].called("By column"), kind).called("By row")
+        rows = [
+            graph.mix(odd_column, samples[n][output], samples[n + 1][output], kind) for n in (0, 2)
+        ]
+        return graph.mix(
+            odd_row, rows[0].called("By column"), rows[1].called("By column"), kind
+        ).called("By row")
 
     values: dict[str, Value] = {}
     for number, (file, image) in enumerate(images.items()):
@@ -95,7 +107,9 @@ def build_tile_group(
         roles = roles or {OVERLAY: None, "overlay_alpha": 3}
         with graph.frame("Sample " + ", ".join(map(output_name, roles)), below=number > 0):
             options = {"image": image, "interpolation": interpolation, "extension": "EXTEND"}
-            samples = [graph.node("TexImage", "Atlas", {0: each}, name=file, **options) for each in vectors]
+            samples = [
+                graph.node("TexImage", "Atlas", {0: each}, name=file, **options) for each in vectors
+            ]
             color = chosen(samples, "Color")
             if set(roles.values()) & {0, 1, 2}:
                 channels = graph.node("SeparateColor", "Channels", {0: color})
@@ -110,9 +124,11 @@ def build_tile_group(
         if "color" in values:
             values["color"] = _vary_tone(graph, values["color"], scaled + shift, given)
         if OVERLAY in images:
-            values[shown] = graph.mix(values["overlay_alpha"], values[shown], values[OVERLAY]).called("Show cuts")
+            values[shown] = graph.mix(
+                values["overlay_alpha"], values[shown], values[OVERLAY]
+            ).called("Show cuts")
     with graph.frame("Maps"):
-        graph.node("NodeGroupOutput", "Outputs", {output_name(role): values[role] for role in kinds})
+        graph.adopt(output).feed({output_name(role): values[role] for role in kinds})
     graph.finish()
     # Solid shading shows the active image, which should not be a normal map.
     tree.nodes.active = tree.nodes[tile_set.maps[shown]]
@@ -127,4 +143,6 @@ def _vary_tone(graph: Graph, color: Value, place: Value, given: Node) -> Value:
     inputs = {"Vector": place / given["Variation Size"], "Scale": 1.0, "Detail": 1.5}
     noise = graph.node("TexNoise", "Broad noise", inputs, noise_dimensions="2D")[0]
     gain = noise.times_plus(3.0, -0.5).called("Gain around 1")
-    return graph.mix(given["Tone Variation"], color, gain, blend_type="MULTIPLY").called("Vary the tone")
+    return graph.mix(given["Tone Variation"], color, gain, blend_type="MULTIPLY").called(
+        "Vary the tone"
+    )

@@ -8,7 +8,8 @@ from typing import Any
 import bpy
 
 from ...engine.errors import InputError
-from ...engine.jobs.client import Job, Work
+from ...engine.jobs.client import Job
+from ...engine.jobs.driving import Work
 from ...engine.settings import TileSetSettings
 from ..adopting import adopt
 from ..datablocks import find_again, new_data_removed
@@ -41,14 +42,18 @@ def detile(materials: list[Any], settings: TileSetSettings, *, force: bool) -> W
             if _key(bundle) not in folders:
                 job, folders[_key(bundle)] = jobs.enter_context(Job()), None
                 try:
-                    yield submit_make(job, _origin(bundle).request(job.folder), settings, job.folder / "set")
+                    yield submit_make(
+                        job, _origin(bundle).request(job.folder), settings, job.folder / "set"
+                    )
                     folders[_key(bundle)] = job.folder / "set"
                 except InputError as error:
                     outcome.left_alone.append(f"Left alone: {error}")
         materials = [find_again(bpy.data.materials, uid) for uid in planned]
         for material, bundles in zip(materials, planned.values(), strict=True):
             if material is None or survey(material, force=force)[0] != bundles:
-                raise InputError("The material was changed in the meantime. Nothing was done; try again.")
+                raise InputError(
+                    "The material was changed in the meantime. Nothing was done; try again."
+                )
 
         groups = {}
         with new_data_removed():

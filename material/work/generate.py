@@ -7,7 +7,8 @@ from typing import Any
 import bpy
 
 from ...engine.errors import InputError
-from ...engine.jobs.client import Job, Work
+from ...engine.jobs.client import Job
+from ...engine.jobs.driving import Work
 from ...engine.settings import MaterialSettings, TileSetSettings
 from ...engine.source.request import SourceRequest
 from ...engine.tileset.model import TileSet
@@ -18,7 +19,7 @@ from ..declared import assign, values_of
 from ..live import keep_painting, restyle
 from ..origin import Origin
 from ..slots import assign_material
-from ..stored import tile_node_of
+from ..stored import setup_of, tile_node_of
 from ..tile_group import TileGroup
 
 
@@ -37,7 +38,9 @@ def generate(
         yield submit_make(job, request, settings, job.folder / "set")
         objects = [each for uid in uids if (each := find_again(bpy.data.objects, uid))]
         if not objects:
-            raise InputError("The object was removed while its tiles were made. Nothing was changed.")
+            raise InputError(
+                "The object was removed while its tiles were made. Nothing was changed."
+            )
         with new_data_removed():
             material = material_from(job.folder / "set", origin, style, objects, name=request.name)
             for each in objects:
@@ -53,7 +56,7 @@ def regenerate(
     with Job() as job:
         yield submit_make(job, origin.request(job.folder), settings, job.folder / "set")
         group = _group_again(uid)
-        setup = group.tree.tilewright_setup
+        setup = setup_of(group.tree)
         roles = group.tile_set.maps.keys()
         restyled = values_of(setup, MaterialSettings) != asdict(style)
         with new_data_removed():
@@ -67,7 +70,7 @@ def regenerate(
 
 def edit_tiles(tree: Any, *, replaced: list[int], more: int) -> Work[TileSet]:
     uid, group = tree.session_uid, TileGroup(tree)
-    origin = Origin.from_setup(tree.tilewright_setup)
+    origin = Origin.from_setup(setup_of(tree))
     with Job() as job:
         out, recipe = job.folder / "set", job.folder / "recipe.npz"
         out.mkdir()

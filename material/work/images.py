@@ -3,14 +3,17 @@
 from dataclasses import asdict
 from typing import Any
 
-from ...engine.jobs.client import Job, Work
+from ...engine.jobs.client import Job
+from ...engine.jobs.driving import Work
 from ...engine.settings import Settings
 from ..datablocks import new_data_removed, short
 from ..images import new_image
 from ..origin import Origin
 
 
-def synthesise(task: str, label: str, origin: Origin, settings: Settings) -> Work[tuple[list[Any], dict[str, Any]]]:
+def synthesise(
+    task: str, label: str, origin: Origin, settings: Settings
+) -> Work[tuple[list[Any], dict[str, Any]]]:
     """A packed image for each role, and the task's result."""
     with Job() as job:
         request, out = origin.request(job.folder), job.folder / "out"
@@ -19,7 +22,12 @@ def synthesise(task: str, label: str, origin: Origin, settings: Settings) -> Wor
         files, encodings = job.result["files"], job.result["encodings"]
         with new_data_removed():
             images = [
-                new_image(f"{short(request.name)} {label} {role}", file, encodings[role], (out / file).read_bytes())
+                new_image(
+                    f"{short(request.name)} {label} {role}",
+                    file,
+                    encodings[role],
+                    (out / file).read_bytes(),
+                )
                 for role, file in files.items()
             ]
     # No material uses them yet, and they should survive saving.

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ...engine.errors import InputError
-from ...engine.jobs.client import Work
+from ...engine.jobs.driving import Work
 from ...engine.settings import TileSetSettings
 from ...engine.staging import staged_file, staged_folder
 from ..images import content_of
@@ -33,7 +33,9 @@ def detile_file(
     for name in names:
         if name not in bpy.data.materials:
             near = difflib.get_close_matches(name, bpy.data.materials.keys(), 3, 0)
-            raise InputError(f"'{scene.name}' has no material '{name}'. It has: {', '.join(near) or 'none'}.")
+            raise InputError(
+                f"'{scene.name}' has no material '{name}'. It has: {', '.join(near) or 'none'}."
+            )
 
     materials = [each for each in bpy.data.materials if each.name in names or not names]
     before = {image.session_uid for image in bpy.data.images}
@@ -44,7 +46,11 @@ def detile_file(
         else:
             textures = out.with_name(f"{out.stem}_textures")
             with staged_folder(textures) as folder:
-                _unpack([each for each in bpy.data.images if each.session_uid not in before], folder, textures)
+                _unpack(
+                    [each for each in bpy.data.images if each.session_uid not in before],
+                    folder,
+                    textures,
+                )
                 _save_copy(staging)
     return outcome
 

@@ -1,0 +1,139 @@
+"""A library's folder. Each material has a folder of its own, which appears by one rename."""
+
+import json
+import os
+import secrets
+import shutil
+import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..staging import STAGING_PREFIX, staged_file
+
+FORMAT = 1
+SUMMARY = "library.json"
+CATALOGS = "blender_assets.cats.txt"
+RECORD = "entry.json"
+BLEND = "material.blend"
+PREVIEW = "preview.png"
+PLANE = "plane.png"
+_CATALOG_NAMESPACE = uuid.UUID("0b1c6b0e-6f0e-4a57-9d55-74696c657772")
+
+
+def material_folder(library: Path, name: str) -> Path:
+    return library / "materials" / name
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    """A finished material's record, or nothing if any part of it is lacking."""
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+        whole = all(
+            (folder / name).stat().st_size == size for name, size in record["sizes"].items()
+        )
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return {}
+    return record if whole else {}
+
+
+def write_json(path: Path, value: Any) -> None:
+    write_text(path, json.dumps(value, indent=1) + "\n")
+
+
+def write_text(path: Path, text: str) -> None:
+    with staged_file(path) as staging:
+        staging.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+@contextmanager
+def staged_material(folder: Path) -> Iterator[Path]:
+    staging, trash = (folder.with_name(f"{STAGING_PREFIX}{secrets.token_hex(6)}") for _ in range(2))
+    staging.mkdir(parents=True)
+    try:
+        yield staging
+        if folder.exists():
+            folder.rename(trash)
+        staging.rename(folder)
+    finally:
+        for leftover in (staging, trash):
+            shutil.rmtree(leftover, ignore_errors=True)
+
+
+@contextmanager
+def building(library: Path) -> Iterator[None]:
+    """Hold the library for one run, and sweep away what killed runs left half made."""
+    if library.is_file():
+        raise InputError(f"'{library}' is a file, so it cannot hold the library. Name a folder.")
+    try:
+        found = json.loads((library / SUMMARY).read_bytes())["format"] > FORMAT
+    except (OSError, ValueError, LookupError, TypeError):
+        found = False
+    if found:
+        raise InputError(
+            f"'{library}' was built by a newer Tilewright. Update, or choose another folder."
+        )
+    (library / "materials").mkdir(parents=True, exist_ok=True)
+    with (library / ".lock").open("a") as lock:
+        try:
+            _lock(lock.fileno())
+        except (BlockingIOError, PermissionError):
+            raise InputError(
+                f"Another run is building '{library}'. Wait for it, or stop it."
+            ) from None
+        except OSError:
+            pass  # Some network disks have no locks.
+        _sweep(library)
+        try:
+            yield
+        finally:
+            _sweep(library)
+
+
+def catalog_path(parts: list[str]) -> str:
+    """Blender's catalogue file gives meaning to colons, slashes and line breaks."""
+    plain = (" ".join(part.replace(":", " ").replace("\\", " ").split()) or "_" for part in parts)
+    return "/".join(plain) or "Materials"
+
+
+def catalog_id(path: str) -> str:
+    return str(uuid.uuid5(_CATALOG_NAMESPACE, path.encode(errors="replace").decode()))
+
+
+def write_catalogs(library: Path, catalogs: list[list[str]]) -> None:
+    """Add these catalogues and their parents. Any that are there already stay."""
+    file = library / CATALOGS
+    lines = file.read_text("utf-8", "replace").splitlines() if file.exists() else ["VERSION 1", ""]
+    known = {line.partition(":")[0] for line in lines}
+    paths = {
+        catalog_path(parts[: depth + 1])
+        for parts in catalogs
+        for depth in range(max(len(parts), 1))
+    }
+    for path in sorted(paths):
+        if catalog_id(path) not in known:
+            lines.append(f"{catalog_id(path)}:{path}:{path.replace('/', '-')[-60:]}")
+    write_text(file, "\n".join(lines) + "\n")
+
+
+def _lock(descriptor: int) -> None:
+    """The system releases it when the process ends, however that happens."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _sweep(library: Path) -> None:
+    for leftover in (library / "materials").glob(f"{STAGING_PREFIX}*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+    for leftover in library.glob(f"{STAGING_PREFIX}*"):
+        if leftover.is_file():
+            os.unlink(leftover)

@@ -1,0 +1,43 @@
+"""Surveying a tree of sources for a library."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..library import store
+from ..library.config import FILE_NAME, configure
+from ..library.scan import scan
+from ..progress import report
+
+
+def plan_library(
+    folder: str, out: str, config: str, settings: dict[str, Any], pack: bool, unpack_limit: int
+) -> list[dict[str, Any]]:
+    """Each entry, and whether the library already has it as it should be."""
+    root, library = Path(folder), Path(out)
+    if not root.is_dir():
+        raise InputError(f"There is no folder '{root}'. Name the folder that holds the sources.")
+    if library.resolve() == root.resolve():
+        raise InputError("The library cannot be the source folder itself. Name another output.")
+    report("Looking for sources", 0)
+    beside = root / FILE_NAME
+    entries = scan(root, library, unpack_limit)
+    if not entries:
+        raise InputError(
+            f"'{root}' holds no images or zip files. Name the folder with the sources."
+        )
+    planned = []
+    for entry in configure(
+        entries, Path(config) if config else beside if beside.exists() else None, settings
+    ):
+        entry.pack, current = pack, False
+        record = store.read_record(store.material_folder(library, entry.folder_name))
+        with suppress(OSError):
+            current = (record.get("wishes"), record.get("stamps")) == (
+                entry.wishes(),
+                entry.stamps(),
+            )
+        planned.append({"entry": asdict(entry), "current": current and not entry.problem})
+    return planned

@@ -1,0 +1,1 @@
+"""Building asset libraries in Blender processes of their own."""

@@ -1,0 +1,156 @@
+"""One material asset, from its source to its folder. This runs in a builder, whose data is scratch."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...engine.errors import InputError
+from ...engine.jobs.client import Job
+from ...engine.jobs.driving import Work, run
+from ...engine.library import store
+from ...engine.library.archive import unpack
+from ...engine.library.entry import Entry
+from ...engine.progress import report
+from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.source.request import request_for_paths
+from ...engine.tileset.folder import read_description
+from ..adopting import material_from
+from ..blend_files import write_blend
+from ..datablocks import new_data_removed, short
+from ..origin import Origin
+from ..work.generate import submit_make
+
+PREVIEW_SIDE = 256
+
+
+def build_asset(entry: dict[str, Any], library: str, unpack_limit: int) -> str:
+    """Returns "built", or "unchanged" if only the sources' times had changed."""
+    wanted = Entry(**entry)
+    if wanted.problem:
+        raise InputError(wanted.problem)
+    for path in wanted.paths:
+        if not path.is_file():
+            raise InputError(f"'{path.name}' is missing: there is no file {path}. Check the path.")
+    folder = store.material_folder(Path(library), wanted.folder_name)
+    identity = {"wishes": wanted.wishes(), "stamps": wanted.stamps(), "content": wanted.content()}
+    record = store.read_record(folder)
+    if all(record.get(part) == identity[part] for part in ("wishes", "content")):
+        store.write_json(folder / store.RECORD, record | identity)
+        return "unchanged"
+    with store.staged_material(folder) as staging:
+        described = run(_build(wanted, staging, unpack_limit), report)
+        sizes = {path.name: path.stat().st_size for path in sorted(staging.iterdir())}
+        store.write_json(
+            staging / store.RECORD,
+            {"format": store.FORMAT, **described, **identity, "sizes": sizes},
+        )
+    return "built"
+
+
+def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any]]:
+    with Job() as job, new_data_removed(always=True):
+        files = list(map(Path, entry.files))
+        if entry.archive:
+            files = unpack(Path(entry.archive), entry.files, job.folder, unpack_limit)
+        request = replace(
+            request_for_paths(files, roles=entry.roles, mask=entry.mask), name=entry.name
+        )
+        made = job.folder / "set" if entry.pack else staging
+        yield submit_make(job, request, TileSetSettings.picked_from(entry.settings), made)
+        tile_set, style = read_description(made), MaterialSettings.picked_from(entry.settings)
+        (staging / store.PLANE).write_bytes((made / "preview.png").read_bytes())
+
+        report("Rendering the preview", 1)
+        origin = Origin.from_request(request)
+        if entry.archive:
+            origin = replace(
+                origin,
+                parts=tuple(
+                    replace(part, path=str(Path(entry.archive, part.name))) for part in origin.parts
+                ),
+            )
+        material = material_from(
+            made, origin, style, [], name=entry.name, beside=None if entry.pack else f"{made}/"
+        )
+        _render_preview(material, staging / store.PREVIEW)
+        for image in bpy.data.images:
+            if not image.packed_file and image.source == "FILE":
+                image.filepath_raw = "//" + Path(image.filepath).name
+        catalog = store.catalog_path(entry.catalog)
+        material.asset_mark()
+        material.asset_data.catalog_id = store.catalog_id(catalog)
+        material.asset_data.description = f"A non-repeating material of {len(tile_set.tiles)} tiles"
+        words = re.findall(r"[^\W\d_]{3,}", " ".join((entry.name, *entry.catalog)).lower())
+        kind = "pbr" if len(tile_set.encodings) > 1 else "photo"
+        for tag in dict.fromkeys(
+            ("tilewright", kind, tile_set.automatic["pattern"], *words, *entry.tags)
+        ):
+            material.asset_data.tags.new(short(tag, 63))
+        # The Asset Browser must never meet a file that is still being written.
+        write_blend(staging / "material.part", material)
+        (staging / "material.part").rename(staging / store.BLEND)
+    summary = {
+        "name": entry.name,
+        "source": entry.key,
+        "catalog": catalog,
+        "tiles": len(tile_set.tiles),
+    }
+    return summary | {"maps": list(tile_set.maps), "warnings": tile_set.warnings}
+
+
+def _render_preview(material: Any, path: Path) -> None:
+    """Blender's own preview takes half a minute without a GPU, so render a ball with Cycles."""
+    with new_data_removed(always=True):
+        scene = _ball_scene(material)
+        bpy.ops.render.render(scene=scene.name)
+        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+        picture = bpy.data.images.load(str(path))
+        pixels = np.empty(4 * PREVIEW_SIDE**2, np.float32)
+        picture.pixels.foreach_get(pixels)
+    preview = material.preview_ensure()
+    preview.image_size = (PREVIEW_SIDE, PREVIEW_SIDE)
+    preview.image_pixels_float.foreach_set(pixels)
+
+
+def _ball_scene(material: Any) -> Any:
+    rings, segments = 32, 64
+    turns = [
+        (2 * math.pi * u / segments, math.pi * v / rings)
+        for v in range(rings + 1)
+        for u in range(segments + 1)
+    ]
+    points = [
+        (-math.sin(u) * math.sin(v), math.cos(u) * math.sin(v), -math.cos(v)) for u, v in turns
+    ]
+    starts = (v * (segments + 1) + u for v in range(rings) for u in range(segments))
+    mesh = bpy.data.meshes.new("Ball")
+    mesh.from_pydata(points, [], [(n, n + 1, n + segments + 2, n + segments + 1) for n in starts])
+    uvs = [0.7 * angle for loop in mesh.loops for angle in turns[loop.vertex_index]]
+    mesh.uv_layers.new().data.foreach_set("uv", uvs)
+    mesh.shade_smooth()
+    mesh.materials.append(material)
+
+    scene = bpy.data.scenes.new("Preview")
+    camera, sun = bpy.data.cameras.new("Camera"), bpy.data.lights.new("Sun", "SUN")
+    camera.type, camera.ortho_scale, sun.energy = "ORTHO", 2.1, 3
+    objects = [bpy.data.objects.new(data.name, data) for data in (mesh, camera, sun)]
+    for each in objects:
+        scene.collection.objects.link(each)
+    scene.camera = objects[1]
+    scene.camera.location, scene.camera.rotation_euler = (0, -4, 0), (math.pi / 2, 0, 0)
+    objects[2].rotation_euler = (0.95, 0, -0.7)
+    scene.world = bpy.data.worlds.new("Sky")
+    scene.world.color = (0.35, 0.35, 0.35)
+    scene.render.engine, scene.render.film_transparent = "CYCLES", True
+    scene.render.resolution_x = scene.render.resolution_y = PREVIEW_SIDE
+    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 6, 1, False
+    # Colour configurations other than Blender's have no such view.
+    with suppress(TypeError):
+        scene.view_settings.view_transform = "Standard"
+    return scene

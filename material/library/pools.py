@@ -1,0 +1,152 @@
+"""Where assets are built: in local processes, or on a Dask cluster. Both are polled like a job."""
+
+import os
+import sys
+import threading
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+from ...engine.errors import InputError, TilewrightError
+from ...engine.jobs.client import WORKER, Job, Worker
+from ...engine.jobs.driving import Work, run
+from ...engine.threads import thread_count
+
+Task = dict[str, Any]
+"""The arguments of `asset.build_asset`."""
+Outcome = dict[str, str]
+"""A `status`, and for "failed" an `error`."""
+
+CONNECTING_SECONDS = 15
+_on_this_thread = threading.local()
+
+
+class Builder(Worker):
+    """A Blender of its own, so that the user's file is untouched and a crash costs one material."""
+
+    def __init__(self, threads: int, scratch: Path | None = None) -> None:
+        super().__init__()
+        self._threads, self._scratch = threads, scratch
+        self.preferred_cache = WORKER.preferred_cache
+
+    def command(self) -> list[str]:
+        script, bpy = str(Path(__file__).with_name("start.py")), sys.modules.get("bpy")
+        if bpy and bpy.app.binary_path:
+            options = ["--background", "--factory-startup", "--threads", str(self._threads)]
+            return [bpy.app.binary_path, *options, "--python-exit-code", "1", "--python", script]
+        return [sys.executable, "-P", "-s", script]
+
+    def environment(self, cache: Path | None) -> dict[str, str]:
+        environment = super().environment(cache)
+        environment["TILEWRIGHT_MODULE_PATH"] = environment["PYTHONPATH"]
+        environment["TILEWRIGHT_THREADS"] = str(self._threads)
+        if cache:
+            environment["TILEWRIGHT_CACHE"] = str(cache.parent)
+        if self._scratch:
+            # What a killed builder leaves there is removed with the run's own scratch folder.
+            environment["TMPDIR"] = str(self._scratch)
+        return environment
+
+
+class Pool:
+    def __init__(self, tasks: list[Task]) -> None:
+        self.tasks = tasks
+        self.outcomes: dict[int, Outcome] = {}
+
+    @property
+    def fraction(self) -> float:
+        return len(self.outcomes) / max(len(self.tasks), 1)
+
+    @property
+    def label(self) -> str:
+        return (
+            f"Building material {min(len(self.outcomes) + 1, len(self.tasks))} of {len(self.tasks)}"
+        )
+
+
+class LocalPool(Pool):
+    def __init__(self, tasks: list[Task], jobs: int, scratch: Path) -> None:
+        super().__init__(tasks)
+        self._waiting = deque(range(len(tasks)))
+        count = min(jobs, len(tasks))
+        self._builders = [Builder(max(thread_count() // count, 1), scratch) for _ in range(count)]
+        self._running: dict[Builder, tuple[int, Job]] = {}
+
+    def poll(self) -> bool:
+        for builder in self._builders:
+            if builder in self._running:
+                number, job = self._running[builder]
+                try:
+                    if not job.poll():
+                        continue
+                    self.outcomes[number] = {"status": job.result}
+                except TilewrightError as error:
+                    self.outcomes[number] = {"status": "failed", "error": str(error)}
+                self._running.pop(builder)[1].close()
+            if self._waiting:
+                number = self._waiting.popleft()
+                self._running[builder] = number, Job(builder).submit("asset", **self.tasks[number])
+        return not self._running
+
+    def close(self) -> None:
+        for builder in self._builders:
+            builder.stop()
+        for _, job in self._running.values():
+            job.close()
+
+
+class ClusterPool(Pool):
+    """Dask schedules, and runs a task again if its worker is lost."""
+
+    def __init__(self, tasks: list[Task], address: str) -> None:
+        super().__init__(tasks)
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask, which the extension does not carry. Install Tilewright "
+                "with pip and its extra [cluster], or use --jobs."
+            ) from None
+        try:
+            self._client = Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({error}). Check the address."
+            ) from None
+        self._futures: dict[int, Any] | None = None
+
+    def poll(self) -> bool:
+        if self._futures is None:
+            self._futures = dict(
+                enumerate(self._client.map(build_on_cluster, self.tasks, pure=False))
+            )
+        for number, future in list(self._futures.items()):
+            if future.done():
+                try:
+                    self.outcomes[number] = self._futures.pop(number).result()
+                except Exception as error:
+                    cause = f"The cluster could not run it ({type(error).__name__}: {error})."
+                    remedy = (
+                        "Every Dask worker needs this version of Tilewright and the same paths."
+                    )
+                    self.outcomes[number] = {"status": "failed", "error": f"{cause} {remedy}"}
+        return not self._futures
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def build_on_cluster(task: Task) -> Outcome:
+    """Runs on a Dask worker's thread, which keeps one builder warm."""
+    if not hasattr(_on_this_thread, "builder"):
+        _on_this_thread.builder = Builder(int(os.environ.get("TILEWRIGHT_THREADS", 1)))
+
+    def work() -> Work[str]:
+        with Job(_on_this_thread.builder) as job:
+            yield job.submit("asset", **task)
+            return job.result
+
+    try:
+        return {"status": run(work())}
+    except TilewrightError as error:
+        return {"status": "failed", "error": str(error)}

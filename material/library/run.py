@@ -1,0 +1,95 @@
+"""One run over a library: find the sources, build what changed, and write the summary."""
+
+import shutil
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ...engine.errors import InputError
+from ...engine.jobs.client import Job
+from ...engine.jobs.driving import Work
+from ...engine.library import store
+from ...engine.library.entry import Entry
+from ...engine.library.sheet import SHEET, contact_sheet
+from ...engine.limits import UNPACK_LIMIT
+from .pools import ClusterPool, LocalPool, Outcome
+
+MOST_JOBS = 256
+
+
+def build_library(
+    folder: Path,
+    out: Path,
+    settings: dict[str, Any],
+    *,
+    config: Path | None = None,
+    jobs: int = 1,
+    scheduler: str = "",
+    pack: bool = True,
+    prune: bool = False,
+    unpack_limit: int = UNPACK_LIMIT,
+) -> Work[dict[str, Any]]:
+    if not 1 <= jobs <= MOST_JOBS:
+        raise InputError(
+            f"The number of jobs (--jobs) is {jobs}, but must be from 1 to {MOST_JOBS}."
+        )
+    with Job() as job:
+        paths = {"folder": str(folder), "out": str(out), "config": str(config or "")}
+        yield job.submit(
+            "plan_library", **paths, settings=settings, pack=pack, unpack_limit=unpack_limit
+        )
+        entries = [Entry(**each["entry"]) for each in job.result]
+        due = [each["entry"] for each in job.result if not each["current"]]
+        tasks = [
+            {"entry": entry, "library": str(out), "unpack_limit": unpack_limit} for entry in due
+        ]
+        pool = ClusterPool(tasks, scheduler) if scheduler else LocalPool(tasks, jobs, job.folder)
+        # Closed twice: before the sweep at the end, and also if the library cannot be had.
+        with closing(pool), store.building(out), closing(pool):
+            # First, so that the assets of a killed run have their catalogues.
+            store.write_catalogs(out, [entry.catalog for entry in entries if not entry.problem])
+            yield pool
+            outcomes = {due[number]["key"]: outcome for number, outcome in pool.outcomes.items()}
+            return _summarise(out, entries, outcomes, prune=prune)
+
+
+def _summarise(
+    out: Path, entries: list[Entry], outcomes: dict[str, Outcome], *, prune: bool
+) -> dict[str, Any]:
+    materials = [
+        _describe(out, entry.folder_name, outcomes.get(entry.key, {"status": "unchanged"}))
+        | {"name": entry.name, "source": entry.key}
+        for entry in entries
+    ]
+    wanted = {entry.folder_name for entry in entries}
+    for folder in sorted((out / "materials").iterdir()):
+        if (
+            folder.name not in wanted
+            and not folder.name.startswith(".")
+            and store.read_record(folder)
+        ):
+            if prune:
+                shutil.rmtree(folder)
+            else:
+                materials.append(orphan := _describe(out, folder.name, {"status": "orphaned"}))
+                orphan["warnings"].append("Its source is gone. --prune removes such materials.")
+    counts = Counter(material["status"] for material in materials)
+    totals = {status: counts[status] for status in ("built", "unchanged", "failed", "orphaned")}
+    summary = {"format": store.FORMAT, **totals, "materials": materials}
+    store.write_text(out / SHEET, contact_sheet(out.name, materials))
+    store.write_json(out / store.SUMMARY, summary)
+    return summary
+
+
+def _describe(out: Path, folder_name: str, outcome: Outcome) -> dict[str, Any]:
+    folder = store.material_folder(out, folder_name)
+    record, inside = store.read_record(folder), folder.relative_to(out).as_posix()
+    files = {"blend": store.BLEND, "preview": store.PREVIEW, "plane": store.PLANE}
+    blank = {"name": "", "source": "", "catalog": "", "tiles": 0, "maps": [], "warnings": []}
+    return {
+        **{key: record.get(key, blank[key]) for key in blank},
+        "status": outcome["status"],
+        "error": outcome.get("error", ""),
+        **{key: f"{inside}/{name}" if record else "" for key, name in files.items()},
+    }

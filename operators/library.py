@@ -1,0 +1,73 @@
+"""Building an asset library, and adding it to the preferences."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import bpy
+
+from ..engine.errors import InputError
+from ..engine.jobs.driving import Work
+from .base import Action, JobAction, idle
+from .choosing import FRESH
+from .exchange import chosen_folder
+
+
+class LibraryProperties:
+    bl_options: ClassVar[set[Any]] = set()
+
+    out: bpy.props.StringProperty(
+        name="Library", description="Empty uses the panel's", subtype="DIR_PATH", options=FRESH
+    )
+
+    def library(self, context: Any) -> Path:
+        return chosen_folder(self.out or context.scene.tilewright_library.out, "the library")
+
+
+class TILEWRIGHT_OT_build_library(LibraryProperties, JobAction):
+    """Make a material asset of every photograph, PBR folder and zip file. Only what changed is redone"""
+
+    bl_idname = "tilewright.build_library"
+    bl_label = "Build Library"
+    checks = (idle,)
+    after_cancelling = "Finished materials are kept, and the next run resumes"
+
+    folder: bpy.props.StringProperty(
+        name="Sources", description="Empty uses the panel's", subtype="DIR_PATH", options=FRESH
+    )
+    jobs: bpy.props.IntProperty(
+        name="Jobs",
+        description="How many materials to build at once",
+        default=1,
+        min=1,
+        options=FRESH,
+    )
+
+    def work(self, context: Any) -> Work[None]:
+        from ..material.library.run import build_library
+
+        folder = chosen_folder(
+            self.folder or context.scene.tilewright_library.folder, "the sources"
+        )
+        summary = yield from build_library(folder, self.library(context), {}, jobs=self.jobs)
+        failures = [
+            f"{each['source']}: {each['error']}" for each in summary["materials"] if each["error"]
+        ]
+        self.report_all([], failures)
+        outcome = "{built} built, {unchanged} unchanged, {failed} failed".format(**summary)
+        self.report({"WARNING" if failures else "INFO"}, f"Library: {outcome}")
+
+
+class TILEWRIGHT_OT_add_library(LibraryProperties, Action):
+    """Add the library to the preferences, so that it appears in the Asset Browser"""
+
+    bl_idname = "tilewright.add_library"
+    bl_label = "Add to Asset Browser"
+
+    def act(self, context: Any) -> None:
+        folder, libraries = self.library(context), context.preferences.filepaths.asset_libraries
+        if not folder.is_dir():
+            raise InputError(f"There is no library at '{folder}' yet. Build it first.")
+        if not any(Path(bpy.path.abspath(each.path)) == folder for each in libraries if each.path):
+            libraries.new(name=folder.name, directory=str(folder))
+            context.preferences.is_dirty = True
+        self.report({"INFO"}, f"'{folder.name}' is in the Asset Browser's list of libraries")

@@ -1,0 +1,202 @@
+"""One scripted run in a windowed Blender: generate, cancel, paint, undo, save and reopen.
+
+It installs the zip into a clean profile, checks each step, and takes the guide's screenshots.
+Buttons are found by their place in the sidebar, as laid out by Blender 4.2 to 4.5.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import build
+from checkout import ROOT
+from window import Window, open_window
+
+from tilewright.engine.files.write import write_image
+from tilewright.engine.sample import pebbles
+
+WALL = """
+bpy.data.batch_remove(list(bpy.data.objects))
+bpy.ops.mesh.primitive_plane_add(size=8, rotation=(1.5708, 0, 0))
+bpy.context.object.name = "Wall"
+view = area().spaces.active.region_3d
+view.view_rotation = __import__("mathutils").Euler((1.45, 0, 0.3)).to_quaternion()
+view.view_distance, view.view_location = 12, (1.3, 0, 0)
+bpy.context.scene.eevee.taa_samples = 1
+bpy.ops.ed.undo_push(message="Wall")
+"""
+BUSY = "ours('operators.base').Running.progress"
+SETUP = "ours('material.properties').current_setup(bpy.context)"
+GROUP = "ours('material.tile_group').TileGroup(ours('material.stored').active_tile_node(bpy.context).node_tree)"
+INDEX = f"{GROUP}.read_index()[0].tolist()"
+ON_THE_WALL = (480, 420)
+# Pixels below the top of the sidebar.
+OPEN, GENERATE, REGENERATE, GALLERY, PAINT = 50, 256, 280, 382, 412
+
+
+class Tour:
+    def __init__(self, window: Window, out: Path) -> None:
+        self.window, self.out = window, out
+
+    def press(self, below: int, across: int = 130) -> None:
+        left, top, _, _ = self.window.place("UI")
+        self.window.click(left + across, top + below)
+
+    def picture(self, name: str, settle: float = 1) -> None:
+        time.sleep(settle)
+        self.window.wait_for("not bpy.app.is_job_running('SHADER_COMPILATION')")
+        self.window.point(700, 780)
+        self.window.screenshot(self.out / f"{name}.jpg")
+
+    def open_the_source(self) -> None:
+        window = self.window
+        (sample := window.folder / "sample").mkdir()
+        for role, pixels in pebbles().items():
+            write_image(sample, f"pebbles_{role}", pixels)
+        window.ask(WALL)
+        window.point(*ON_THE_WALL)
+        window.send("key", "n")
+        window.wait_for("region('UI').width > 100")
+        time.sleep(1)
+        self.press(190, window.place("UI")[2] - 10)
+        self.press(OPEN)
+        window.wait_for("area('FILE_BROWSER') and area('FILE_BROWSER').spaces.active.params")
+        window.ask(f"area('FILE_BROWSER').spaces.active.params.directory = {bytes(sample)!r}\n0")
+        time.sleep(1.5)
+        window.point(400, 105)
+        window.send("click", "--repeat", 2, "--delay", 80, 1)
+        window.wait_for(
+            f"len({SETUP}.maps) == 3 and not ours('engine.jobs.client').WORKER.compiling"
+        )
+
+    def cancel(self) -> None:
+        window = self.window
+        self.press(GENERATE)
+        window.wait_for(f"{BUSY}.job.fraction > 0.2")
+        window.screenshot(self.out / "working.jpg")
+        start = time.monotonic()
+        window.send("key", "Escape")
+        window.wait_for(f"not {BUSY}")
+        print(f"  Esc took {time.monotonic() - start:.2f} s")
+        assert window.ask("bpy.context.object.active_material") is None
+
+    def generate(self) -> None:
+        self.press(GENERATE)
+        self.window.wait_for("bpy.context.object.active_material")
+        self.window.ask(f"{SETUP}.scale = 2\nbpy.ops.ed.undo_push(message='Scale')")
+        self.picture("generated", 4)
+
+    def paint_and_undo(self) -> None:
+        window = self.window
+        self.press(GALLERY)
+        time.sleep(0.5)
+        self.press(PAINT, 190)
+        self.press(PAINT, 70)
+        before = window.ask(INDEX)
+        window.drag(ON_THE_WALL, (640, 300), steps=4)
+        painted = window.ask(INDEX)
+        assert painted != before
+        self.picture("painting", 4)
+        window.point(*ON_THE_WALL)
+        window.send("key", "ctrl+z")
+        assert window.ask(INDEX) == before
+        window.send("key", "ctrl+shift+z")
+        assert window.ask(INDEX) == painted
+
+    def save_and_reopen(self) -> None:
+        window, path = self.window, str(self.window.folder / "wall.blend")
+        painted = window.ask(INDEX)
+        window.ask(f"{SETUP}.show_cuts = False\nbpy.ops.wm.save_as_mainfile(filepath={path!r})")
+        # Opening a file in the middle of a job must be safe too.
+        self.press(REGENERATE)
+        window.wait_for(BUSY)
+        window.ask(
+            f"bpy.app.timers.register(lambda: bpy.ops.wm.open_mainfile(filepath={path!r}) and None)"
+        )
+        window.wait_for(f"not {BUSY}")
+        assert window.ask(INDEX) == painted
+        assert window.ask(f"{SETUP}.image.name, {SETUP}.scale") == ["pebbles_color.png", 2]
+
+    def delete_during_a_job(self) -> None:
+        window = self.window
+        self.press(REGENERATE, 245)
+        window.wait_for(BUSY)
+        window.point(*ON_THE_WALL)
+        window.send("key", "Delete")
+        window.wait_for(f"not {BUSY}")
+        assert window.ask("len(bpy.data.objects), len(bpy.data.node_groups)") == [0, 2]
+        window.send("key", "Escape")
+        window.ask("bpy.ops.ed.undo()")
+
+    def set_corners(self) -> None:
+        window = self.window
+        window.ask(
+            "area().spaces.active.shading.type = 'SOLID'\nbpy.ops.tilewright.set_corners('INVOKE_DEFAULT')"
+        )
+        time.sleep(1)
+        left, top, width, height = window.place("WINDOW", "IMAGE_EDITOR")
+        x, y = left + width // 2, top + height // 2
+        for across, down in ((-130, -170), (140, -150), (190, 170)):
+            window.click(x + across, y + down)
+        window.point(x - 180, y + 180)
+        window.screenshot(self.out / "corners.jpg")
+        window.click(x - 180, y + 180)
+        assert all(0 < each < 768 for each in window.ask(f"list({SETUP}.corners)"))
+
+    def paint_the_mask(self) -> None:
+        window = self.window
+        window.ask("bpy.ops.tilewright.paint_mask()")
+        time.sleep(2)
+        left, top, width, height = window.place("WINDOW", "IMAGE_EDITOR")
+        window.drag(
+            (left + width // 2 - 100, top + height // 2 - 110),
+            (left + width // 2 - 50, top + height // 2 - 90),
+        )
+        self.picture("mask")
+        assert window.ask(f"max({SETUP}.mask.pixels[:][::4])") > 0.9
+        window.ask("bpy.ops.tilewright.generate()")
+        assert "perspective" in str(window.ask(f"{GROUP}.tile_set.notes"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("blender", type=Path, help="a Blender binary")
+    parser.add_argument(
+        "--out", type=Path, default=ROOT / "out" / "tour", help="for the screenshots"
+    )
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        archive = build.build("linux-x64", Path(scratch))
+        with open_window(options.blender, archive, Path(scratch)) as window:
+            tour = Tour(window, options.out)
+            steps = (
+                tour.open_the_source,
+                tour.cancel,
+                tour.generate,
+                tour.paint_and_undo,
+                tour.save_and_reopen,
+            )
+            try:
+                for step in (
+                    *steps,
+                    tour.delete_during_a_job,
+                    tour.set_corners,
+                    tour.paint_the_mask,
+                ):
+                    print(step.__name__.replace("_", " "), flush=True)
+                    step()
+            except Exception:
+                window.screenshot(options.out / "failure.jpg")
+                raise
+            finally:
+                log = Path(scratch, "blender.log").read_text()
+                print(log)
+    assert "Traceback" not in log
+    assert "ERROR" not in log
+    print(f"Every step passed. The screenshots are in {options.out}")
+
+
+if __name__ == "__main__":
+    main()
