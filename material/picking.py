@@ -63,7 +63,7 @@ def object_random(name: str) -> float:
     """The Object Info node's Random: Jenkins's lookup3 on a hash of the object's name."""
     key = 0
     for byte in name.encode():
-        key = (key * 37 + byte - 256 * (byte > 127)) & _WORD
+        key = (key * 37 + byte) & _WORD
     start = 0xDEADBEEF + 21
     state = [(start + key) & _WORD, start, start]
     for step, turn in enumerate((14, 11, 25, 16, 4, 14, 24)):

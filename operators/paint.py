@@ -104,7 +104,7 @@ class PaintTool(bpy.types.WorkSpaceTool):
     bl_context_mode = "OBJECT"
     bl_label = "Paint Tiles"
     bl_description = "Click or drag over a Tilewright material to re-roll its cells, or to set them"
-    bl_icon = "ops.paint.weight_sample_group"
+    bl_icon = "brush.generic" if bpy.app.version >= (4, 3) else "brush.paint_texture.draw"
     bl_cursor = "PAINT_BRUSH"
     bl_keymap = tuple(
         ("tilewright.paint_stroke", {"type": "LEFTMOUSE", "value": "PRESS", "shift": shift}, None)

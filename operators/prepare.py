@@ -1,5 +1,6 @@
 """Preparing a photograph in the Image Editor: the never-use mask and the perspective corners."""
 
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import bpy
@@ -45,6 +46,15 @@ def _main_region(area: Any) -> Any:
     return next(region for region in area.regions if region.type == "WINDOW")
 
 
+def _use_plain_brush(context: Any, area: Any) -> None:
+    """Since 4.3 brushes are assets, and some Linux packages of Blender come without any."""
+    name = "Tilewright Mask"
+    brush = bpy.data.brushes.get(name) or bpy.data.brushes.new(name, mode="TEXTURE_PAINT")
+    brush.asset_mark()
+    with context.temp_override(area=area, region=_main_region(area)), suppress(RuntimeError):
+        bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{name}")
+
+
 class TILEWRIGHT_OT_paint_mask(Action):
     """Paint white over whatever must never appear, on a dimmed copy of the source"""
 
@@ -56,13 +66,15 @@ class TILEWRIGHT_OT_paint_mask(Action):
         setup = current_setup(context)
         setup.mask = setup.mask or new_mask(setup.image)
         if context.area and not bpy.app.background:
-            show_in_image_editor(context, setup.mask, "PAINT")
+            area = show_in_image_editor(context, setup.mask, "PAINT")
             paint = context.tool_settings.image_paint
             shared = (
                 getattr(paint, "unified_paint_settings", None)
                 or context.tool_settings.unified_paint_settings
             )
             shared.use_unified_color, shared.color = True, (1, 1, 1)
+            if paint.brush is None:
+                _use_plain_brush(context, area)
             self.report({"INFO"}, "Paint white over what to leave out, then generate")
 
 

@@ -60,8 +60,8 @@ def _draw_source(layout: Any, state: State) -> None:
         row.scale_y = 1.3
         row.operator("tilewright.open_source", text="Open Photo or PBR Set", icon="FILEBROWSER")
         layout.prop(setup, "image", text="")
-    if setup.image and setup.maps:
-        layout.label(text=f"With {len(setup.maps)} more maps", icon="RENDERLAYERS")
+    if setup.image and (count := sum(bool(entry.image or entry.path) for entry in setup.maps)):
+        layout.label(text=f"With {count} more map{'s' * (count > 1)}", icon="RENDERLAYERS")
 
 
 def draw_image_tools(layout: Any, _state: State) -> None:

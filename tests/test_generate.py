@@ -193,7 +193,7 @@ def test_bad_input_names_its_cause_and_changes_nothing(bpy, plane, image, tmp_pa
         "image sequence": {"image": sequence.name},
         "UDIM": {"image": bpy.data.images.new("Tiled", 64, 64, tiled=True).name},
         "'Tiny' is too small": {"image": bpy.data.images.new("Tiny", 8, 8).name},
-        "too small for patches": {"image": image.name, "tile_size": 300},
+        "too small for tiles": {"image": image.name, "tile_size": 300},
     }
     before = data_names()
     for cause, arguments in cases.items():

@@ -49,6 +49,11 @@ def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, uni
     tile = (
         (settings.tile_size,) * 2 if settings.tile_size else _tile_size(guide, pattern, unit, asked)
     )
+    if any(tile[axis] > guide.shape[axis] * guide.scale[axis] for axis in (0, 1)):
+        raise InputError(
+            f"The source is too small for tiles of {tile[1]} x {tile[0]} px. "
+            "Lower the tile size (--tile-size), or use a larger image."
+        )
     tiles = asked or _count_within_budget(tile, unit[0] * unit[1])
     check_atlas(tiles, tile)
 

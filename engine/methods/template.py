@@ -87,7 +87,8 @@ def optimise_overlap(guide: Guide, spans: tuple[Span, Span]) -> Placement:
     for axis in closed + closed[:-1]:
         others = sum(cost for other, cost in costs.items() if other != axis)
         lowest = np.inf
-        for size[axis] in _thinned(spans[axis]):
+        for period in _thinned(spans[axis]):
+            size[axis] = period
             trial = placed((0, 0))
             cost = _side_mismatch(guide, axis, trial, striking) + spans[axis].sizes[size[axis]]
             total = cost + others + DETAIL_COST * np.abs(detail_gap(guide, trial.extent))

@@ -8,7 +8,7 @@ from .atlas import AtlasLayout
 
 CUT = (255, 220, 0, 255)
 BORDER = (0, 200, 255, 255)
-SIDE = 256
+SIDE = 112
 
 
 def cut_overlay(recipe: Recipe, layout: AtlasLayout) -> Array:
@@ -16,13 +16,14 @@ def cut_overlay(recipe: Recipe, layout: AtlasLayout) -> Array:
     shrink = max(min(layout.tile) / SIDE, 1)
     pitch = round(layout.pitch[0] / shrink), round(layout.pitch[1] / shrink)
     small = AtlasLayout(pitch, 0, layout.columns, layout.rows)
-    overlay = np.zeros((*small.shape, 4), np.uint8)
+    # Transparent, but in the colour of a cut, so that mipmaps do not darken the lines.
+    overlay = np.full((*small.shape, 4), (*CUT[:3], 0), np.uint8)
     # Where each pixel of the overlay lies in its tile, in source pixels.
     places = [
         (np.arange(pitch[n]) + 0.5) * layout.pitch[n] / pitch[n] - layout.gutter for n in (0, 1)
     ]
     near_border = [
-        np.minimum(abs(places[n]), abs(places[n] - layout.tile[n])) < 1.2 * shrink for n in (0, 1)
+        np.minimum(abs(places[n]), abs(places[n] - layout.tile[n])) < 1.5 * shrink for n in (0, 1)
     ]
     shared: dict[int, Array] = {}
     for number, piece in enumerate(recipe.outputs):

@@ -39,6 +39,11 @@ class Builder(Worker):
     def environment(self, cache: Path | None) -> dict[str, str]:
         environment = super().environment(cache)
         environment["TILEWRIGHT_MODULE_PATH"] = environment["PYTHONPATH"]
+        # A loaded bpy puts its own modules first, where one of them would hide the wheel.
+        folders = environment["PYTHONPATH"].split(os.pathsep)
+        environment["PYTHONPATH"] = os.pathsep.join(
+            each for each in folders if not Path(each, "bpy_extras").is_dir()
+        )
         environment["TILEWRIGHT_THREADS"] = str(self._threads)
         if cache:
             environment["TILEWRIGHT_CACHE"] = str(cache.parent)

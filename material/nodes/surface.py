@@ -31,6 +31,8 @@ def new_material(name: str) -> Any:
     material = bpy.data.materials.new(name)
     if material.node_tree is None:
         material.use_nodes = True
+    # Photographed surfaces are nearly all matt.
+    _shader_nodes(material.node_tree)[0].inputs["Roughness"].default_value = 0.8
     return material
 
 
@@ -62,7 +64,9 @@ def wire_plain(material: Any, images: dict[str, Any], scale: tuple[float, float]
     graph = Graph(material.node_tree)
     with graph.frame("Coordinates"):
         coordinates = graph.node("TexCoord", "Coordinates")["UV"]
-        vector = graph.node("Mapping", "Mapping", {0: coordinates, "Scale": (*scale, 1.0)})[0]
+        # FBX takes every Mapping node for this inverse kind.
+        inputs = {0: coordinates, "Scale": (1 / scale[0], 1 / scale[1], 1.0)}
+        vector = graph.node("Mapping", "Mapping", inputs, vector_type="TEXTURE")[0]
     with graph.frame("Images"):
         nodes = {
             role: graph.node("TexImage", output_name(role), {0: vector}, image=image)

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Euler, Vector
 
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
@@ -85,17 +86,7 @@ def _plain_material(
     if feeder and feeder.name == PROJECTION_NODE:
         _project_uvs(target, node[MAPPING], feeder.inputs["Size"].default_value)
     elif feeder and feeder.type == "MAPPING" and feeder.vector_type == "POINT":
-        location, rotation, scale = (np.array(each.default_value) for each in feeder.inputs[1:])
-        for socket, value in zip(
-            mapping.inputs[1:],
-            (location * (*factor, 1), rotation, scale * (*factor, 1)),
-            strict=True,
-        ):
-            socket.default_value = value
-        if rotation.any() and not np.isclose(*factor, rtol=0.01):
-            warnings.append(
-                "A rotated mapping is sheared unless the cells span as much each way. Choose other cells."
-            )
+        warnings += _fold_mapping(feeder, mapping)
     elif feeder and feeder.type not in ("TEX_COORD", "UVMAP"):
         warnings.append(
             f"The node '{feeder.name}' cannot be exported, so plain UVs are used. Check the scale."
@@ -103,6 +94,19 @@ def _plain_material(
     if node.inputs["Tone Variation"].default_value:
         warnings.append("Tone Variation is not baked, since it does not repeat.")
     return material, warnings
+
+
+def _fold_mapping(point: Any, texture: Any) -> list[str]:
+    """Fold a Point mapping into the Texture mapping that follows it, since formats allow one."""
+    location, rotation, scale = (np.array(each.default_value) for each in point.inputs[1:])
+    scale[scale == 0] = 1
+    unturned = Euler(rotation).to_matrix().inverted() @ Vector(location)
+    texture.inputs["Location"].default_value = -np.array(unturned) / scale
+    texture.inputs["Rotation"].default_value = (0, 0, -rotation[2])
+    texture.inputs["Scale"].default_value = np.array(texture.inputs["Scale"].default_value) / scale
+    if rotation[:2].any() or (rotation[2] and not np.isclose(scale[0], scale[1])):
+        return ["The Mapping node turns and scales unevenly, which cannot be exported. Check the result."]
+    return []
 
 
 def _project_uvs(target: Any, mapping: str, size: Any) -> None:

@@ -1,0 +1,129 @@
+"""Leaving Blender: glTF, FBX, the reference shader, and tile set folders."""
+
+import json
+
+import numpy as np
+import pytest
+from checkout import ROOT
+from rendering import add_sun, data_names, errors, glow, look, node_of, render
+from samples import bake, make, save_set, stones
+
+import tilewright
+from tilewright.engine.files.read import read_channels
+from tilewright.material.stored import tile_node_of
+
+
+@pytest.mark.parametrize("mapping", ["uv", "box"])
+@pytest.mark.parametrize("kind", ["glb", "fbx"])
+def test_a_baked_material_survives_export_and_import(bpy, plane, tmp_path, kind, mapping):
+    maps = {role: stones()[role] for role in ("color", "normal", "roughness")}
+    maps["ao"] = 255 - stones()["roughness"] // 3
+    bpy.ops.tilewright.generate(filepath=str(save_set(tmp_path / "set", maps)), tiles=16, mapping=mapping, scale=1.5)
+    original = plane.active_material
+    plane.data.transform(plane.matrix_world.Translation((1, 1, 0)))
+    add_sun(40)
+    look((1, 1, 3))
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(6, 6))
+    assert original.users
+    assert not tile_node_of(plane.active_material)
+    assert errors(tiled, render())[0] < 1.5
+
+    path = str(tmp_path / f"scene.{kind}")
+    if kind == "glb":
+        bpy.ops.export_scene.gltf(filepath=path)
+    else:
+        bpy.ops.export_scene.fbx(filepath=path, path_mode="COPY", embed_textures=True, object_types={"MESH"})
+    bpy.ops.wm.read_homefile(use_empty=True)
+    (bpy.ops.import_scene.gltf if kind == "glb" else bpy.ops.import_scene.fbx)(filepath=path)
+    add_sun(40)
+    look((1, 1, 3))
+    assert tiled.std() > 20
+    assert errors(tiled, render())[0] < 3
+
+
+def test_baking_keeps_a_turned_and_moved_mapping(bpy, plane, image):
+    bpy.ops.tilewright.generate(image=image.name, tiles=16)
+    inputs = node_of(plane.active_material, "MAPPING").inputs
+    for socket, value in zip(inputs[1:], ((0.8, 0.2, 0), (0, 0, 0.5), (1.2, 1.2, 1)), strict=True):
+        socket.default_value = value
+    add_sun(60)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(7, 9))
+    assert errors(tiled, render())[0] < 0.5
+
+
+def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):
+    def shown():
+        glow(plane.active_material, tile_node_of(plane.active_material).outputs["Color"])
+        return render()
+
+    bpy.ops.tilewright.generate(image=image.name, tiles=16)
+    bpy.ops.tilewright.paint_cell(cell=(1, 1))
+    before, first = shown(), plane.active_material
+    bpy.ops.tilewright.export_tile_set(directory=str(tmp_path))
+    bpy.ops.tilewright.import_tile_set(directory=str(tmp_path))
+    assert plane.active_material != first
+    assert errors(before, shown())[0] == 0
+
+    names, described = data_names(), json.loads((tmp_path / "tileset.json").read_text())
+    for change, cause in (({"format": 2}, "format 2, from a newer"), ({"index": "../index.png"}, "not a plain file name"), ({"gutter": 1}, "not the atlas")):
+        (tmp_path / "tileset.json").write_text(json.dumps(described | change))
+        with pytest.raises(RuntimeError, match=cause):
+            bpy.ops.tilewright.import_tile_set(directory=str(tmp_path))
+    assert data_names() == names
+
+
+def test_the_texture_cache_of_cycles_changes_nothing(bpy, photo, tmp_path):
+    if bpy.app.version < (5, 2):
+        pytest.skip("Cycles gained its texture cache in 5.2")
+    tilewright.make(photo, tmp_path, tiles=16, pack=False)
+    pictures = []
+    for cached in (False, True):
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "material.blend"))
+        bpy.context.scene.render.use_texture_cache = bpy.context.scene.render.use_auto_generate_texture_cache = cached
+        node_of(bpy.data.materials[0], "MAPPING").inputs["Location"].default_value = (-0.3, -0.2, 0)
+        pictures.append(render(size=256, samples=16))
+    assert list(tmp_path.rglob("*.tx"))
+    mean, line = errors(*pictures)
+    assert mean <= 1
+    assert line <= 1
+
+
+VERTEX = """#version 330
+out vec2 place;
+void main() {
+    place = vec2(gl_VertexID % 2, gl_VertexID / 2) * 2.0;
+    gl_Position = vec4(place * 2.0 - 1.0, 0.0, 1.0);
+}"""
+FRAGMENT = """
+uniform sampler2D atlas;
+uniform vec2 span;
+in vec2 place;
+out vec4 color;
+void main() { color = sampleTiles(atlas, place * span); }"""
+
+
+def test_the_reference_shader_draws_what_bake_writes(photo, tmp_path):
+    moderngl = pytest.importorskip("moderngl")
+    made = make(photo, tmp_path / "set")
+    baked = bake(tmp_path / "set", (7, 5))["color"].astype(float)
+    context = moderngl.create_standalone_context(backend="egl", libgl="libGL.so.1", libegl="libEGL.so.1")
+    program = context.program(VERTEX, "#version 330\n" + (ROOT / "docs/lookup.glsl").read_text() + FRAGMENT)
+    for unit, (name, file) in enumerate((("tileIndex", made["index"]), ("atlas", made["maps"]["color"]))):
+        pixels = read_channels(tmp_path / "set" / file)
+        texture = context.texture(pixels.shape[1::-1], 3, pixels[::-1].tobytes())
+        if name == "atlas":
+            texture.build_mipmaps()
+        texture.use(unit)
+        program[name] = unit
+    program["sourceSize"], program["tileSize"], program["gutter"] = made["source_size"], made["tile_size"], made["gutter"]
+    program["span"] = tuple(np.divide(baked.shape[1::-1], made["source_size"]))
+    for _ in ("full size", "first mipmap"):
+        frame = context.simple_framebuffer(baked.shape[1::-1])
+        frame.use()
+        context.vertex_array(program, []).render(vertices=3)
+        picture = np.frombuffer(frame.read(), np.uint8).reshape(baked.shape)[::-1]
+        assert np.abs(picture - baked).max() <= 2
+        baked = (baked[::2, ::2] + baked[1::2, ::2] + baked[::2, 1::2] + baked[1::2, 1::2]) / 4
+    context.release()

@@ -1,0 +1,126 @@
+"""Every panel in every state, and registering.
+
+Without a window Blender has no layouts to draw into. This one checks each call against Blender's
+own description of UILayout, its icons, the operators and the properties.
+"""
+
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+from checkout import ROOT
+from rendering import image_material
+
+import tilewright
+from tilewright.material.properties import current_setup
+from tilewright.material.stored import RECORD, active_tile_node
+
+
+class CheckedLayout:
+    def __init__(self, bpy, shown):
+        vars(self).update(bpy=bpy, shown=shown, enabled=True)
+
+    def __setattr__(self, name, value):
+        assert name in self.bpy.types.UILayout.bl_rna.properties
+        vars(self)[name] = value
+
+    def __getattr__(self, name):
+        parameters = self.bpy.types.UILayout.bl_rna.functions[name].parameters
+
+        def call(*arguments, **keywords):
+            assert keywords.keys() <= set(parameters.keys()), name
+            if "icon" in keywords:
+                assert keywords["icon"] in parameters["icon"].enum_items
+            self.shown.append(keywords.get("text", ""))
+            if name == "prop":
+                assert arguments[0].bl_rna.properties[arguments[1]].description
+                self.shown.append(arguments[1])
+            if name.startswith("operator"):
+                module, operator = arguments[0].split(".")
+                assert getattr(getattr(self.bpy.ops, module), operator).get_rna_type().description
+                return self.bpy.context.window_manager.operator_properties_last(arguments[0])
+            child = CheckedLayout(self.bpy, self.shown)
+            return {"icon": 0, "panel": (child, child)}.get(name, child)
+
+        return call
+
+
+def drawn(bpy):
+    from tilewright import panels
+
+    shown = []
+    for panel in panels.CLASSES:
+        if panel.poll(bpy.context):
+            panel.draw(SimpleNamespace(layout=CheckedLayout(bpy, shown)), bpy.context)
+    return " ".join(shown)
+
+
+def test_every_panel_in_every_state(bpy, pebble_set, photo, monkeypatch, tmp_path):
+    from tilewright import panels
+    from tilewright.operators.base import Running
+
+    assert {each.bl_space_type for each in panels.CLASSES} == {"VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR"}
+    assert "no active mesh" in drawn(bpy)
+    bpy.ops.mesh.primitive_plane_add()
+    assert "no source image" in drawn(bpy)
+    bpy.ops.tilewright.open_source(directory=str(pebble_set))
+    bpy.ops.tilewright.add_map()
+    bpy.ops.tilewright.paint_mask()
+    assert "With 3 more maps" in drawn(bpy)
+    with monkeypatch.context() as patch:
+        patch.setattr(Running, "progress", SimpleNamespace(job=SimpleNamespace(label="Cutting the tiles", fraction=0.5)))
+        assert "Cutting the tiles" in drawn(bpy)
+    bpy.ops.tilewright.generate(tiles=16)
+    bpy.ops.tilewright.choose_tile(tile=2, toggle=True)
+    for words in ("Regenerate", "2 off", "Chosen: Irregular", "Chosen: Varied Borders"):
+        assert words in drawn(bpy)
+    current_setup(bpy.context).maps[0].image.filepath = "//gone.png"
+    assert "still renders" in drawn(bpy)
+    active_tile_node(bpy.context).node_tree[RECORD]["format"] = 99
+    assert "newer Tilewright" in drawn(bpy)
+    bpy.context.object.active_material = image_material(photo, (4, 4))
+    bpy.ops.tilewright.detile(tiles=2)
+    (tmp_path / "index.html").touch()
+    bpy.context.scene.tilewright_library.out = str(tmp_path)
+    assert "Open Contact Sheet" in drawn(bpy)
+
+
+def test_the_image_dialogs_draw(bpy):
+    from tilewright.operators import images
+
+    for operator in (images.TILEWRIGHT_OT_seamless, images.TILEWRIGHT_OT_grow):
+        values, shown = bpy.context.window_manager.operator_properties_last(operator.bl_idname), []
+        operator.draw(SimpleNamespace(layout=CheckedLayout(bpy, shown), group=operator.group, bl_rna=values.bl_rna), None)
+        assert {"method", "size", "distance"} <= set(shown)
+
+
+def test_every_operator_property_has_a_tooltip(bpy):
+    for name in dir(bpy.ops.tilewright):
+        for each in getattr(bpy.ops.tilewright, name).get_rna_type().properties[1:]:
+            assert each.description, (name, each.identifier)
+
+
+def test_enabling_and_disabling_leaves_nothing_behind(bpy):
+    def traces():
+        types = [name for name in dir(bpy.types) if "TILEWRIGHT" in name]
+        properties = [name for kind in (bpy.types.Scene, bpy.types.NodeGroupOutput) for name in kind.bl_rna.properties.keys() if "tilewright" in name]  # noqa: SIM118
+        menu = [each for each in bpy.types.IMAGE_MT_image._dyn_ui_initialize() if "tilewright" in each.__module__]
+        return types + properties + menu
+
+    present = len(traces())
+    assert present > 30
+    for _ in range(3):
+        tilewright.unregister()
+        assert traces() == []
+        tilewright.register()
+        assert len(traces()) == present
+
+
+@pytest.mark.blender
+def test_enabling_imports_nothing_heavy():
+    script = (
+        "import bpy, sys; before = set(sys.modules); import checkout; checkout.tilewright.register();"
+        "heavy = {'numpy', 'numba', 'PIL', 'OpenEXR'} & (set(sys.modules) - before); assert not heavy, heavy"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tools", check=True, timeout=120)
