@@ -80,7 +80,8 @@ def window(pixels: Array, box: Box, wraps: Wraps = NO_WRAP) -> Array:
 
 def floats(pixels: Array) -> Array:
     """The array in the one form that kernels take: contiguous, writable float32."""
-    return np.require(pixels, np.float32, "CW")
+    converted = np.ascontiguousarray(pixels, np.float32)
+    return converted if converted.flags.writeable else converted.copy()
 
 
 def white_of(pixels: Array) -> float:

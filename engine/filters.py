@@ -77,6 +77,13 @@ def resize(pixels: Array, shape: Pair, wraps: Wraps = NO_WRAP, *, smooth: bool =
     return result
 
 
+def quick_length(length: int) -> int:
+    """The next length at which FFTs are quick."""
+    while (2**12 * 3**6 * 5**4) % length and length < 2**12:
+        length += 1
+    return length
+
+
 def window_means(values: Array, shape: Pair) -> Array:
     """For each position in a 2D array, the mean of the window that starts there, wrapping."""
     height, width = values.shape

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -38,6 +38,10 @@ def parallel(function: Callable[[Item], Result], items: Iterable[Item]) -> list[
     if nested or len(items) < 2 or thread_count() == 1:
         return [function(item) for item in items]
     return list(_pool(thread_count()).map(function, items))
+
+
+def together(*actions: Callable[[], Any]) -> list[Any]:
+    return parallel(lambda action: action(), actions)
 
 
 def bands(rows: int, row_size: int) -> list[slice]:

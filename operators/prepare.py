@@ -52,7 +52,9 @@ def _use_plain_brush(context: Any, area: Any) -> None:
     brush = bpy.data.brushes.get(name) or bpy.data.brushes.new(name, mode="TEXTURE_PAINT")
     brush.asset_mark()
     with context.temp_override(area=area, region=_main_region(area)), suppress(RuntimeError):
-        bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{name}")
+        bpy.ops.brush.asset_activate(
+            asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{name}"
+        )
 
 
 class TILEWRIGHT_OT_paint_mask(Action):

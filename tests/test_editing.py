@@ -33,7 +33,10 @@ def tiles_of(target, folder):
     group = group_of(target)
     group.save(folder)
     atlas = read_channels(folder / "atlas_color.png")
-    return [group.tile_set.atlas.tile_pixels(atlas, n).tobytes() for n in range(len(group.tile_set.tiles))]
+    return [
+        group.tile_set.atlas.tile_pixels(atlas, n).tobytes()
+        for n in range(len(group.tile_set.tiles))
+    ]
 
 
 def unlit(target):
@@ -91,7 +94,9 @@ def test_painting_is_undone_and_survives_saving_and_a_new_seed(bpy, plane, setup
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("mapping", ["uv", "world"])
 def test_the_cell_under_the_pointer_is_the_one_that_changes(bpy, plane, image, mapping, engine):
-    bpy.ops.tilewright.generate(image=image.name, tiles=8, layout="free", mapping=mapping, scale=2, vary_objects=True)
+    bpy.ops.tilewright.generate(
+        image=image.name, tiles=8, layout="free", mapping=mapping, scale=2, vary_objects=True
+    )
     plane.name, plane.rotation_euler.z = "Mur é", 0.3
     unlit(plane)
     before = render(engine, samples=1)
@@ -164,10 +169,18 @@ def test_dropping_one_map_brings_the_set_and_makes_a_material(bpy, plane, pebble
     bpy.ops.tilewright.preset(preset="draft")
     bpy.ops.tilewright.drop(directory=str(pebble_set), files=[{"name": "pebbles_normal.png"}])
     tile_set = group_of(plane).tile_set
-    assert (set(tile_set.maps), len(tile_set.tiles)) == ({"color", "normal", "height", "roughness"}, 16)
-    next(each for each in current_setup(bpy.context).maps if "rough" in each.image.name).kind = "metallic"
+    assert (set(tile_set.maps), len(tile_set.tiles)) == (
+        {"color", "normal", "height", "roughness"},
+        16,
+    )
+    next(
+        each for each in current_setup(bpy.context).maps if "rough" in each.image.name
+    ).kind = "metallic"
     bpy.ops.tilewright.generate()
-    assert tile_node_of(plane.active_material).outputs["Metallic"].links[0].to_socket.name == "Metallic"
+    assert (
+        tile_node_of(plane.active_material).outputs["Metallic"].links[0].to_socket.name
+        == "Metallic"
+    )
 
 
 def test_a_painted_mask_and_corners_reach_the_engine(bpy, plane, pebble_set):

@@ -18,7 +18,9 @@ from tilewright.material.stored import tile_node_of
 def test_a_baked_material_survives_export_and_import(bpy, plane, tmp_path, kind, mapping):
     maps = {role: stones()[role] for role in ("color", "normal", "roughness")}
     maps["ao"] = 255 - stones()["roughness"] // 3
-    bpy.ops.tilewright.generate(filepath=str(save_set(tmp_path / "set", maps)), tiles=16, mapping=mapping, scale=1.5)
+    bpy.ops.tilewright.generate(
+        filepath=str(save_set(tmp_path / "set", maps)), tiles=16, mapping=mapping, scale=1.5
+    )
     original = plane.active_material
     plane.data.transform(plane.matrix_world.Translation((1, 1, 0)))
     add_sun(40)
@@ -33,7 +35,9 @@ def test_a_baked_material_survives_export_and_import(bpy, plane, tmp_path, kind,
     if kind == "glb":
         bpy.ops.export_scene.gltf(filepath=path)
     else:
-        bpy.ops.export_scene.fbx(filepath=path, path_mode="COPY", embed_textures=True, object_types={"MESH"})
+        bpy.ops.export_scene.fbx(
+            filepath=path, path_mode="COPY", embed_textures=True, object_types={"MESH"}
+        )
     bpy.ops.wm.read_homefile(use_empty=True)
     (bpy.ops.import_scene.gltf if kind == "glb" else bpy.ops.import_scene.fbx)(filepath=path)
     add_sun(40)
@@ -67,7 +71,11 @@ def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):
     assert errors(before, shown())[0] == 0
 
     names, described = data_names(), json.loads((tmp_path / "tileset.json").read_text())
-    for change, cause in (({"format": 2}, "format 2, from a newer"), ({"index": "../index.png"}, "not a plain file name"), ({"gutter": 1}, "not the atlas")):
+    for change, cause in (
+        ({"format": 2}, "format 2, from a newer"),
+        ({"index": "../index.png"}, "not a plain file name"),
+        ({"gutter": 1}, "not the atlas"),
+    ):
         (tmp_path / "tileset.json").write_text(json.dumps(described | change))
         with pytest.raises(RuntimeError, match=cause):
             bpy.ops.tilewright.import_tile_set(directory=str(tmp_path))
@@ -81,7 +89,9 @@ def test_the_texture_cache_of_cycles_changes_nothing(bpy, photo, tmp_path):
     pictures = []
     for cached in (False, True):
         bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "material.blend"))
-        bpy.context.scene.render.use_texture_cache = bpy.context.scene.render.use_auto_generate_texture_cache = cached
+        bpy.context.scene.render.use_texture_cache = (
+            bpy.context.scene.render.use_auto_generate_texture_cache
+        ) = cached
         node_of(bpy.data.materials[0], "MAPPING").inputs["Location"].default_value = (-0.3, -0.2, 0)
         pictures.append(render(size=256, samples=16))
     assert list(tmp_path.rglob("*.tx"))
@@ -108,16 +118,26 @@ def test_the_reference_shader_draws_what_bake_writes(photo, tmp_path):
     moderngl = pytest.importorskip("moderngl")
     made = make(photo, tmp_path / "set")
     baked = bake(tmp_path / "set", (7, 5))["color"].astype(float)
-    context = moderngl.create_standalone_context(backend="egl", libgl="libGL.so.1", libegl="libEGL.so.1")
-    program = context.program(VERTEX, "#version 330\n" + (ROOT / "docs/lookup.glsl").read_text() + FRAGMENT)
-    for unit, (name, file) in enumerate((("tileIndex", made["index"]), ("atlas", made["maps"]["color"]))):
+    context = moderngl.create_standalone_context(
+        backend="egl", libgl="libGL.so.1", libegl="libEGL.so.1"
+    )
+    program = context.program(
+        VERTEX, "#version 330\n" + (ROOT / "docs/lookup.glsl").read_text() + FRAGMENT
+    )
+    for unit, (name, file) in enumerate(
+        (("tileIndex", made["index"]), ("atlas", made["maps"]["color"]))
+    ):
         pixels = read_channels(tmp_path / "set" / file)
         texture = context.texture(pixels.shape[1::-1], 3, pixels[::-1].tobytes())
         if name == "atlas":
             texture.build_mipmaps()
         texture.use(unit)
         program[name] = unit
-    program["sourceSize"], program["tileSize"], program["gutter"] = made["source_size"], made["tile_size"], made["gutter"]
+    program["sourceSize"], program["tileSize"], program["gutter"] = (
+        made["source_size"],
+        made["tile_size"],
+        made["gutter"],
+    )
     program["span"] = tuple(np.divide(baked.shape[1::-1], made["source_size"]))
     for _ in ("full size", "first mipmap"):
         frame = context.simple_framebuffer(baked.shape[1::-1])

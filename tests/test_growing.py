@@ -8,7 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from measures import border, detail, odd
 from PIL import Image
-from samples import as_bytes, assert_refused, bake, bricks, command, make, noise, periodic, run_task, save, stones
+from samples import (
+    as_bytes,
+    assert_refused,
+    bake,
+    bricks,
+    command,
+    make,
+    noise,
+    periodic,
+    run_task,
+    save,
+    stones,
+)
 
 from tilewright.engine.cuts.dijkstra import ANYWHERE, shortest_closed_cut, shortest_cut
 from tilewright.engine.cuts.shapes import block_cut
@@ -40,7 +52,9 @@ def wrap_step(tile):
 
 def recipe_for(grower, pixels, shape, **settings):
     chosen = GrowSettings(**settings)
-    guide = build_guide(Source("", [Map("color", pixels, {"color": None})], pixels.shape[:2]), "lab")
+    guide = build_guide(
+        Source("", [Map("color", pixels, {"color": None})], pixels.shape[:2]), "lab"
+    )
     return grower(guide, find_pattern(guide, chosen), shape, chosen)
 
 
@@ -48,18 +62,32 @@ def boundary_cost(right_side, left, right, closed):
     """Every pair of neighbouring pixels that the cut separates."""
     rows, columns = right_side.shape
     pairs = [((y, x), (y, x + 1)) for y in range(rows) for x in range(columns - 1)]
-    pairs += [((y, x), ((y + 1) % rows, x)) for y in range(rows - 1 + closed) for x in range(columns)]
-    return sum(left[a] + right[b] for pair in pairs for a, b in (pair, pair[::-1]) if right_side[b] and not right_side[a])
+    pairs += [
+        ((y, x), ((y + 1) % rows, x)) for y in range(rows - 1 + closed) for x in range(columns)
+    ]
+    return sum(
+        left[a] + right[b]
+        for pair in pairs
+        for a, b in (pair, pair[::-1])
+        if right_side[b] and not right_side[a]
+    )
 
 
 @given(seeds, st.integers(2, 4), st.integers(2, 4), st.booleans())
 def test_dijkstra_equals_brute_force(seed, rows, columns, closed):
     left, right = np.random.default_rng(seed).random((2, rows, columns), np.float32) ** 3
     lowest = min(
-        boundary_cost(np.pad(np.reshape(inner, (rows, -1)), ((0, 0), (1, 1)), constant_values=(0, 1)) > 0, left, right, closed)
+        boundary_cost(
+            np.pad(np.reshape(inner, (rows, -1)), ((0, 0), (1, 1)), constant_values=(0, 1)) > 0,
+            left,
+            right,
+            closed,
+        )
         for inner in itertools.product((0, 1), repeat=rows * (columns - 2))
     )
-    cut = shortest_closed_cut(left, right, range(1, columns)) if closed else shortest_cut(left, right)
+    cut = (
+        shortest_closed_cut(left, right, range(1, columns)) if closed else shortest_cut(left, right)
+    )
     assert cut.cost == pytest.approx(lowest, rel=1e-5)
     assert boundary_cost(cut.right_side, left, right, closed) == pytest.approx(lowest, rel=1e-5)
 
@@ -76,7 +104,10 @@ def test_a_seam_counts_as_hidden_when_it_occurs_elsewhere():
     image = np.dstack([noise(12, 20, 2, sigma=0.3), np.ones((12, 20), np.float32)])
     # The seam that period 16 makes after column 1 already occurs after column 8.
     image[:, 8], image[:, 9] = image[:, 17], image[:, 2]
-    costs = {at: shortest_cut(*seam_costs(image, 16, at, closed=False)).cost for at in (AT_THE_CUT, (0, 7))}
+    costs = {
+        at: shortest_cut(*seam_costs(image, 16, at, closed=False)).cost
+        for at in (AT_THE_CUT, (0, 7))
+    }
     assert costs[0, 7] == pytest.approx(12 * 2 * 0.02)
     assert costs[AT_THE_CUT] > 2 * costs[0, 7]
     best = coarse_to_fine(image, [15, 16, 17], closed=False)
@@ -93,7 +124,9 @@ def test_the_two_cuts_of_an_l_meet_in_one_path():
 
 def test_cielab_matches_published_values():
     colours = to_lab(np.float32([[(1, 1, 1), (1, 0, 0), (0, 0, 1)]]))[0]
-    np.testing.assert_allclose(colours, [(100, 0, 0), (53.24, 80.09, 67.2), (32.3, 79.19, -107.86)], atol=0.1)
+    np.testing.assert_allclose(
+        colours, [(100, 0, 0), (53.24, 80.09, 67.2), (32.3, 79.19, -107.86)], atol=0.1
+    )
 
 
 @GROWING
@@ -131,7 +164,11 @@ def test_matching_beats_few_candidates_which_beat_random_placement(tmp_path):
         grown = produce("grow", bricks(200, 200), tmp_path / name, size=(400, 400), **settings)
         return odd(Image.fromarray(bricks(200, 200)), Image.fromarray(grown))
 
-    assert strangeness("all") < strangeness("some", candidates=6) < strangeness("none", placement="random", join="straight")
+    assert (
+        strangeness("all")
+        < strangeness("some", candidates=6)
+        < strangeness("none", placement="random", join="straight")
+    )
 
 
 def test_blocks_overlap_by_a_sixth_and_feather_weights_sum_to_one():
@@ -151,9 +188,13 @@ def test_blocks_overlap_by_a_sixth_and_feather_weights_sum_to_one():
 @pytest.mark.parametrize("grower", [quilt, smart_copy])
 def test_memory_keeps_a_part_from_recurring_nearby(grower, monkeypatch):
     def doubled_share(seed):
-        recipe = recipe_for(grower, stones()["color"], (600, 600), match_tone=False, rho=0, seed=seed)
+        recipe = recipe_for(
+            grower, stones()["color"], (600, 600), match_tone=False, rho=0, seed=seed
+        )
         places = np.arange(256 * 256, dtype=np.float32).reshape(256, 256, 1)
-        copied = Replay(recipe, places, np.zeros(1), recipe.scale).render(recipe.pieces[recipe.outputs[0]])
+        copied = Replay(recipe, places, np.zeros(1), recipe.scale).render(
+            recipe.pieces[recipe.outputs[0]]
+        )
         corners = itertools.product(range(0, 600, 150), repeat=2)
         windows = (copied[y : y + 150, x : x + 150] for y, x in corners)
         return np.mean([1 - len(np.unique(each)) / each.size for each in windows])
@@ -173,7 +214,9 @@ def test_a_seamless_tile_keeps_most_of_the_source(tmp_path, method):
 @CLOSING
 @pytest.mark.parametrize("axes", ["x", "y"])
 def test_one_axis_leaves_the_other_whole(tmp_path, method, axes):
-    tile = produce("seamless", as_bytes(noise(150, 150, sigma=3)), tmp_path, method=method, axes=axes).astype(int)
+    tile = produce(
+        "seamless", as_bytes(noise(150, 150, sigma=3)), tmp_path, method=method, axes=axes
+    ).astype(int)
     tile = tile if axes == "x" else tile.swapaxes(0, 1)
     assert len(tile) == 150
     assert np.abs(tile[:, 0] - tile[:, -1]).mean() < 8 < 20 < np.abs(tile[0] - tile[-1]).mean()
@@ -197,12 +240,20 @@ def test_a_source_that_tiles_is_kept_whole(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("task", "method"), [("seamless", "overlap"), ("seamless", "cut-primed"), ("grow", "quilt"), ("grow", "cut-primed")]
+    ("task", "method"),
+    [
+        ("seamless", "overlap"),
+        ("seamless", "cut-primed"),
+        ("grow", "quilt"),
+        ("grow", "cut-primed"),
+    ],
 )
 def test_every_method_honours_the_mask(tmp_path, task, method):
     source, mask = as_bytes(0.6 * noise(200, 200)), np.zeros((200, 200), np.uint8)
     source[30:55, 140:170], mask[30:55, 140:170] = (255, 255, 0), 255
-    result = produce(task, source, tmp_path, method=method, size=(300, 300), mask=save(tmp_path / "m.png", mask))
+    result = produce(
+        task, source, tmp_path, method=method, size=(300, 300), mask=save(tmp_path / "m.png", mask)
+    )
     assert result[..., :2].min(2).max() < 200
 
 
@@ -213,17 +264,31 @@ def test_a_tile_set_from_the_cut_primed_tile(tmp_path, photo, layout):
 
 
 def test_a_small_sample_is_grown_first_at_the_same_feature_size(tmp_path):
-    made = make(save(tmp_path / "s.png", stones()["color"][:90, :90]), tmp_path / "set", grow=(400, 400))
+    made = make(
+        save(tmp_path / "s.png", stones()["color"][:90, :90]), tmp_path / "set", grow=(400, 400)
+    )
     assert made["source_size"] == [90, 90]
     assert min(made["tile_size"]) >= 100
 
 
 def test_the_commands_and_their_refusals(tmp_path, photo):
-    assert command("grow", photo, "--size", "300x200", "--tileable", "--out", tmp_path / "g").returncode == 0
+    assert (
+        command(
+            "grow", photo, "--size", "300x200", "--tileable", "--out", tmp_path / "g"
+        ).returncode
+        == 0
+    )
     assert Image.open(tmp_path / "g/color.png").size == (300, 200)
-    assert command("seamless", photo, "--method", "cut-primed", "--out", tmp_path / "s").returncode == 0
-    assert_refused(command("grow", photo, "--block", 300, "--out", tmp_path / "x"), "--block", "Lower")
-    assert_refused(command("grow", photo, "--size", "99999x64", "--out", tmp_path / "x"), "--size", "Lower")
+    assert (
+        command("seamless", photo, "--method", "cut-primed", "--out", tmp_path / "s").returncode
+        == 0
+    )
+    assert_refused(
+        command("grow", photo, "--block", 300, "--out", tmp_path / "x"), "--block", "Lower"
+    )
+    assert_refused(
+        command("grow", photo, "--size", "99999x64", "--out", tmp_path / "x"), "--size", "Lower"
+    )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["g", "s"]
 
 
@@ -231,4 +296,7 @@ def test_the_operators_give_ordinary_images(bpy, image):
     bpy.ops.tilewright.seamless(image=image.name, size=(128, 128))
     bpy.ops.tilewright.grow(image=image.name, size=(300, 200))
     sizes = {each.name: tuple(each.size) for each in bpy.data.images if each.packed_file}
-    assert sizes == {"pebbles_color seamless color": (128, 128), "pebbles_color grown color": (300, 200)}
+    assert sizes == {
+        "pebbles_color seamless color": (128, 128),
+        "pebbles_color grown color": (300, 200),
+    }

@@ -36,8 +36,14 @@ def sources(tmp_path):
     root = tmp_path / "sources"
     save(root / "walls" / "brick.png", picture(0))
     save(root / "floors" / "brick.png", picture(1))
-    oak = save_set(root / "floors" / "Oak", {"Color": picture(2), "Roughness": picture(3), "Preview": picture(4)})
-    pack(root / "<b>Vendor & Co.zip", {f"textures/{path.name}": path.read_bytes() for path in oak.iterdir()})
+    oak = save_set(
+        root / "floors" / "Oak",
+        {"Color": picture(2), "Roughness": picture(3), "Preview": picture(4)},
+    )
+    pack(
+        root / "<b>Vendor & Co.zip",
+        {f"textures/{path.name}": path.read_bytes() for path in oak.iterdir()},
+    )
     return root
 
 
@@ -55,7 +61,10 @@ def wait_until(condition):
 def test_scanning_finds_photographs_sets_and_zips(sources):
     save_set(sources / "mixed", {"color": picture(0), "normal": picture(1)})
     save(sources / "mixed" / "rusty_metal.png", picture(2))
-    assert {key: (entry.name, entry.catalog, len(entry.files)) for key, entry in entries_of(sources).items()} == {
+    assert {
+        key: (entry.name, entry.catalog, len(entry.files))
+        for key, entry in entries_of(sources).items()
+    } == {
         "<b>Vendor & Co.zip": ("<b>Vendor & Co", [], 3),
         "floors/brick.png": ("brick", ["floors"], 1),
         "floors/Oak": ("Oak", ["floors"], 3),
@@ -88,7 +97,12 @@ def test_a_settings_file_as_notepad_saves_it(sources, tmp_path, encoding):
     (tmp_path / "s.toml").write_bytes(SETTINGS.replace("\n", "\r\n").encode(encoding))
     entries = entries_of(sources, tmp_path / "s.toml")
     wall = entries["walls/brick.png"]
-    assert (wall.name, wall.tags, wall.settings["tiles"], wall.settings["tile_size"]) == ("Mauer ä", ["mine"], 4, 20)
+    assert (wall.name, wall.tags, wall.settings["tiles"], wall.settings["tile_size"]) == (
+        "Mauer ä",
+        ["mine"],
+        4,
+        20,
+    )
     assert entries["floors/brick.png"].settings["tile_size"] == 0
     assert "floors/Oak" not in entries
 
@@ -135,7 +149,10 @@ def test_a_library_is_built_killed_resumed_and_moved(bpy, sources, tmp_path, pac
     bpy.ops.mesh.primitive_plane_add()
     add_sun(70)
     for entry in (each for each in summary["materials"] if not each["error"]):
-        with bpy.data.libraries.load(str(moved / entry["blend"]), link=True, assets_only=True) as (found, wanted):
+        with bpy.data.libraries.load(str(moved / entry["blend"]), link=True, assets_only=True) as (
+            found,
+            wanted,
+        ):
             wanted.materials = found.materials
         (material,) = wanted.materials
         assert material.name == entry["name"]
@@ -149,7 +166,11 @@ def test_a_library_is_built_killed_resumed_and_moved(bpy, sources, tmp_path, pac
 def test_a_second_run_redoes_only_what_changed(sources, tmp_path):
     def built(**options):
         summary = tilewright.library(sources, sources / "library", tiles=2, **options)
-        return {each["source"]: each["status"] for each in summary["materials"] if each["status"] != "unchanged"}
+        return {
+            each["source"]: each["status"]
+            for each in summary["materials"]
+            if each["status"] != "unchanged"
+        }
 
     assert len(built()) == 4
     os.utime(sources / "floors/brick.png", (1, 1))
@@ -157,7 +178,11 @@ def test_a_second_run_redoes_only_what_changed(sources, tmp_path):
     save(sources / "walls" / "brick.png", picture(9))
     (sources / "tilewright.toml").write_text("[material.Oak]\nseed = 3")
     (sources / "<b>Vendor & Co.zip").unlink()
-    assert built() == {"walls/brick.png": "built", "floors/Oak": "built", "<b>Vendor & Co.zip": "orphaned"}
+    assert built() == {
+        "walls/brick.png": "built",
+        "floors/Oak": "built",
+        "<b>Vendor & Co.zip": "orphaned",
+    }
     assert built(prune=True) == {}
     assert len(list(sources.rglob("*.blend"))) == 3
 
@@ -196,15 +221,30 @@ def test_a_cluster_finishes_when_a_worker_is_killed(sources, tmp_path):
 
         def start(*arguments):
             environment = {**os.environ, "PYTHONPATH": str(tmp_path / "path")}
-            process = running.enter_context(subprocess.Popen(arguments, env=environment, cwd=tmp_path))
+            process = running.enter_context(
+                subprocess.Popen(arguments, env=environment, cwd=tmp_path)
+            )
             running.callback(process.kill)
             return process
 
         start(sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", str(port), *local)
-        worker = (sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny", *local)
+        worker = (
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            *local,
+        )
         workers = [start(*worker) for _ in range(2)]
-        client = start(*COMMAND, "library", sources, "--out", out, "--scheduler", address, "--tiles", "4")
-        wait_until(lambda: list(out.glob("materials/[!.]*")) and len(list(out.glob("materials/.*"))) == 2)
+        client = start(
+            *COMMAND, "library", sources, "--out", out, "--scheduler", address, "--tiles", "4"
+        )
+        wait_until(
+            lambda: list(out.glob("materials/[!.]*")) and len(list(out.glob("materials/.*"))) == 2
+        )
         workers[0].kill()
         assert client.wait(300) == 0
     assert len(list(out.rglob("*.blend"))) == len(list(out.glob("materials/*"))) == 7

@@ -60,7 +60,11 @@ def test_every_panel_in_every_state(bpy, pebble_set, photo, monkeypatch, tmp_pat
     from tilewright import panels
     from tilewright.operators.base import Running
 
-    assert {each.bl_space_type for each in panels.CLASSES} == {"VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR"}
+    assert {each.bl_space_type for each in panels.CLASSES} == {
+        "VIEW_3D",
+        "NODE_EDITOR",
+        "IMAGE_EDITOR",
+    }
     assert "no active mesh" in drawn(bpy)
     bpy.ops.mesh.primitive_plane_add()
     assert "no source image" in drawn(bpy)
@@ -69,7 +73,11 @@ def test_every_panel_in_every_state(bpy, pebble_set, photo, monkeypatch, tmp_pat
     bpy.ops.tilewright.paint_mask()
     assert "With 3 more maps" in drawn(bpy)
     with monkeypatch.context() as patch:
-        patch.setattr(Running, "progress", SimpleNamespace(job=SimpleNamespace(label="Cutting the tiles", fraction=0.5)))
+        patch.setattr(
+            Running,
+            "progress",
+            SimpleNamespace(job=SimpleNamespace(label="Cutting the tiles", fraction=0.5)),
+        )
         assert "Cutting the tiles" in drawn(bpy)
     bpy.ops.tilewright.generate(tiles=16)
     bpy.ops.tilewright.choose_tile(tile=2, toggle=True)
@@ -91,7 +99,12 @@ def test_the_image_dialogs_draw(bpy):
 
     for operator in (images.TILEWRIGHT_OT_seamless, images.TILEWRIGHT_OT_grow):
         values, shown = bpy.context.window_manager.operator_properties_last(operator.bl_idname), []
-        operator.draw(SimpleNamespace(layout=CheckedLayout(bpy, shown), group=operator.group, bl_rna=values.bl_rna), None)
+        operator.draw(
+            SimpleNamespace(
+                layout=CheckedLayout(bpy, shown), group=operator.group, bl_rna=values.bl_rna
+            ),
+            None,
+        )
         assert {"method", "size", "distance"} <= set(shown)
 
 
@@ -104,8 +117,17 @@ def test_every_operator_property_has_a_tooltip(bpy):
 def test_enabling_and_disabling_leaves_nothing_behind(bpy):
     def traces():
         types = [name for name in dir(bpy.types) if "TILEWRIGHT" in name]
-        properties = [name for kind in (bpy.types.Scene, bpy.types.NodeGroupOutput) for name in kind.bl_rna.properties.keys() if "tilewright" in name]  # noqa: SIM118
-        menu = [each for each in bpy.types.IMAGE_MT_image._dyn_ui_initialize() if "tilewright" in each.__module__]
+        properties = [
+            name
+            for kind in (bpy.types.Scene, bpy.types.NodeGroupOutput)
+            for name in kind.bl_rna.properties.keys()
+            if "tilewright" in name
+        ]  # noqa: SIM118
+        menu = [
+            each
+            for each in bpy.types.IMAGE_MT_image._dyn_ui_initialize()
+            if "tilewright" in each.__module__
+        ]
         return types + properties + menu
 
     present = len(traces())

@@ -18,7 +18,9 @@ def random_source(random, folder):
     height, width = random.choice([48, 49, 63, 80, 131, 200, 333], 2)
     channels = random.integers(1, 5)
     textures = (
-        lambda: noise(height, width, 4, sigma=random.choice([0.3, 2, 15]), wraps=random.random() < 0.3),
+        lambda: noise(
+            height, width, 4, sigma=random.choice([0.3, 2, 15]), wraps=random.random() < 0.3
+        ),
         lambda: np.tile(bricks(height, width) / 255, 2),
         lambda: np.tile(periodic(height, width, random.integers(4, 40, 2)) / 255, 2),
         lambda: np.broadcast_to(noise(4, width, 4)[:1], (height, width, 4)),
@@ -27,10 +29,17 @@ def random_source(random, folder):
     )
     unit = textures[random.integers(len(textures))]()[..., :channels].astype(float)
     depth = random.choice([np.uint8, np.uint16, np.float32])
-    scaled = (unit - 0.2) * random.choice([1e-6, 1, 1e6]) if depth == np.float32 else unit * np.iinfo(depth).max
+    scaled = (
+        (unit - 0.2) * random.choice([1e-6, 1, 1e6])
+        if depth == np.float32
+        else unit * np.iinfo(depth).max
+    )
     if depth == np.float32 and channels == 2:
         scaled = scaled[..., :1]
-    for role in ("color", *random.choice(["normal", "height", "orm", "opacity"], random.integers(3), False)):
+    for role in (
+        "color",
+        *random.choice(["normal", "height", "orm", "opacity"], random.integers(3), False),
+    ):
         save(folder / f"a_{role}.png", scaled.astype(depth))
     mask = np.zeros((height, width), np.uint8)
     mask[: random.integers(height), : random.integers(width)] = 255
@@ -47,16 +56,29 @@ def random_settings(random, group):
         elif isinstance(default, bool):
             values[name] = not default
         elif isinstance(default, int | float):
-            values[name] = type(default)(np.clip(random.choice(LENGTHS), about.low, min(about.high, 6 if name in ("o_max", "candidates") else 999)))
+            values[name] = type(default)(
+                np.clip(
+                    random.choice(LENGTHS),
+                    about.low,
+                    min(about.high, 6 if name in ("o_max", "candidates") else 999),
+                )
+            )
         elif name == "corners" and random.random() < 0.3:
-            values[name] = tuple(np.add((0, 0, 70, 0, 70, 70, 0, 70), random.uniform(0, 30, 8)).tolist())
+            values[name] = tuple(
+                np.add((0, 0, 70, 0, 70, 70, 0, 70), random.uniform(0, 30, 8)).tolist()
+            )
         elif isinstance(default, tuple) and len(default) == 2 and random.random() < 0.6:
-            values[name] = tuple((random.choice(LENGTHS[4:], 2) * (1 if name == "period" else 2)).tolist())
+            values[name] = tuple(
+                (random.choice(LENGTHS[4:], 2) * (1 if name == "period" else 2)).tolist()
+            )
     return {"size": (150, 120)} | values if group is GrowSettings else values
 
 
 @pytest.mark.parametrize("seed", range(CASES))
-@pytest.mark.parametrize(("task", "group"), [("make", TileSetSettings), ("seamless", SeamlessSettings), ("grow", GrowSettings)])
+@pytest.mark.parametrize(
+    ("task", "group"),
+    [("make", TileSetSettings), ("seamless", SeamlessSettings), ("grow", GrowSettings)],
+)
 def test_a_result_or_a_clear_refusal(tmp_path, task, group, seed):
     random = np.random.default_rng([seed, len(group.declared())])
     mask = random_source(random, tmp_path / "source")
@@ -72,6 +94,8 @@ def test_a_result_or_a_clear_refusal(tmp_path, task, group, seed):
         cause_and_remedy = str(error)
     else:
         assert all(np.isfinite(plane).all() for plane in planes)
-        assert {plane.shape[1::-1] for plane in planes} == {settings.get("size") or next(iter(planes)).shape[1::-1]}
+        assert {plane.shape[1::-1] for plane in planes} == {
+            settings.get("size") or next(iter(planes)).shape[1::-1]
+        }
         return
     assert cause_and_remedy.count(". ") >= 1

@@ -48,10 +48,17 @@ def process(*command: Any, runs: int = 3, **environment: str) -> tuple[float, st
 
     def once() -> None:
         nonlocal peak
-        with psutil.Popen(list(map(str, command)), env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        with psutil.Popen(
+            list(map(str, command)),
+            env=os.environ | environment,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        ) as child:
             while child.poll() is None:
                 try:
-                    peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(True))))
+                    peak = max(
+                        peak, sum(each.memory_info().rss for each in (child, *child.children(True)))
+                    )
                     child.wait(0.1)
                 except psutil.Error:
                     continue
@@ -64,7 +71,10 @@ class Benchmark:
     def __init__(self, corpus: Path, scratch: Path) -> None:
         self.scratch, self.out = scratch, scratch / "out"
         self.bricks = corpus / "pbr" / "Bricks008"
-        self.leaves, self.pebbles = (corpus / "photos" / "irregular" / name for name in ("leaves_forest.jpg", "pebbles_small.jpg"))
+        self.leaves, self.pebbles = (
+            corpus / "photos" / "irregular" / name
+            for name in ("leaves_forest.jpg", "pebbles_small.jpg")
+        )
 
     def make(self, source: Path, *options: Any, **more: Any) -> tuple[float, str]:
         return process(*COMMAND, "make", source, "--out", self.out, *options, **more)
@@ -79,13 +89,28 @@ class Benchmark:
             for atlas in atlases:
                 atlas.save(self.scratch / "floor.png", compress_level=1)
 
-        yield "`make` Bricks008, 16 tiles / Pillow's floor", ours, best(decode_and_encode, 2), memory
+        yield (
+            "`make` Bricks008, 16 tiles / Pillow's floor",
+            ours,
+            best(decode_and_encode, 2),
+            memory,
+        )
 
     def photo(self) -> Iterator[Row]:
         ours, memory = self.make(self.leaves, "--tiles", 16)
-        gmic, theirs = process("gmic", self.leaves, "frame_seamless", "32,9,0,100", "-o", self.scratch / "g.png", runs=1)
+        gmic, theirs = process(
+            "gmic",
+            self.leaves,
+            "frame_seamless",
+            "32,9,0,100",
+            "-o",
+            self.scratch / "g.png",
+            runs=1,
+        )
         yield "`make` leaves, 16 tiles / G'MIC frame_seamless", ours, gmic, f"{memory} / {theirs}"
-        cold, memory = self.make(self.leaves, "--tiles", 16, runs=1, TILEWRIGHT_CACHE=str(self.scratch / "cold"))
+        cold, memory = self.make(
+            self.leaves, "--tiles", 16, runs=1, TILEWRIGHT_CACHE=str(self.scratch / "cold")
+        )
         yield "the first run, compiling / a warm one", cold, ours, memory
 
     def click(self) -> Iterator[Row]:
@@ -96,17 +121,41 @@ class Benchmark:
         image = bpy.data.images.load(str(self.leaves))
         ours = best(lambda: bpy.ops.tilewright.generate(image=image.name, tiles=16), 6)
         target = self.scratch / "tile.jpg"
-        peer = best(lambda: (target.unlink(True), subprocess.run([sys.executable, "-m", "img2texture", self.leaves, target], check=True)), 5)
+        peer = best(
+            lambda: (
+                target.unlink(True),
+                subprocess.run(
+                    [sys.executable, "-m", "img2texture", self.leaves, target], check=True
+                ),
+            ),
+            5,
+        )
         origin = Origin(tuple(Part(0, str(path)) for path in self.bricks.iterdir()))
-        progress, steps = Progress(generate([bpy.context.object], origin, TileSetSettings(), MaterialSettings())), []
+        progress, steps = (
+            Progress(generate([bpy.context.object], origin, TileSetSettings(), MaterialSettings())),
+            [],
+        )
         while not hasattr(progress, "result"):
             steps.append(best(progress.advance, 1))
             time.sleep(0.03)
-        yield "click to material / img2texture", ours, peer, f"longest stall on Bricks008: {max(steps):.2f} s"
+        yield (
+            "click to material / img2texture",
+            ours,
+            peer,
+            f"longest stall on Bricks008: {max(steps):.2f} s",
+        )
 
     def quilting(self) -> Iterator[Row]:
         ours = best(lambda: tilewright.grow(self.pebbles, self.out, size=(1024, 1024)), 5)
-        gmic, _ = process("gmic", self.pebbles, "syntexturize_matchpatch", "1024,1024", "-o", self.scratch / "g.png", runs=2)
+        gmic, _ = process(
+            "gmic",
+            self.pebbles,
+            "syntexturize_matchpatch",
+            "1024,1024",
+            "-o",
+            self.scratch / "g.png",
+            runs=2,
+        )
         yield "quilting to 1024 px / G'MIC matchpatch", ours, gmic, ""
 
     def seamless(self) -> Iterator[Row]:
@@ -140,7 +189,10 @@ class Benchmark:
         bpy.ops.tilewright.generate(filepath=str(self.bricks), tiles=16, scale=4)
         tiled, plain = bpy.context.object.active_material, new_material("Plain")
         files = tilewright.seamless(self.bricks, self.out)["files"]
-        images = {role: new_image(role, str(path), "srgb" if role == "color" else "data") for role, path in files.items()}
+        images = {
+            role: new_image(role, str(path), "srgb" if role == "color" else "data")
+            for role, path in files.items()
+        }
         wire_plain(plain, images, (4, 4))
         apply_relief(plain, MaterialSettings())
         scene = preview_scene(tiled)
@@ -162,7 +214,10 @@ class Benchmark:
             shutil.rmtree(folder := self.scratch / "set", ignore_errors=True)
             folder.mkdir()
             for role, pixels in maps.items():
-                planes = [Image.fromarray(plane).resize((side, side)) for plane in pixels.transpose(2, 0, 1)]
+                planes = [
+                    Image.fromarray(plane).resize((side, side))
+                    for plane in pixels.transpose(2, 0, 1)
+                ]
                 write_image(folder, f"a_{role}", np.dstack(planes))
             seconds, memory = self.make(folder, runs=1)
             if before:
@@ -177,7 +232,12 @@ class Benchmark:
                 write_image(folder, f"source{n}", color[3 * n : 3 * n + 96, :96])
             options = ("--out", self.scratch / f"library{count}", "--jobs", 2, "--tiles", 4)
             results.append(process(*COMMAND, "library", folder, *options, runs=1))
-        yield "a library of 200 / of 20", results[0][0], results[1][0], f"{results[0][1]} / {results[1][1]}"
+        yield (
+            "a library of 200 / of 20",
+            results[0][0],
+            results[1][0],
+            f"{results[0][1]} / {results[1][1]}",
+        )
 
     def _scene(self) -> Any:
         import bpy
@@ -188,7 +248,17 @@ class Benchmark:
         return bpy
 
 
-PARTS = ("floor", "photo", "click", "quilting", "seamless", "cores", "rendering", "sizes", "library")
+PARTS = (
+    "floor",
+    "photo",
+    "click",
+    "quilting",
+    "seamless",
+    "cores",
+    "rendering",
+    "sizes",
+    "library",
+)
 
 
 def main() -> None:
@@ -205,7 +275,9 @@ def main() -> None:
         for part in options.only:
             print(f"Measuring: {part}", file=sys.stderr, flush=True)
             for name, ours, other, remark in getattr(benchmark, part)():
-                lines.append(f"| {name} | {ours:.2f} / {other:.2f} | {ours / other:.2f} | {remark} |")
+                lines.append(
+                    f"| {name} | {ours:.2f} / {other:.2f} | {ours / other:.2f} | {remark} |"
+                )
     print(*lines, sep="\n")
 
 

@@ -1,16 +1,17 @@
 """Finding where the source resembles a canvas: every position at once by FFT, then finely."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import product
 
 import numpy as np
 
 from ..arrays import Array, Pair, floats
-from ..filters import shrink
+from ..filters import quick_length, shrink
 from ..guide.guide import Guide
 from ..kernels import kernel
 
-SAMPLES = 1500
+SAMPLES = 900
 """Pixels compared in the neighbourhood search."""
 LATTICE_TOLERANCE = 0.35
 FLAT = 1e-3
@@ -38,7 +39,7 @@ class Matcher:
         self._features = guide.coarse[..., :-1]
         # An axis that wraps must keep its length. Others are padded to one that FFTs are quick at.
         self._padded = [
-            length if wrap else _quick_length(length)
+            length if wrap else quick_length(length)
             for length, wrap in zip(self._features.shape, guide.wraps, strict=False)
         ]
 
@@ -61,9 +62,9 @@ class Matcher:
         """
         target = shrink(canvas[..., :-1], self.guide.step).transpose(2, 0, 1)
         weighted = target * stencil.weights
-        product = self._correlate((self._spectra * self._spectrum(weighted).conj()).sum(0))
+        overlap = self._correlate((self._spectra * self._spectrum(weighted).conj()).sum(0))
         contrast = stencil.contrast + float((weighted * target).sum())
-        return ((contrast - 2 * product) / (contrast + FLAT)).clip(0).astype(np.float32)
+        return ((contrast - 2 * overlap) / (contrast + FLAT)).clip(0).astype(np.float32)
 
     def correlate(self, values: Array, weights: Array) -> Array:
         """For each coarse position, the weighted sum of coarse values in the window there."""
@@ -78,15 +79,13 @@ class Matcher:
         best, lowest = start, np.inf
         # A wide search first looks at every other position.
         for reach, stride in ((radius // 2 * 2, 2), (1, 1)) if radius > 2 else ((radius, 1),):
-            steps = np.arange(-reach, reach + 1, stride)
-            offsets = np.stack(np.meshgrid(steps, steps, indexing="ij"), -1).reshape(-1, 2)
-            # Nearest first, so that a tie keeps the position.
-            places = best + offsets[np.abs(offsets).sum(1).argsort(kind="stable")]
+            places = _offsets(reach, stride) + best
             places = places[guide.fits(places, stencil.shape)] % guide.shape
-            scores = np.empty(len(places))
-            _score_places(guide.features, target, stencil.samples, places.astype(np.int64), scores)
-            row, column = places[scores.argmin()]
-            best, lowest = (int(row), int(column)), float(scores.min())
+            sums = np.zeros((len(places), 2))
+            _score_places(guide.features, target, stencil.samples, places, sums)
+            scores = sums[:, 0] / (sums[:, 1] + FLAT * len(target))
+            row, column = places[winner := scores.argmin()].tolist()
+            best, lowest = (row, column), float(scores[winner])
         return best, lowest
 
     @cached_property
@@ -100,9 +99,9 @@ class Matcher:
     def _spectrum(self, planes: Array) -> Array:
         return np.fft.rfft2(planes.astype(np.float64), self._padded, (-2, -1))
 
-    def _correlate(self, product: Array) -> Array:
+    def _correlate(self, spectrum: Array) -> Array:
         rows, columns = self._features.shape[:2]
-        return np.fft.irfft2(product, self._padded, (0, 1))[:rows, :columns]
+        return np.fft.irfft2(spectrum, self._padded, (0, 1))[:rows, :columns]
 
 
 def on_lattice(mismatch: Array, best: float) -> Array:
@@ -114,27 +113,30 @@ def on_lattice(mismatch: Array, best: float) -> Array:
     return near & ((mismatch == lowest) | (mismatch <= best))
 
 
-def _quick_length(length: int) -> int:
-    while (2**12 * 3**6 * 5**4) % length and length < 2**12:
-        length += 1
-    return length
+@cache
+def _offsets(reach: int, stride: int) -> Array:
+    """Nearest first, so that a tie keeps the position."""
+    steps = range(-reach, reach + 1, stride)
+    return np.array(
+        sorted(product(steps, steps), key=lambda step: abs(step[0]) + abs(step[1])), np.int64
+    )
 
 
-@kernel("void(f4[:, :, ::1], f4[:, ::1], i8[:, ::1], i8[:, ::1], f8[::1])")
+@kernel("void(f4[:, :, ::1], f4[:, ::1], i8[:, ::1], i8[:, ::1], f8[:, ::1])")
 def _score_places(
-    features: Array, target: Array, samples: Array, places: Array, scores: Array
+    features: Array, target: Array, samples: Array, places: Array, sums: Array
 ) -> None:
+    """Adds each place's squared error and contrast to `sums`."""
     height, width, channels = features.shape
-    for place in range(len(places)):
-        error, contrast = 0.0, 0.0
-        for sample in range(len(samples)):
+    # Samples outermost, because the places are neighbours and so share cache lines.
+    for sample in range(len(samples)):
+        for place in range(len(places)):
             y, x = places[place, 0] + samples[sample, 0], places[place, 1] + samples[sample, 1]
-            y, x = y - height if y >= height else y, x - width if x >= width else x
-            own_error, own_contrast = np.float32(0), np.float32(0)
+            y, x = np.uint64(y - height * (y >= height)), np.uint64(x - width * (x >= width))
+            error, contrast = np.float32(0), np.float32(0)
             for channel in range(channels - 1):
                 a, b = features[y, x, channel], target[sample, channel]
-                own_error += (a - b) * (a - b)
-                own_contrast += a * a + b * b
-            error += own_error
-            contrast += own_contrast
-        scores[place] = error / (contrast + FLAT * len(samples))
+                error += (a - b) * (a - b)
+                contrast += a * a + b * b
+            sums[place, 0] += error
+            sums[place, 1] += contrast

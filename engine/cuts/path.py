@@ -94,25 +94,26 @@ def _exact_search(errors: Array, end: int, came_from: Array, costs: Array, contr
         costs[0, x] = errors[0, x] if end in (FREE, x) else np.inf
     for y in range(1, rows):
         before, now = (y - 1) % 2, y % 2
-        # From the left, the points in between lie in this row.
+        # From the left, the points in between lie in this row. The choices are written without
+        # branches, which the processor could not predict.
         best, origin = np.inf, 0
         for x in range(width):
-            if costs[before, x] <= best:
-                best, origin = costs[before, x], x
-                costs[now, x], came_from[y, x] = best + errors[y, x], x
-            else:
-                best += errors[y, x]
-                costs[now, x], came_from[y, x] = best, origin
-                if costs[before, x] <= best:
-                    best, origin = costs[before, x], x
+            above = costs[before, x]
+            origin = x if above <= best else origin
+            reached = min(above, best) + errors[y, x]
+            costs[now, x], came_from[y, x] = reached, origin
+            origin = x if above <= reached else origin
+            best = min(above, reached)
         # From the right, they lie in the row before.
         best, origin = np.inf, 0
         for x in range(width - 1, -1, -1):
-            if best + errors[y, x] < costs[now, x]:
-                costs[now, x], came_from[y, x] = best + errors[y, x], origin
+            reached, so_far, above = best + errors[y, x], costs[now, x], costs[before, x]
+            earlier = came_from[y, x]
+            came_from[y, x] = origin if reached < so_far else earlier
+            costs[now, x] = min(reached, so_far)
             best += errors[y - 1, x]
-            if costs[before, x] <= best:
-                best, origin = costs[before, x], x
+            origin = x if above <= best else origin
+            best = min(above, best)
     at = end
     if end == FREE:
         at = 0

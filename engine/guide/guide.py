@@ -129,17 +129,20 @@ class Guide:
         """For each coarse position, the sum of a cone of height 1 around each corner."""
         nearness = np.zeros(shape_of(self.coarse))
         radius = max(int(reach / self.step), 0)
-        for corner in corners:
-            slopes = []
-            for axis, length in enumerate(nearness.shape):
-                apart = np.abs(np.arange(length) - corner[axis] // self.step)
-                if self.wraps[axis]:
-                    apart = np.minimum(apart % length, -apart % length)
-                slopes.append((1 - apart / (radius + 1)).clip(0))
-            rows, columns = (np.flatnonzero(slope) for slope in slopes)
-            nearness[rows[:, None], columns] += np.minimum.outer(
-                slopes[0][rows], slopes[1][columns]
-            )
+        radius = min(radius, (min(nearness.shape) - 1) // 2) if any(self.wraps) else radius
+        slope = 1 - np.abs(np.arange(-radius, radius + 1)) / (radius + 1)
+        cone = np.minimum.outer(slope, slope)
+        for row, column in corners:
+            top, left = row // self.step - radius, column // self.step - radius
+            if any(self.wraps):
+                nearness[
+                    self.coarse_window((top * self.step, left * self.step), shape_of(cone))
+                ] += cone
+            else:
+                part = nearness[
+                    max(top, 0) : max(top + len(cone), 0), max(left, 0) : max(left + len(cone), 0)
+                ]
+                part += cone[max(-top, 0) :, max(-left, 0) :][: part.shape[0], : part.shape[1]]
         return nearness
 
     def line_strength(self, corner: Pair, length: int, axis: int) -> float:
@@ -190,7 +193,7 @@ def build_guide(source: Source, distance: str) -> Guide:
     factor = _reduction(source.shape, GUIDE_SIDE, smallest=48)
     steering = {role: each for role in STEERING if (each := source.map_for(role))}
     steering = steering or {next(iter(source.lead.roles)): source.lead}
-    groups = [_role_features(role, each, factor, distance) for role, each in steering.items()]
+    groups = parallel(lambda role: _role_features(role, steering[role], factor, distance), steering)
     shape = shape_of(groups[0])
     step = _reduction(shape, COARSE_SIDE, smallest=32)
 

@@ -1,12 +1,14 @@
 """What the guide says about the texture: its feature size, and its lattice if it has one."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
-from ..filters import best_places, blur
+from ..filters import best_places, blur, quick_length
 from ..settings import Settings
+from ..threads import together
 from .guide import Guide
 
 ORDERED = 0.15
@@ -36,12 +38,16 @@ class Pattern:
 
 
 def find_pattern(guide: Guide, settings: Settings) -> Pattern:
-    fine = guide.coarse[..., :-1]
-    fine = fine - blur(fine, min(fine.shape[:2]) / 20, guide.wraps)
-    profiles = [_axis_likeness(guide, axis) for axis in (0, 1)]
+    def far_likeness() -> float:
+        coarse = guide.coarse[..., :-1]
+        return order(coarse - blur(coarse, min(coarse.shape[:2]) / 20, guide.wraps))
+
+    ordered, *profiles = together(
+        far_likeness, *(partial(_axis_likeness, guide, n) for n in (0, 1))
+    )
     size = settings.feature_size or _feature_size(profiles) * float(guide.scale[1])
     regular = settings.pattern == "regular" or (
-        settings.pattern == "auto" and (any(settings.period) or order(fine) > ORDERED)
+        settings.pattern == "auto" and (any(settings.period) or ordered > ORDERED)
     )
     if not regular:
         return Pattern(False, size, (0, 0), ({}, {}))
@@ -74,7 +80,7 @@ def order(features: Array) -> float:
     A lattice or a set of lines has many good shifts. A patch cloned by a retoucher has one or two.
     """
     height, width = features.shape[:2]
-    padded = (height + height // 2 + 1, width + width // 2 + 1)
+    padded = (quick_length(height + height // 2 + 1), quick_length(width + width // 2 + 1))
     power = (np.abs(np.fft.rfft2(features.transpose(2, 0, 1), padded, (1, 2))) ** 2).sum(0)
     rows, columns = np.arange(height // 2 + 1)[:, None], np.arange(-(width // 2), width // 2 + 1)
     sums = np.fft.irfft2(power, padded, (0, 1))[rows, columns]
@@ -102,7 +108,7 @@ def _axis_likeness(guide: Guide, axis: int) -> Array:
     lines = np.moveaxis(guide.features[..., :-1], axis, 2)[:: guide.step]
     length = lines.shape[2]
     lines = lines.reshape(-1, length).astype(np.float64)
-    padded = length if guide.wraps[axis] else 1 << (2 * length - 1).bit_length()
+    padded = length if guide.wraps[axis] else quick_length(2 * length)
     spectra = np.fft.rfft(lines, padded)
     sums = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(0), padded)[:length]
     energy = (lines**2).sum(0)

@@ -18,6 +18,12 @@ from ..errors import InputError, WorkerError, describe_os_error
 from .cache import ENGINE, kernel_cache, ready_marker
 from .worker import EVENTS
 
+# glibc would hand each large temporary array back to the system, and fault it in again.
+KEEP_FREED_MEMORY = {
+    "MALLOC_ARENA_MAX": "1",
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**27),
+}
 COMPILING = "Compiling for this computer (first run only)"
 
 
@@ -53,7 +59,13 @@ class Worker:
         one_thread = dict.fromkeys(
             ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
         )
-        return {**os.environ, **one_thread, "PYTHONPATH": path, "NUMBA_CACHE_DIR": str(cache or "")}
+        return {
+            **os.environ,
+            **one_thread,
+            **KEEP_FREED_MEMORY,
+            "PYTHONPATH": path,
+            "NUMBA_CACHE_DIR": str(cache or ""),
+        }
 
     def start(self) -> None:
         """Start the process if none is running. It compiles its kernels straight away."""

@@ -199,7 +199,9 @@ def _add_corners(
     spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)
     eventful = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
     remark = 2 * np.abs(eventful - np.percentile(eventful, 30))
-    remark += 0.25 * np.log(guide.coarse_means(selector.deviation.clip(max=1e3) ** 3, spot, inset) + 1)
+    remark += 0.25 * np.log(
+        guide.coarse_means(selector.deviation.clip(max=1e3) ** 3, spot, inset) + 1
+    )
     remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(
         remark.shape
     )

@@ -20,7 +20,7 @@ from .proposals import Proposer, patch_length
 
 OVERLAP_SHARE = 1 / 6
 TOLERANCE = 0.1
-SHORTLIST = 6
+SHORTLIST = 4
 MEMORY = 2
 """How many blocks away a part of the source still counts as used."""
 

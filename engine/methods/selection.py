@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Box, Pair, shape_of
+from ..arrays import Array, Box, Pair, floats, shape_of
 from ..cuts.blending import seam_for
 from ..cuts.matching import Matcher, Stencil, on_lattice
 from ..cuts.path import error_map
@@ -26,6 +26,7 @@ from ..threads import parallel
 
 USUAL_SALIENCE = 0.75
 """The salience to aim for, against the source's mean. Below 1, stains become a little rarer."""
+ROUGH_FROM = 220
 WAVE = 4
 """Places that are searched side by side. It is fixed, so that results do not depend on cores."""
 
@@ -83,8 +84,8 @@ class Slot:
 class Candidate:
     corner: Pair
     cost: float
-    cut: Cut
-    errors: Array
+    pasted: Array
+    canvas: Array
 
 
 class Selector:
@@ -119,7 +120,7 @@ class Selector:
             trials = parallel(lambda each, c=crowding: self._try(*each, c[each[0].stencil]), wave)
             for (slot, _), candidates in zip(wave, trials, strict=True):
                 best = min(candidates, key=lambda each: each.cost + self._crowding_at(slot, each))
-                self.note_use(best.corner, best.cut.pasted, slot.share)
+                self.note_use(best.corner, best.pasted, slot.share)
                 kept.append(best)
         return parallel(lambda each: self._paste(*each), zip(slots, kept, strict=True))
 
@@ -166,14 +167,21 @@ class Selector:
         radius = (
             guide.length(settings.neighbourhood) if settings.neighbourhood else guide.step // 2 + 1
         )
-        candidates = []
+        # Trial cuts only rank the candidates, and do that as well on a quarter of the pixels.
+        stride = 2 if max(stencil.shape) > ROUGH_FROM else 1
+        every_other = np.s_[::stride, ::stride]
+        sparse, candidates = floats(canvas[every_other]), []
         for place in places:
             start = (place[0] * guide.step, place[1] * guide.step)
             corner, _ = self.matcher.neighbourhood_search(canvas, stencil, start, radius)
-            errors = error_map(canvas, guide.window(corner, stencil.shape))
-            cut = slot.cut(errors)
+            cut = slot.cut(error_map(sparse, guide.window(corner, stencil.shape)[every_other]))
+            pasted = cut.pasted.repeat(stride, 0).repeat(stride, 1)[
+                : len(canvas), : canvas.shape[1]
+            ]
             cost = fit[place] + priorities.cut * np.log2(cut.visibility)
-            candidates.append(Candidate(corner, cost + self._line_cost(slot, corner), cut, errors))
+            candidates.append(
+                Candidate(corner, cost + self._line_cost(slot, corner), pasted, canvas)
+            )
         return candidates
 
     def _in_lane(self, slot: Slot) -> Array:
@@ -208,7 +216,7 @@ class Selector:
     def _crowding_at(self, slot: Slot, candidate: Candidate) -> float:
         """`_crowding` at one position, counting the choices made since the search."""
         shape, priorities, step = slot.stencil.shape, self._priorities, self.guide.step
-        covered = candidate.cut.pasted[step // 2 :: step, step // 2 :: step]
+        covered = candidate.pasted[step // 2 :: step, step // 2 :: step]
         place = self.guide.coarse_window(candidate.corner, shape_of(covered))
         others = np.array(self._corners.get(shape, [])).reshape(-1, 2)
         twins = (1 - np.abs(others - candidate.corner).max(1) / (min(shape) / 6)).clip(0).sum()
@@ -244,7 +252,8 @@ class Selector:
 
     def _paste(self, slot: Slot, kept: Candidate) -> Paste:
         shift = (kept.corner[0] - slot.box.top, kept.corner[1] - slot.box.left)
-        seam = seam_for(kept.cut.pasted, kept.errors, self.guide, self._settings)
+        errors = error_map(kept.canvas, self.guide.window(kept.corner, slot.stencil.shape))
+        seam = seam_for(slot.cut(errors).pasted, errors, self.guide, self._settings)
         return Paste(slot.box, shift, SOURCE, seam)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Array, Pair
-from ..cuts.shapes import patch_cut
+from ..cuts.shapes import Cut, patch_cut
 from ..guide.guide import Guide
 from ..guide.pattern import Pattern
 from ..progress import report, span
@@ -108,7 +108,9 @@ def derive_tiles(
     def under_middle(frame: Piece) -> Array:
         return np.ascontiguousarray(replay.render(frame)[box.within(frame.box).slices])
 
-    cut = partial(patch_cut, belt=geometry.belt, settings=settings)
+    def cut(errors: Array) -> Cut:
+        return patch_cut(errors, max(geometry.belt * len(errors) // box.shape[0], 2), settings)
+
     slots = [
         Slot(
             box,

@@ -36,7 +36,7 @@ def diagnose(source: Source) -> list[str]:
 
 def _lines_converge(grey: Array) -> bool:
     for family in (0, 1):
-        first, second = (find_lines(half)[family] for half in np.array_split(grey, 2, family))
+        first, second = (find_lines(half, (family,))[0] for half in np.array_split(grey, 2, family))
         clear = min(first.clarity, second.clarity) > CLEAR
         if clear and abs(first.tilt - second.tilt) > CONVERGING:
             return True

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..filters import quick_length
 
 MAX_TILT = 12.0
 CLEAR = 1.9
@@ -18,14 +19,14 @@ class Lines:
     clarity: float
 
 
-def find_lines(grey: Array) -> tuple[Lines, Lines]:
-    """The nearly horizontal and the nearly vertical family in a 2D image."""
+def find_lines(grey: Array, families: tuple[int, ...] = (0, 1)) -> list[Lines]:
+    """In a 2D image, family 0 is the nearly horizontal one, and 1 the nearly vertical."""
     height, width = grey.shape
     tapered = (grey - grey.mean()) * np.hanning(height)[:, None] * np.hanning(width)
-    rows, columns = (1 << (int(1.5 * side) - 1).bit_length() for side in grey.shape)
+    rows, columns = (quick_length(int(1.5 * side)) for side in grey.shape)
     magnitude = np.abs(np.fft.rfft2(tapered, (rows, columns), (0, 1)))
-    tilts = np.linspace(-MAX_TILT, MAX_TILT, 241)
-    frequencies = np.linspace(8 / min(grey.shape), 0.35, 160)
+    tilts = np.linspace(-MAX_TILT, MAX_TILT, 161)
+    frequencies = np.linspace(8 / min(grey.shape), 0.35, max(grey.shape) // 3)
 
     def family(normal: float) -> Lines:
         angles = np.radians(normal + tilts)[:, None]
@@ -42,7 +43,7 @@ def find_lines(grey: Array) -> tuple[Lines, Lines]:
         best = int(power.argmax())
         near = np.where(abs(tilts - tilts[best]) < 1.5, (power - 0.6 * power[best]).clip(0), 0)
         tilt = (near * tilts).sum() / max(near.sum(), 1e-20)
-        inside = 5 < best < len(tilts) - 6
+        inside = 3 < best < len(tilts) - 4
         return Lines(float(tilt), float(inside * power[best] / max(np.median(power), 1e-9)) ** 0.5)
 
-    return family(90), family(0)
+    return [family(90 * (1 - each)) for each in families]

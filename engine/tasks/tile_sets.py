@@ -22,6 +22,7 @@ from ..settings import GrowSettings, Settings, TileSetSettings
 from ..source.maps import Source
 from ..source.prepare import prepare_source
 from ..source.request import SourceRequest
+from ..threads import together
 from ..tileset.atlas import AtlasLayout
 from ..tileset.codes import Code
 from ..tileset.folder import write_description
@@ -143,10 +144,12 @@ def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, ind
         tile_set.encodings[file] = each.encoding
         if each is source.lead:
             thumbnails, preview = pictures(atlas, layout, count, index, source.unit)
-            write_image(out, "preview", preview)
-            (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails))
         del atlas
-    tile_set.index = write_image(out, "index", layout.encode_index(index))
+    _, tile_set.index, _ = together(
+        lambda: (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails)),
+        lambda: write_image(out, "index", layout.encode_index(index)),
+        lambda: write_image(out, "preview", preview),
+    )
     write_description(out, tile_set)
 
 

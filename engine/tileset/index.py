@@ -17,7 +17,7 @@ from .matrix import parse_matrix
 from .model import Tile, TileSet
 
 SIDE = 120
-SWEEPS = 14
+SWEEPS = 10
 MENDING_SWEEPS = 200
 LOOKALIKE_COST = 2.5
 SELF_COST = 40.0
