@@ -1,6 +1,6 @@
 """Tilewright: seamless, non-repeating Blender materials from photographs and PBR sets.
 
-As an add-on it offers `register` and `unregister`. The Python API is described in docs/api.md.
+As an add-on it offers `register` and `unregister`. The Python API is described in docs/commands.md.
 """
 
 import atexit

@@ -1,4 +1,4 @@
-"""Five figures for a synthesised plane against its source. docs/quality.md defines them.
+"""Five figures for a synthesised plane against its source. docs/figures.md defines them.
 
 Each can be fooled alone, so read them together and look at the picture.
 """

@@ -2,7 +2,7 @@
 
 In the free layout that is the template's rim. In the corner layout each grid point has one of a
 few colours, each colour is a spot of the source, and each pair of colours along an edge is
-bridged by a patch of its own (after Lagae and Dutre's corner tiles, 2006).
+bridged by a patch of its own.
 """
 
 import itertools

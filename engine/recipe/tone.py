@@ -1,8 +1,7 @@
 """Tone matching: a smooth offset that removes the step along a seam and fades within the patch.
 
-Adding a smooth field leaves detail untouched. It is a coarse form of the membrane in Perez,
-Gangnet and Blake, "Poisson Image Editing" (2003), screened so that a patch keeps its own tone
-away from the seam.
+Adding a smooth field leaves detail untouched. The field is a membrane, as in Poisson blending, on a
+coarse grid. It is screened so that a patch keeps its own tone away from the seam.
 """
 
 import numpy as np

@@ -1,0 +1,34 @@
+"""The manual agrees with the product."""
+
+import re
+import shlex
+from functools import reduce
+from importlib import import_module
+
+import pytest
+from checkout import ROOT
+from pictures import settings_page
+
+from tilewright.headless.cli import build_parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_settings_page_is_current():
+    assert (ROOT / "docs" / "settings.md").read_text(encoding="utf-8") == settings_page()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_commands_parse(page):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for line in re.findall(r"^tilewright (.*)$", text, re.MULTILINE):
+        assert build_parser().parse_args(shlex.split(line)).out
+
+
+def test_the_functions_named_for_the_papers_exist():
+    names = re.findall(r"`(\w+\.\w+)\.([\w.]+)`", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8"))
+    assert len(names) > 15
+    for module, attribute in names:
+        assert callable(reduce(getattr, attribute.split("."), import_module(f"tilewright.engine.{module}")))
