@@ -156,7 +156,7 @@ def library(
     progress: Listener | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
-    """Build or update an asset library from a tree of sources. Returns the content of `library.json`.
+    """Build or update an asset library from a tree of sources. Returns `library.json`.
 
     A bad source raises nothing. It is counted under `failed`, and its entry has an `error`.
     """

@@ -140,11 +140,13 @@ def _show_tile_set(made: dict[str, Any], options: dict[str, Any]) -> None:
     found = made["automatic"]
     repeat = ", repeating every {} x {} px".format(*(each or "-" for each in found["period"]))
     _say(
-        f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of about {found['feature_size']} px."
+        f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of "
+        f"about {found['feature_size']} px."
     )
     width, height = made["tile_size"]
     _say(
-        f"Wrote {made['tiles']} tiles of {width} x {height} px, layout {made['layout']}, to {options['out']}"
+        f"Wrote {made['tiles']} tiles of {width} x {height} px, layout {made['layout']}, to "
+        f"{options['out']}"
     )
 
 

@@ -47,7 +47,9 @@ def keep_painting(group: TileGroup, index: Array, earlier: Array, painted: Array
 
 
 def paint(tree: Any, cell: tuple[int, ...], number: int) -> None:
-    """Put the tile with this number, or any other for 0, at (column, row) from the texture's origin."""
+    """Put the tile with this number, or any other for 0, at (column, row) from the texture's
+    origin.
+    """
     group = TileGroup(tree)
     tiles = group.tile_set.tiles
     if number > len(tiles):

@@ -33,7 +33,7 @@ def open_files(setup: Any, paths: list[Path]) -> None:
         (each for each in used if each[0] != "ignore"),
         key=lambda each: each[0] not in ("color", ""),
     )
-    parts = []
+    parts: list[Part] = []
     with new_data_removed():
         for _, file in used or [("", files[0])]:
             try:

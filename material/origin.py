@@ -8,7 +8,7 @@ from typing import Any, Self
 import bpy
 
 from ..engine.errors import InputError
-from ..engine.source.request import FileRequest, SourceRequest, file_request, set_name
+from ..engine.source.request import FileRequest, SourceRequest, set_name
 from .datablocks import find_again
 from .sources import file_name_of, image_request, problem_with
 
@@ -42,7 +42,8 @@ class Part:
         return (
             ""
             if os.path.isfile(self.path)
-            else f"'{self.name}' is missing: there is no file {self.path}. Put it back, or open the source again."
+            else f"'{self.name}' is missing: there is no file {self.path}. "
+            "Put it back, or open the source again."
         )
 
     def request(self, scratch: Path) -> FileRequest:
@@ -81,7 +82,7 @@ class Origin:
     @classmethod
     def from_request(cls, request: SourceRequest) -> Self:
         parts = tuple(Part(0, file.path, file.kind) for file in request.files)
-        return cls(parts, request.mask and Part(0, request.mask.path), name=request.name)
+        return cls(parts, Part(0, request.mask.path) if request.mask else None, name=request.name)
 
     @property
     def problem(self) -> str:
@@ -95,9 +96,7 @@ class Origin:
         if self.problem:
             raise InputError(self.problem)
         files = [part.request(scratch) for part in self.parts]
-        mask = self.mask and (
-            self.mask.request(scratch) if self.mask.image else file_request(Path(self.mask.path))
-        )
+        mask = self.mask.request(scratch) if self.mask else None
         name = self.name or set_name([file.name for file in files])
         return SourceRequest(name, files, mask, self.verbatim, self.upright)
 

@@ -105,7 +105,7 @@ def _signature(socket: Any, stack: Stack, *, is_vector: bool = True) -> Any:
     if link is None:
         if is_vector and socket.node.type in ("TEX_IMAGE", "TEX_ENVIRONMENT"):
             return _DEFAULT_UV
-        value = getattr(socket, "default_value", 0)
+        value: Any = getattr(socket, "default_value", 0)
         return ("Value", tuple(value) if hasattr(value, "__len__") else (value,) * 3)
     node, output = link.from_node, link.from_socket
     if node.type == "REROUTE":

@@ -163,7 +163,8 @@ class JobAction(Action):
         if done:
             return {"FINISHED"}
         assert self._progress.job
-        status = f"Tilewright: {self._progress.job.label}, {self._progress.job.fraction:.0%}. Esc cancels"
+        job = self._progress.job
+        status = f"Tilewright: {job.label}, {job.fraction:.0%}. Esc cancels"
         if status != self._shown:
             self._shown = status
             context.workspace.status_text_set(status)

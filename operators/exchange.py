@@ -19,7 +19,7 @@ def chosen_folder(text: str, what: str) -> Path:
 
 
 class TILEWRIGHT_OT_bake_for_export(JobAction):
-    """Give the object a plain, repeating material that glTF and FBX can carry. The original stays in the file"""
+    """Give the object a plain, repeating material that glTF and FBX can carry."""
 
     bl_idname = "tilewright.bake_for_export"
     bl_label = "Bake for Export"

@@ -24,7 +24,10 @@ class LibraryProperties:
 
 
 class TILEWRIGHT_OT_build_library(LibraryProperties, JobAction):
-    """Make a material asset of every photograph, PBR folder and zip file. Only what changed is redone"""
+    """Make a material asset of every photograph, PBR folder and zip file.
+
+    Only changes are redone
+    """
 
     bl_idname = "tilewright.build_library"
     bl_label = "Build Library"

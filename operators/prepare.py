@@ -17,7 +17,9 @@ def has_source(context: Any) -> str:
 
 
 def show_in_image_editor(context: Any, image: Any, mode: str) -> Any:
-    """The area that shows it: this one or another Image Editor, or else a part split off this one."""
+    """The area that shows it: this one or another Image Editor, or else a part split off this
+    one.
+    """
     areas = context.screen.areas
     area = next((each for each in (context.area, *areas) if each.type == "IMAGE_EDITOR"), None)
     if area is None:

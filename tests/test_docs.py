@@ -28,7 +28,11 @@ def test_links_lead_somewhere_and_commands_parse(page):
 
 
 def test_the_functions_named_for_the_papers_exist():
-    names = re.findall(r"`(\w+\.\w+)\.([\w.]+)`", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8"))
+    names = re.findall(
+        r"`(\w+\.\w+)\.([\w.]+)`", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
+    )
     assert len(names) > 15
     for module, attribute in names:
-        assert callable(reduce(getattr, attribute.split("."), import_module(f"tilewright.engine.{module}")))
+        assert callable(
+            reduce(getattr, attribute.split("."), import_module(f"tilewright.engine.{module}"))
+        )

@@ -89,7 +89,15 @@ def test_an_unsafe_zip_is_refused(tmp_path, members, cause):
     assert cause in entries_of(tmp_path)["a.zip"].problem
 
 
-SETTINGS = '# Größe\ntiles = 4\ntags = ["mine"]\n[material."walls"]\ntile-size = 20\nname = "Mauer ä"\n[material.Oak]\nskip = true\n'
+SETTINGS = """# Größe
+tiles = 4
+tags = ["mine"]
+[material."walls"]
+tile-size = 20
+name = "Mauer ä"
+[material.Oak]
+skip = true
+"""
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

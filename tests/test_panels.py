@@ -120,9 +120,9 @@ def test_enabling_and_disabling_leaves_nothing_behind(bpy):
         properties = [
             name
             for kind in (bpy.types.Scene, bpy.types.NodeGroupOutput)
-            for name in kind.bl_rna.properties.keys()
+            for name in dict(kind.bl_rna.properties)
             if "tilewright" in name
-        ]  # noqa: SIM118
+        ]
         menu = [
             each
             for each in bpy.types.IMAGE_MT_image._dyn_ui_initialize()
@@ -142,7 +142,9 @@ def test_enabling_and_disabling_leaves_nothing_behind(bpy):
 @pytest.mark.blender
 def test_enabling_imports_nothing_heavy():
     script = (
-        "import bpy, sys; before = set(sys.modules); import checkout; checkout.tilewright.register();"
-        "heavy = {'numpy', 'numba', 'PIL', 'OpenEXR'} & (set(sys.modules) - before); assert not heavy, heavy"
+        "import bpy, sys; before = set(sys.modules); import checkout; "
+        "checkout.tilewright.register();"
+        "heavy = {'numpy', 'numba', 'PIL', 'OpenEXR'} & (set(sys.modules) - before); assert "
+        "not heavy, heavy"
     )
     subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tools", check=True, timeout=120)

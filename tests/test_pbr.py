@@ -17,14 +17,17 @@ from tilewright.engine.source.request import request_for_paths
 from tilewright.engine.source.roles import read_name
 
 NAMES = {
-    "color": "Bricks102_1K-JPG_Color.jpg rusty_metal_02_diff_1k.jpg a_col_4k.png WallA001_COL_2K_METALNESS.png "
+    "color": "Bricks102_1K-JPG_Color.jpg rusty_metal_02_diff_1k.jpg a_col_4k.png "
+    "WallA001_COL_2K_METALNESS.png "
     "WallA001_COL_VAR1_3K.jpg tk2j_2K_Albedo.jpg Mat_BaseColor.png Mat_Base_Color.PNG",
     "normal": "WallA001_NRM16_2K_METALNESS.tif x_4K_Normal_LOD0.jpg",
     "normal_gl": "Bricks102_NormalGL.jpg a_nor_gl_1k.png Mat_Normal_OpenGL.png",
     "normal_dx": "Bricks102_NormalDX.jpg a_nor_dx_1k.exr Mat_Normal_DirectX.png",
-    "roughness": "Metal032_Roughness.jpg rusty_metal_02_rough_2k.jpg WallA001_ROUGHNESS_2K_METALNESS.png",
+    "roughness": "Metal032_Roughness.jpg rusty_metal_02_rough_2k.jpg "
+    "WallA001_ROUGHNESS_2K_METALNESS.png",
     "gloss": "WallA001_GLOSS_2K_SPECULAR.jpg Mat_Glossiness.png",
-    "metallic": "Metal032_Metalness.jpg a_metal_1k.jpg WallA001_METALNESS_2K_METALNESS.png Mat_Metallic.png",
+    "metallic": "Metal032_Metalness.jpg a_metal_1k.jpg WallA001_METALNESS_2K_METALNESS.png "
+    "Mat_Metallic.png",
     "height": "a_Displacement.jpg a_disp_1k.png WallA001_DISP16_2K.tif Mat_Height.png",
     "ao": "a_AmbientOcclusion.jpg a_ambientOcclusion.jpg a_ao_1k.jpg x_2K_Cavity.jpg",
     "alpha": "Leaf_Opacity.jpg WallA001_ALPHAMASKED_2K.png",

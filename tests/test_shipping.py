@@ -20,7 +20,7 @@ import bpy
 assert not importlib.util.find_spec("numba")
 archive, photo, out = sys.argv[1:]
 had_numpy = "numpy" in sys.modules
-bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default")
 name = "bl_ext.user_default.tilewright"
 assert had_numpy or "numpy" not in sys.modules
 folder = os.path.dirname(sys.modules[name].__file__)

@@ -120,16 +120,13 @@ class Benchmark:
 
         image = bpy.data.images.load(str(self.leaves))
         ours = best(lambda: bpy.ops.tilewright.generate(image=image.name, tiles=16), 6)
-        target = self.scratch / "tile.jpg"
-        peer = best(
-            lambda: (
-                target.unlink(True),
-                subprocess.run(
-                    [sys.executable, "-m", "img2texture", self.leaves, target], check=True
-                ),
-            ),
-            5,
-        )
+        target = self.scratch / "tile.png"
+
+        def img2texture() -> None:
+            target.unlink(missing_ok=True)
+            subprocess.run([sys.executable, "-m", "img2texture", self.leaves, target], check=True)
+
+        peer = best(img2texture, 5)
         origin = Origin(tuple(Part(0, str(path)) for path in self.bricks.iterdir()))
         progress, steps = (
             Progress(generate([bpy.context.object], origin, TileSetSettings(), MaterialSettings())),
@@ -197,7 +194,7 @@ class Benchmark:
         apply_relief(plain, MaterialSettings())
         scene = preview_scene(tiled)
         scene.world = bpy.data.worlds.new("Sky")
-        scene.render.resolution_x = scene.render.resolution_y = 384
+        scene.render.resolution_x = scene.render.resolution_y = 256
         scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
         scene.cycles.samples, scene.eevee.taa_render_samples = 48, 16
         eevee = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
@@ -218,7 +215,7 @@ class Benchmark:
                     Image.fromarray(plane).resize((side, side))
                     for plane in pixels.transpose(2, 0, 1)
                 ]
-                write_image(folder, f"a_{role}", np.dstack(planes))
+                write_image(folder, f"a_{role}", np.dstack(list(map(np.asarray, planes))))
             seconds, memory = self.make(folder, runs=1)
             if before:
                 yield f"five maps at {side} px / at half that", seconds, before, memory
@@ -278,6 +275,7 @@ def main() -> None:
                 lines.append(
                     f"| {name} | {ours:.2f} / {other:.2f} | {ours / other:.2f} | {remark} |"
                 )
+                print(lines[-1], file=sys.stderr, flush=True)
     print(*lines, sep="\n")
 
 

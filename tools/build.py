@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 from run import ROOT, SOURCE
@@ -29,25 +30,29 @@ def download_wheels(platform: str, folder: Path) -> list[Path]:
     lines = (ROOT / "tools" / "requirements.txt").read_text().splitlines()
     pins = dict(line.split("==") for line in lines if "==" in line) | OLDER.get(platform, {})
     kept = DOWNLOADS / "-".join((platform, *pins.values()))
-    for python in PYTHONS:
-        if len(list(kept.glob(f"*-cp{python.replace('.', '')}-*.whl"))) < len(pins):
-            command = [
-                sys.executable,
-                "-m",
-                "pip",
-                "download",
-                "--quiet",
-                "--no-deps",
-                "--dest",
-                str(kept),
-            ]
-            command += [
-                "--only-binary=:all:",
-                "--disable-pip-version-check",
-                f"--python-version={python}",
-            ]
-            command += [f"--platform={tag}" for tag in PLATFORMS[platform]]
-            subprocess.run([*command, *map("==".join, pins.items())], check=True)
+    if not kept.exists():
+        DOWNLOADS.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=DOWNLOADS) as scratch:
+            for python in PYTHONS:
+                command = [
+                    sys.executable,
+                    "-m",
+                    "pip",
+                    "download",
+                    "--quiet",
+                    "--no-deps",
+                    "--only-binary=:all:",
+                ]
+                command += [
+                    "--disable-pip-version-check",
+                    f"--python-version={python}",
+                    f"--dest={scratch}/wheels",
+                ]
+                command += [f"--platform={tag}" for tag in PLATFORMS[platform]]
+                subprocess.run([*command, *map("==".join, pins.items())], check=True)
+            # Another build may have finished the same download first.
+            with suppress(OSError):
+                Path(scratch, "wheels").rename(kept)
     shutil.copytree(kept, folder)
     return sorted(folder.iterdir())
 

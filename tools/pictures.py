@@ -8,11 +8,11 @@ from checkout import ROOT, tilewright
 from PIL import Image, ImageDraw
 
 from tilewright.engine import settings
-from tilewright.engine.declaring import flag
+from tilewright.engine.declaring import Declared, flag
 from tilewright.engine.filters import blur
 from tilewright.engine.sample import pebbles
 
-GROUPS = {
+GROUPS: dict[str, type[Declared]] = {
     "Every method": settings.Settings,
     "Tile sets: `make`, `detile`, `library`": settings.TileSetSettings,
     "The material: `make`, `library`": settings.MaterialSettings,
@@ -25,18 +25,31 @@ SAMPLE, VIEW, SHOWN = 256, 640, 300
 def settings_page() -> str:
     lines = [
         "# Settings\n",
-        "In Python, operators and settings files, a name has `_` where its flag has `-`. A switch is",
-        "turned off with `--no-`. This page is made from `engine/settings.py` by `tools/pictures.py`.",
+        "In Python, operators and settings files, a name has `_` where its flag has `-`. A "
+        "switch is",
+        "turned off with `--no-`. This page is made from `engine/settings.py` by "
+        "`tools/pictures.py`.",
     ]
     for title, group in GROUPS.items():
-        lines += [f"\n## {title}\n", "| Flag | In the panel | Default | Meaning |", "|---|---|---|---|"]
+        lines += [
+            f"\n## {title}\n",
+            "| Flag | In the panel | Default | Meaning |",
+            "|---|---|---|---|",
+        ]
         for name, (default, about) in group.declared().items():
             if group is not settings.Settings and name in settings.Settings.declared():
                 continue
-            meaning = [about.help, *(f"`{value}`: {text}" for value, (_, text) in about.choices.items())]
+            meaning = [
+                about.help,
+                *(f"`{value}`: {text}" for value, (_, text) in about.choices.items()),
+            ]
             if type(default) in (int, float) and about.low >= 0:
                 meaning.append(f"From {about.low:g} to {about.high:g}")
-            shown = "x".join(map(str, default)) * any(default) if isinstance(default, tuple) else default
+            shown = (
+                "x".join(map(str, default)) * any(default)
+                if isinstance(default, tuple)
+                else default
+            )
             shown = {"True": "on", "False": "off"}.get(str(shown), shown)
             lines.append(f"| `{flag(name)}` | {about.label} | {shown} | {'. '.join(meaning)}. |")
     return "\n".join(lines) + "\n"
@@ -47,8 +60,14 @@ def brick_wall() -> Image.Image:
     wobble = 5 * blur(random.standard_normal((SAMPLE, SAMPLE, 2)), 3)
     y, x = y + wobble[..., 0] + 9, x + wobble[..., 1] + 9
     x += y // 23 % 2 * 27
-    shades = random.uniform(0.7, 1.15, (20, 20, 1)) * random.uniform((0.55, 0.28, 0.2), (0.65, 0.34, 0.24), (20, 20, 3))
-    wall = np.where(((y % 23 < 3.5) | (x % 54 < 3.5))[..., None], 0.7, shades[(y // 23).astype(int), (x // 54).astype(int)])
+    shades = random.uniform(0.7, 1.15, (20, 20, 1)) * random.uniform(
+        (0.55, 0.28, 0.2), (0.65, 0.34, 0.24), (20, 20, 3)
+    )
+    wall = np.where(
+        ((y % 23 < 3.5) | (x % 54 < 3.5))[..., None],
+        0.7,
+        shades[(y // 23).astype(int), (x // 54).astype(int)],
+    )
     grain = 1 + 0.2 * blur(random.standard_normal((SAMPLE, SAMPLE, 1)), 0.7)
     return Image.fromarray((255 * blur(wall, 0.6) * grain).clip(0, 255).astype(np.uint8))
 
@@ -63,7 +82,9 @@ def method_views(source: Image.Image, scratch: Path) -> dict[str, Image.Image]:
         grown = tilewright.grow(path, scratch / method, size=(VIEW, VIEW), method=method)
         views[label] = Image.open(grown["files"]["color"])
     tilewright.make(path, scratch / "set")
-    views["Tile set"] = Image.open(tilewright.bake(scratch / "set", scratch / "plane", cells=(12, 12))["color"])
+    views["Tile set"] = Image.open(
+        tilewright.bake(scratch / "set", scratch / "plane", cells=(12, 12))["color"]
+    )
     return views
 
 
@@ -71,12 +92,19 @@ def main() -> None:
     docs = ROOT / "docs"
     (docs / "settings.md").write_text(settings_page(), encoding="utf-8")
     sheet = Image.new("RGB", (5 * (SHOWN + 4), 2 * (SHOWN + 4)), "white")
-    for row, source in enumerate((Image.fromarray(pebbles(512)["color"][:SAMPLE, :SAMPLE]), brick_wall())):
+    for row, source in enumerate(
+        (Image.fromarray(pebbles(512)["color"][:SAMPLE, :SAMPLE]), brick_wall())
+    ):
         with tempfile.TemporaryDirectory() as scratch:
             for column, (label, view) in enumerate(method_views(source, Path(scratch)).items()):
                 left, top = column * (SHOWN + 4), row * (SHOWN + 4)
-                sheet.paste(view.resize((SHOWN, SHOWN), Image.Resampling.LANCZOS, (0, 0, VIEW, VIEW)), (left, top))
-                ImageDraw.Draw(sheet).text((left + 6, top + 4), label, font_size=17, stroke_width=2, stroke_fill="black")
+                sheet.paste(
+                    view.resize((SHOWN, SHOWN), Image.Resampling.LANCZOS, (0, 0, VIEW, VIEW)),
+                    (left, top),
+                )
+                ImageDraw.Draw(sheet).text(
+                    (left + 6, top + 4), label, font_size=17, stroke_width=2, stroke_fill="black"
+                )
     sheet.save(docs / "pictures" / "methods.jpg", quality=85)
     if (demo := ROOT / "out" / "demo" / "comparison.png").exists():
         Image.open(demo).save(docs / "pictures" / "comparison.jpg", quality=85)

@@ -69,7 +69,9 @@ def assess(
         cells = lower_left(read_index(scratch, tile_set), count, count)
         views.append(from_afar(tiles, cells, (layout.tile[1] * scale, layout.tile[0] * scale)))
     views.append(plane.crop((0, 0, VIEW, VIEW)))
-    row = Image.fromarray(np.hstack([np.pad(view, ((2, 2), (2, 2), (0, 0))) for view in views]))
+    row = Image.fromarray(
+        np.hstack([np.pad(np.asarray(view), ((2, 2), (2, 2), (0, 0))) for view in views])
+    )
     ImageDraw.Draw(row).text((8, 4), path.name, font_size=22, stroke_width=2, stroke_fill="black")
     return figures, row
 

@@ -1,6 +1,7 @@
 """Makes the quality table of `grow` and `seamless` for folders of images, in both colour spaces.
 
-Each image is reduced to 320 px. Its top left 224 px are grown to 512 x 512, and the whole is made seamless.
+Each image is reduced to 320 px. Its top left 224 px are grown to 512 x 512, and the whole
+is made seamless.
 """
 
 import argparse
@@ -15,7 +16,12 @@ from PIL import Image, ImageOps
 
 from tilewright.engine.source.request import is_image_name
 
-METHODS = (("grow", "quilt"), ("grow", "cut-primed"), ("seamless", "overlap"), ("seamless", "cut-primed"))
+METHODS = (
+    ("grow", "quilt"),
+    ("grow", "cut-primed"),
+    ("seamless", "overlap"),
+    ("seamless", "cut-primed"),
+)
 
 
 def assess(path: Path, command: str, scratch: Path, **settings: str) -> tuple[float, float, float]:
@@ -23,24 +29,45 @@ def assess(path: Path, command: str, scratch: Path, **settings: str) -> tuple[fl
     source = source.crop((0, 0, 224, 224)) if command == "grow" else source
     source.save(scratch / "source.bmp")
     size = (512, 512) if command == "grow" else (0, 0)
-    made = getattr(tilewright, command)(scratch / "source.bmp", scratch / "out", size=size, **settings)
+    made = getattr(tilewright, command)(
+        scratch / "source.bmp", scratch / "out", size=size, **settings
+    )
     result = Image.open(made["files"]["color"]).convert("RGB")
     if command == "grow":
         return odd(source, result), detail(source, result), np.nan
-    plane = Image.fromarray(np.tile(result, (2, 2, 1)))
+    plane = Image.fromarray(np.tile(np.asarray(result), (2, 2, 1)))
     return odd(source, plane), detail(source, plane), border(plane, result.size)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
-    paths = [path for folder in parser.parse_args().folders for path in sorted(folder.rglob("*")) if is_image_name(path.name)]
-    print("| Method | Distance | median odd | mean odd | median detail | worst border |\n" + "|---" * 6 + "|")
+    paths = [
+        path
+        for folder in parser.parse_args().folders
+        for path in sorted(folder.rglob("*"))
+        if is_image_name(path.name)
+    ]
+    print(
+        "| Method | Distance | median odd | mean odd | median detail | worst border |\n"
+        + "|---" * 6
+        + "|"
+    )
     for (command, method), distance in itertools.product(METHODS, ("lab", "rgb")):
         with tempfile.TemporaryDirectory() as scratch:
-            odds, details, borders = np.array([assess(path, command, Path(scratch), method=method, distance=distance) for path in paths]).T
+            odds, details, borders = np.array(
+                [
+                    assess(path, command, Path(scratch), method=method, distance=distance)
+                    for path in paths
+                ]
+            ).T
         figures = (np.median(odds), odds.mean(), np.median(details), borders.max())
-        print(f"| {command}, {method} | {distance} | " + " | ".join(f"{each:.2f}".replace("nan", "") for each in figures) + " |", flush=True)
+        print(
+            f"| {command}, {method} | {distance} | "
+            + " | ".join(f"{each:.2f}".replace("nan", "") for each in figures)
+            + " |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

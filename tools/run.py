@@ -1,7 +1,7 @@
 """Runs the project's chores on a machine that has only Python. It sets up what each one needs.
 
 demo                 make a material from the built-in sample, and render it beside plain repetition
-test [PYTEST ARGS]   the whole suite on Blender 4.5, then its Blender tests on the newest and on 4.2
+test [PYTEST ARGS]   the whole suite on Blender 4.5, and its Blender tests on the newest and on 4.2
 lint                 ruff on all code, and mypy on the source
 build [PLATFORM...]  the extension zips, in dist/
 TOOL [ARGS]          any other script in tools/, such as quality or benchmark
@@ -16,6 +16,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -37,8 +38,8 @@ LIBRARIES = {
 }
 
 
-def call(*command: str | Path, **options: object) -> None:
-    status = subprocess.call([str(each) for each in command], **options)  # type: ignore[call-overload]
+def call(*command: str | Path, cwd: str | Path | None = None) -> None:
+    status = subprocess.call([str(each) for each in command], cwd=cwd)
     if status:
         sys.exit(status if status > 0 else 1)
 
@@ -94,17 +95,40 @@ def environment(blender: str = "4.5", requirements: str = "requirements.txt") ->
     if not stamp.exists() or stamp.read_text() != wanted:
         print(f"Setting up Blender ({blender}) in {folder}", flush=True)
         call(find_python(version), "-m", "venv", folder)
-        pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         call(*pip, "--no-compile", bpy, "-r", listed)
         stamp.write_text(wanted)
     return python
 
 
 def test(arguments: list[str]) -> None:
-    call(environment("4.5", "requirements-dev.txt"), "-m", "pytest", *arguments, cwd=ROOT)
-    for blender in () if arguments else ("newest", "4.2"):
-        python = environment(blender, "requirements-test.txt")
-        call(python, "-m", "pytest", "-m", "blender", cwd=ROOT)
+    python = environment("4.5", "requirements-dev.txt")
+    if arguments:
+        call(python, "-m", "pytest", *arguments, cwd=ROOT)
+        return
+    others = {
+        blender: environment(blender, "requirements-test.txt") for blender in ("newest", "4.2")
+    }
+    pytest = ["-m", "pytest", "-q", "-p", "no:cacheprovider"]
+
+    def blender_tests(blender: str) -> subprocess.CompletedProcess[str]:
+        command = [str(others[blender]), *pytest, "-m", "blender"]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
+
+    # Most tests keep only one core busy, so the other Blenders take their turns meanwhile.
+    with ThreadPoolExecutor(1) as beside:
+        results = beside.map(blender_tests, others)
+        statuses = [subprocess.call([str(python), *pytest], cwd=ROOT)]
+        for blender, result in zip(others, results):  # noqa: B905 (this script also runs on old Pythons)
+            print(
+                f"Blender ({blender}):",
+                result.stdout,
+                result.stderr[-4000:] * bool(result.returncode),
+                sep="\n",
+            )
+            statuses.append(result.returncode)
+    if any(statuses):
+        sys.exit(1)
 
 
 def lint() -> None:
@@ -119,8 +143,9 @@ def lint() -> None:
             (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(
                 ROOT / name, package / name
             )
-        mypy = [python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml"]
-        call(*mypy, "tilewright", *sorted((ROOT / "tools").glob("*.py")), cwd=scratch)
+        tools = [shutil.copy(path, scratch) for path in sorted((ROOT / "tools").glob("*.py"))]
+        config = f"--config-file={ROOT / 'pyproject.toml'}"
+        call(python, "-m", "mypy", config, "tilewright", *tools, cwd=scratch)
 
 
 def main(chore: str = "", *arguments: str) -> None:

@@ -28,7 +28,8 @@ bpy.ops.ed.undo_push(message="Wall")
 """
 BUSY = "ours('operators.base').Running.progress"
 SETUP = "ours('material.properties').current_setup(bpy.context)"
-GROUP = "ours('material.tile_group').TileGroup(ours('material.stored').active_tile_node(bpy.context).node_tree)"
+NODE = "ours('material.stored').active_tile_node(bpy.context)"
+GROUP = f"ours('material.tile_group').TileGroup({NODE}.node_tree)"
 INDEX = f"{GROUP}.read_index()[0].tolist()"
 ON_THE_WALL = (480, 420)
 # Pixels below the top of the sidebar.
@@ -132,7 +133,8 @@ class Tour:
     def set_corners(self) -> None:
         window = self.window
         window.ask(
-            "area().spaces.active.shading.type = 'SOLID'\nbpy.ops.tilewright.set_corners('INVOKE_DEFAULT')"
+            "area().spaces.active.shading.type = "
+            "'SOLID'\nbpy.ops.tilewright.set_corners('INVOKE_DEFAULT')"
         )
         time.sleep(1)
         left, top, width, height = window.place("WINDOW", "IMAGE_EDITOR")

@@ -19,7 +19,10 @@ ANYWHERE = -1
 class GraphCut:
     cost: float
     right_side: Array
-    """(rows, columns) bool. The first column is always left of the cut, and the last right of it."""
+    """(rows, columns) bool.
+
+    The first column is always left of the cut, and the last right of it.
+    """
     start: int
 
 

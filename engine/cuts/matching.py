@@ -50,7 +50,8 @@ class Matcher:
         contrast = self._correlate(self._energy_spectrum * self._spectrum(coarse).conj())
         running = weights.cumsum(dtype=np.float64)
         count = min(SAMPLES, np.count_nonzero(weights))
-        # Golden-ratio steps spread the samples evenly without falling into the texture's own rhythm.
+        # Golden-ratio steps spread the samples evenly without falling into the texture's own
+        # rhythm.
         drawn = np.sort((np.arange(count) * 0.6180339887498949 + 0.5) % 1) * running[-1]
         samples = np.stack(np.divmod(running.searchsorted(drawn), shape[1]), 1).astype(np.int64)
         return Stencil(shape, coarse, contrast, self.guide.usable_positions(shape), samples)
@@ -105,7 +106,10 @@ class Matcher:
 
 
 def on_lattice(mismatch: Array, best: float) -> Array:
-    """The local minima that are nearly as good as the best. Variety is never worth a broken brick."""
+    """The local minima that are nearly as good as the best.
+
+    Variety is never worth a broken brick.
+    """
     lowest = mismatch
     for axis in (0, 1):
         lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))

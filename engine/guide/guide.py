@@ -93,7 +93,7 @@ class Guide:
 
     def room_for(self, shape: Pair) -> Array:
         """For each coarse position, whether a window of guide pixels fits there."""
-        places = np.stack(np.indices(shape_of(self.coarse)), -1) * self.step
+        places = np.moveaxis(np.indices(shape_of(self.coarse)), 0, -1) * self.step
         return self.fits(places, shape)
 
     def usable_positions(self, shape: Pair) -> Array:

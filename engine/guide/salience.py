@@ -18,8 +18,8 @@ def deviation(guide: Guide, runs: int | None = None) -> Array:
         soft = blur(guide.tones, sigma, guide.wraps)
         usual = np.median(soft, (0, 1) if runs is None else runs, keepdims=True)
         squared = ((soft - usual) ** 2).sum(2)
-        total += squared / max(np.median(squared), 1e-4)
-    return (total / max(np.median(total), 1e-4)).astype(np.float32)
+        total += squared / max(float(np.median(squared)), 1e-4)
+    return (total / max(float(np.median(total)), 1e-4)).astype(np.float32)
 
 
 def detail_gap(guide: Guide, shape: Pair, inset: Pair = (0, 0)) -> Array:

@@ -34,7 +34,8 @@ def read_config(path: Path) -> dict[str, Any]:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"'{path.name}' is not valid TOML: {error}. Put text in straight quotes, and write / in paths."
+            f"'{path.name}' is not valid TOML: {error}. Put text in straight quotes, and write "
+            "/ in paths."
         ) from None
 
 

@@ -36,7 +36,9 @@ def scan(root: Path, out: Path, unpack_limit: int) -> list[Entry]:
 
 
 def group_images(names: list[str]) -> dict[str, list[str]]:
-    """The sources among one folder's images: each set by its name, and each photograph by its own."""
+    """The sources among one folder's images: each set by its name, and each photograph by its
+    own.
+    """
     readings = {name: read_name(name) for name in names}
     families = defaultdict(list)
     for name, reading in readings.items():
@@ -104,7 +106,8 @@ def _archive_entries(archive: Path, parts: tuple[str, ...], unpack_limit: int) -
     # Beside a set, a vendor's single pictures are previews.
     found = {label: files for label, files in found.items() if len(files) > 1} or found
     if len(found) == 1:
-        return [Entry(key, archive.stem, list(parts), *found.values(), archive=str(archive))]
+        (files,) = found.values()
+        return [Entry(key, archive.stem, list(parts), files, str(archive))]
     return [
         Entry(
             f"{key}/{label}", PurePosixPath(label).stem, [*parts, archive.stem], files, str(archive)

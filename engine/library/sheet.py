@@ -7,12 +7,15 @@ from urllib.parse import quote
 
 SHEET = "index.html"
 _STYLE = """
-body { margin: 0; padding: 16px 24px; background: #232323; color: #e6e6e6; font: 14px/1.35 system-ui, sans-serif }
+body { margin: 0; padding: 16px 24px; background: #232323; color: #e6e6e6;
+  font: 14px/1.35 system-ui, sans-serif }
 h1 { display: inline; margin-right: 16px; font-size: 22px }
 h2 { margin: 24px 0 8px; font-size: 15px; color: #b5b5b5 }
 input { margin-left: 20px }
-.cards { display: grid; gap: 10px; grid-template-columns: repeat(auto-fill, minmax(190px, 1fr)); align-items: start }
-article { padding: 8px; border: 2px solid #303030; border-radius: 6px; background: #303030; overflow-wrap: anywhere }
+.cards { display: grid; gap: 10px; grid-template-columns: repeat(auto-fill, minmax(190px, 1fr));
+  align-items: start }
+article { padding: 8px; border: 2px solid #303030; border-radius: 6px; background: #303030;
+  overflow-wrap: anywhere }
 article img { display: block; width: 100%; height: auto }
 h3, p { margin: 4px 0 0; font-size: 14px }
 p { font-size: 12px; color: #aaa }
@@ -28,7 +31,8 @@ def contact_sheet(title: str, materials: list[dict[str, Any]]) -> str:
         return not material["error"], "Failed" if material["error"] else material["catalog"]
 
     sections = [
-        f"<section><h2>{escape(name)}</h2><div class=cards>\n{''.join(map(_card, members))}</div></section>\n"
+        f"<section><h2>{escape(name)}</h2><div "
+        f"class=cards>\n{''.join(map(_card, members))}</div></section>\n"
         for (_, name), members in groupby(sorted(materials, key=heading), heading)
     ]
     failed, warned = (sum(bool(each[kind]) for each in materials) for kind in ("error", "warnings"))

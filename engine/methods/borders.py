@@ -126,9 +126,7 @@ def corner_borders(
             slots.append(
                 Slot(
                     inner,
-                    lambda piece=piece, inner=inner: replay.render(piece)[
-                        inner.within(piece.box).slices
-                    ],
+                    partial(replay.render_part, piece, inner),
                     stencil,
                     partial(bridge_cut, axis=axis, settings=settings),
                     continuations(recipe, piece, inner),
@@ -193,7 +191,9 @@ def _add_corners(
     random: Random,
     runs: int | None,
 ) -> list[int]:
-    """Corners recur most often of all, so they come from places that are neither striking nor bare."""
+    """Corners recur most often of all, so they come from places that are neither striking nor
+    bare.
+    """
     guide, tile = selector.guide, geometry.tile
     box = Box.at((tile[0] // 2 - tile[0], tile[1] // 2 - tile[1]), tile)
     spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)

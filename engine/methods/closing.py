@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Box, Pair, pair_along
+from ..arrays import Array, Box, Pair, pair_along, shape_of
 from ..cuts.blending import seam_for
 from ..guide.guide import Guide
 from ..recipe.model import SOURCE, Paste, Piece, Recipe
@@ -45,7 +45,7 @@ def close_piece(
     pastes = [
         # Tone matching compares with what lies underneath, also just past the overlap.
         Paste(box, (0, 0), origin),
-        Paste(Box.at((0, 0), near_shows.shape), pair_along(axis, period, 0), origin),
+        Paste(Box.at((0, 0), shape_of(near_shows)), pair_along(axis, period, 0), origin),
         Paste(box, (0, 0), origin, seam_for(pasted, errors, guide, settings, before.wraps)),
     ]
     return recipe.add(

@@ -43,7 +43,8 @@ def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, uni
     asked = settings.tiles or (int(matrix.max()) + 1 if matrix is not None else 0)
     if matrix is not None and matrix.max() >= asked:
         raise InputError(
-            f"The arrangement (--matrix) names tile {matrix.max() + 1}, but there are only {asked}. "
+            f"The arrangement (--matrix) names tile {matrix.max() + 1}, but there are only "
+            f"{asked}. "
             "Raise the tile count (--tiles)."
         )
     tile = (

@@ -7,6 +7,7 @@ sharp as the source.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ..progress import report
 from ..randomness import Random
 from ..recipe.model import SOURCE, Paste
 from ..settings import TileSetSettings
-from ..threads import parallel
+from ..threads import parallel, together
 
 USUAL_SALIENCE = 0.75
 """The salience to aim for, against the source's mean. Below 1, stains become a little rarer."""
@@ -115,9 +116,10 @@ class Selector:
         for start in range(0, len(slots), WAVE):
             report(stage, start / len(slots))
             wave = list(zip(slots[start : start + WAVE], streams[start:], strict=False))
-            costs = {slot.stencil: slot for slot, _ in wave}
-            crowding = {stencil: self._crowding(slot) for stencil, slot in costs.items()}
-            trials = parallel(lambda each, c=crowding: self._try(*each, c[each[0].stencil]), wave)
+            kinds = {slot.stencil: slot for slot, _ in wave}
+            crowding = dict(zip(kinds, parallel(self._crowding, kinds.values()), strict=True))
+            searches = (partial(self._try, slot, own, crowding[slot.stencil]) for slot, own in wave)
+            trials = together(*searches)
             for (slot, _), candidates in zip(wave, trials, strict=True):
                 best = min(candidates, key=lambda each: each.cost + self._crowding_at(slot, each))
                 self.note_use(best.corner, best.pasted, slot.share)

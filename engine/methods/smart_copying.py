@@ -66,7 +66,9 @@ def extend(
     settings: GrowSettings,
     random: Random,
 ) -> tuple[int, Array]:
-    """Add a piece of at least this length along the axis, from parts of `origin`, which `guide` shows."""
+    """Add a piece of at least this length along the axis, from parts of `origin`, which `guide`
+    shows.
+    """
     room = max(int(CUT_SHARE * part[axis]), 3)
     piece = Piece(Box.at((0, 0), pair_along(axis, length + part[axis], part[1 - axis])))
     # The parts are replayed from this guide itself, whatever piece it shows.

@@ -57,7 +57,10 @@ def overlap_tile(recipe: Recipe, guide: Guide, spans: tuple[Span, Span], setting
 def stitch(
     recipe: Recipe, origin: int, axis: int, period: int, guide: Guide, settings: Settings
 ) -> int:
-    """Close a piece along the minimum-error path. A second stitch is closed, which mends corners."""
+    """Close a piece along the minimum-error path.
+
+    A second stitch is closed, which mends corners.
+    """
     before = recipe.pieces[origin]
     errors = error_map(*overlap_of(guide.replay(recipe).render(before), axis, period))
     guard = max(min(4, errors.shape[axis] // 4), 1)

@@ -5,6 +5,7 @@ that the period runs across and the cut runs down.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -96,7 +97,8 @@ def coarse_to_fine(image: Array, periods: list[int], *, closed: bool) -> Closure
             best = _best_of(layer, trials, closed, None)
             continue
         period, (y, x), start = 2 * best.period, best.auxiliary, 2 * best.cut.start
-        options = sorted(options, key=lambda t, middle=period: abs(t - middle))[: len(REFINEMENT)]  # type: ignore[misc]
+        nearest = np.argsort(np.abs(np.subtract(options, period)), kind="stable")
+        options = [options[n] for n in nearest[: len(REFINEMENT)]]
         trials = [(t, AT_THE_CUT) for t in options]
         if (y, x) != AT_THE_CUT:
             trials += [(options[0], (2 * y + i, 2 * x + j)) for i in REFINEMENT for j in REFINEMENT]
@@ -142,14 +144,14 @@ def _best_of(
             cut = shortest_closed_cut(left, right, starts, bound * area)
         else:
             cut = shortest_cut(left, right, limit=bound * area)
-        return cut and Closure(period, auxiliary, cut, cut.cost / area)
+        return Closure(period, auxiliary, cut, cut.cost / area) if cut else None
 
     best = attempt(trials[0], np.inf)
     assert best
     # Batches of a fixed size share a bound, so that threads do not change what is stopped early.
     for batch in range(1, len(trials), 8):
-        bound, spread = best.visibility, parallel if image.size > 10**5 else map
-        for found in spread(lambda trial, at=bound: attempt(trial, at), trials[batch : batch + 8]):  # type: ignore[operator]
+        bounded, some = partial(attempt, bound=best.visibility), trials[batch : batch + 8]
+        for found in parallel(bounded, some) if image.size > 10**5 else map(bounded, some):
             if found and found.visibility < best.visibility:
                 best = found
     return best

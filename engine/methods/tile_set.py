@@ -12,7 +12,7 @@ from ..guide.guide import Guide
 from ..guide.pattern import Pattern
 from ..progress import report, span
 from ..randomness import Random, stream
-from ..recipe.model import SOURCE, Piece, Recipe, scaled
+from ..recipe.model import SOURCE, Recipe, scaled
 from ..settings import TileSetSettings
 from ..tileset.codes import Code, colours_for, tile_codes
 from .borders import INSIDE_WEIGHT, Borders, Geometry, continuations, corner_borders, lane_of
@@ -105,16 +105,13 @@ def derive_tiles(
     replay.prepare(frames)
     stencil = selector.matcher.stencil(_belt_weights(box.shape, geometry.belt, selector.lattice))
 
-    def under_middle(frame: Piece) -> Array:
-        return np.ascontiguousarray(replay.render(frame)[box.within(frame.box).slices])
-
     def cut(errors: Array) -> Cut:
         return patch_cut(errors, max(geometry.belt * len(errors) // box.shape[0], 2), settings)
 
     slots = [
         Slot(
             box,
-            partial(under_middle, frame),
+            partial(replay.render_part, frame, box),
             stencil,
             cut,
             continuations(recipe, frame, box),

@@ -66,7 +66,7 @@ def _joined(pair: Source, *, rising: bool) -> list[Array]:
     settings = Settings()
     guide, shape = build_guide(pair, settings.distance).dividing(pair.unit)
     errors = error_map(guide.window((0, 0), shape), guide.window((0, shape[1]), shape))
-    down, across = np.ogrid[0 : 1 : shape[0] * 1j, 0 : 1 : shape[1] * 1j]  # type: ignore[misc]
+    down, across = np.linspace(0, 1, shape[0])[:, None], np.linspace(0, 1, shape[1])
     along = 1 - down if rising else down
     room = 0.6 * np.minimum(along, 1 - along) + 1.5 / min(shape)
     controls = open_path(errors + FORBIDDEN * (abs(across - along) > room), settings)

@@ -44,6 +44,10 @@ class Replay:
             self.paste(canvas, piece, paste)
         return canvas
 
+    def render_part(self, piece: Piece, box: Box) -> Array:
+        inside = scaled_box(box, self._scale).within(scaled_box(piece.box, self._scale))
+        return floats(self.render(piece)[inside.slices])
+
     def paste(self, canvas: Array, piece: Piece, paste: Paste) -> None:
         box = scaled_box(paste.box, self._scale)
         over = self._read(paste.origin, box.moved(scaled(paste.shift, self._scale)))

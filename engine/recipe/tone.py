@@ -44,7 +44,7 @@ def tone_offset(under: Array, over: Array, weight: Array, wraps: Wraps) -> Array
 def _measure_steps(under: Array, over: Array, weight: Array, step: Array, pull: Array) -> None:
     """Sum `under - over` on both banks of the seam, and count the pixels, in each cell.
 
-    Only the banks count: where a cut runs through a gap between two stones, their colours may differ.
+    Only the banks count: two stones may differ in colour if the cut runs in the gap between them.
     """
     rows, columns = pull.shape
     height, width, channels = under.shape

@@ -21,7 +21,9 @@ MAX_SHEAR = 2.0
 
 
 def straighten(source: Source) -> None:
-    """Level the pattern's lines, which no tile could join otherwise (Somol and Haindl, figure 9)."""
+    """Level the pattern's lines, which no tile could join otherwise (Somol and Haindl, figure
+    9).
+    """
     if any(source.wraps):
         return
     horizontal, vertical = find_lines(grey_view(source.lead, 340)[0])

@@ -25,4 +25,4 @@ def grey_view(source_map: Map, side: int) -> tuple[Array, int]:
     height, width = source_map.pixels.shape[:2]
     factor = max(min(round((height * width) ** 0.5 / side), min(height, width) // 32), 1)
     small = displayed(source_map, factor)
-    return sum(small[..., n] for n in range(small.shape[2])) / np.float32(small.shape[2]), factor
+    return small @ np.full(small.shape[2], 1 / small.shape[2], np.float32), factor

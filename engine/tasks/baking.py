@@ -33,7 +33,7 @@ def bake(
         planes = wrapped_planes(tile_set, atlases, shown, seed)
     else:
         planes = (layout.assemble(atlas.pixels, shown) for atlas in atlases)
-    files = {}
+    files: dict[str, str] = {}
     for number, (atlas, plane) in enumerate(zip(atlases, planes, strict=True)):
         report("Writing the images", 0.3 + 0.7 * number / len(atlases))
         files |= write_roles(Path(out), atlas, plane)

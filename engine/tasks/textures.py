@@ -142,7 +142,8 @@ def _border_strengths(tile: Source, axis: int) -> Array:
 
 def _write(out: Path, result: Source) -> dict[str, Any]:
     report("Writing the images", 0.9)
-    files, encodings = {}, {}
+    files: dict[str, str] = {}
+    encodings: dict[str, str] = {}
     for each in result.maps:
         files |= write_roles(out, each, each.pixels)
         encodings |= {

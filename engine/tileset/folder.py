@@ -20,7 +20,8 @@ def read_description(folder: Path) -> TileSet:
     path = folder / DESCRIPTION
     if not path.is_file():
         raise InputError(
-            f"'{folder}' is not a tile set: it has no {DESCRIPTION}. Give a folder that `make` wrote."
+            f"'{folder}' is not a tile set: it has no {DESCRIPTION}. Give a folder that `make` "
+            "wrote."
         )
     try:
         data = json.loads(path.read_bytes())

@@ -17,7 +17,10 @@ _AROUND = ((0, 0), (0, 1), (1, 0), (1, 1))
 def paint_cell(
     tiles: list[Tile], index: Array, cell: Pair, tile: int, random: Random, kept: Array
 ) -> Array:
-    """A copy of the index with `tile` in the cell. Cells marked in `kept` change only if they must."""
+    """A copy of the index with `tile` in the cell.
+
+    Cells marked in `kept` change only if they must.
+    """
     catalogue = Catalogue(tiles)
     points = catalogue.corners[index, 0]
     pinned = np.zeros(index.shape, bool)
@@ -32,7 +35,8 @@ def paint_cell(
     painted = mend(catalogue, index, points, pinned, kept, random)
     if painted is None or tuple(catalogue.corners[painted[cell]]) != tiles[tile].corners:
         raise InputError(
-            f"No tiles of this set fit around tile {tile + 1} here. Add more tiles, or paint another."
+            f"No tiles of this set fit around tile {tile + 1} here. Add more tiles, or paint "
+            "another."
         )
     painted[cell] = tile
     return painted

@@ -1,4 +1,7 @@
-"""One material asset, from its source to its folder. This runs in a builder, whose data is scratch."""
+"""One material asset, from its source to its folder.
+
+This runs in a builder, whose data is scratch.
+"""
 
 import math
 import re

@@ -43,10 +43,11 @@ def build_lookup(tree: Any, atlas: AtlasLayout, index: Any, index_size: tuple[in
             image=index,
             interpolation="Closest",
         )
-        slot = entry["Color"].times_plus(255, 0.5).floor().called("Atlas column and row")
 
     with graph.frame("Find the point in the atlas"):
-        corner = slot.times_plus(in_atlas(*atlas.pitch), in_atlas(atlas.gutter, atlas.gutter))
+        # Red and green are the tile's column and row, out of 255.
+        steps = in_atlas(255 * atlas.pitch[0], 255 * atlas.pitch[1])
+        corner = entry["Color"].times_plus(steps, in_atlas(atlas.gutter, atlas.gutter))
         inside = (position - cell).called("Place in the cell")
         point = inside.times_plus(in_atlas(*atlas.tile), corner.called("Tile's corner"))
         graph.node("NodeGroupOutput", "Outputs", {0: point})

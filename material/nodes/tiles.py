@@ -62,8 +62,8 @@ def build_tile_group(
 
     with graph.frame("Position in cells"):
         given = graph.node("NodeGroupInput", "Inputs")
-        scaled = (given["Vector"] * given["Scale"]).called("Scale")
-        position = (scaled * (*tile_set.cells_per_unit, 0.0)).called("Cells in a source")
+        cells = (given["Scale"] * (*tile_set.cells_per_unit, 0.0)).called("Cells in a unit")
+        position = (given["Vector"] * cells).called("Position")
     with graph.frame("Engine: 1 in EEVEE, 0 in Cycles", below=True):
         # Cycles has no Squeeze Value node, so it reads the next node's own 0 instead.
         only_in_eevee = graph.node("Squeeze", "Unknown to Cycles", {0: 1.0})[0]
@@ -122,7 +122,8 @@ def build_tile_group(
     shown = "color" if "color" in values else next(iter(values))
     with graph.frame("Broad variation of tone"):
         if "color" in values:
-            values["color"] = _vary_tone(graph, values["color"], scaled + shift, given)
+            place = (position + shift) / (*tile_set.cells_per_unit, 1.0)
+            values["color"] = _vary_tone(graph, values["color"], place, given)
         if OVERLAY in images:
             values[shown] = graph.mix(
                 values["overlay_alpha"], values[shown], values[OVERLAY]
@@ -135,7 +136,10 @@ def build_tile_group(
 
 
 def shift_range(index_size: tuple[int, int]) -> tuple[float, float, float]:
-    """Times an object's random number, this gives its shift. The index wraps, so rows may overshoot."""
+    """Times an object's random number, this gives its shift.
+
+    The index wraps, so rows may overshoot.
+    """
     return float(index_size[0]), 13.0 * index_size[1], 0.0
 
 

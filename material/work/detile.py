@@ -19,7 +19,7 @@ from ..textures import Bundle, survey
 from ..tile_group import TileGroup
 from .generate import submit_make
 
-AS_THEY_ARE = {"straighten": False, "even_lighting": 0.0}
+AS_THEY_ARE: dict[str, Any] = {"straighten": False, "even_lighting": 0.0}
 """A finished material's look and alignment must not change, unless that is asked for."""
 
 

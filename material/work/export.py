@@ -106,7 +106,8 @@ def _fold_mapping(point: Any, texture: Any) -> list[str]:
     texture.inputs["Scale"].default_value = np.array(texture.inputs["Scale"].default_value) / scale
     if rotation[:2].any() or (rotation[2] and not np.isclose(scale[0], scale[1])):
         return [
-            "The Mapping node turns and scales unevenly, which cannot be exported. Check the result."
+            "The Mapping node turns and scales unevenly, which cannot be exported. Check the "
+            "result."
         ]
     return []
 
