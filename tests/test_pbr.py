@@ -173,6 +173,15 @@ def test_a_source_that_tiles_is_recognised_and_patches_wrap(tmp_path, wraps):
     assert any(not patch.box.moved(patch.shift).fits((160, 160)) for patch in patches) == wraps
 
 
+def test_a_vignette_does_not_make_fine_grain_pass_for_tiling(tmp_path):
+    y, x = (np.indices((200, 200)) - 99.5) / 100
+    grain = (0.7 + 0.2 * noise(200, 200, sigma=0.4)) * (1 - 0.35 * (x * x + y * y))[..., None]
+    source = prepare_source(
+        request_for_paths([save(tmp_path / "a.png", as_bytes(grain))]), Settings()
+    )
+    assert source.wraps == (False, False)
+
+
 def test_8_and_16_bit_copies_are_cut_alike(tmp_path):
     planes = []
     for name, pixels in (

@@ -29,7 +29,7 @@ def detail_gap(guide: Guide, shape: Pair, inset: Pair = (0, 0)) -> Array:
     """
     rows, columns = guide.detail.shape
     middle = guide.detail[
-        rows // 4 : rows - rows // 4, columns // 4 : columns - columns // 4
+        rows // 3 : rows - rows // 3, columns // 3 : columns - columns // 3
     ].mean()
-    usual = max(middle, 1) if middle > 1.1 else 1
+    usual = middle if middle > 1.03 else 1
     return np.log(guide.coarse_means(guide.detail, shape, inset) / usual)

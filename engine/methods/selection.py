@@ -25,8 +25,10 @@ from ..recipe.model import SOURCE, Paste
 from ..settings import TileSetSettings
 from ..threads import parallel, together
 
-USUAL_SALIENCE = 0.75
-"""The salience to aim for, against the source's mean. Below 1, stains become a little rarer."""
+STAINED = (2.5, 5.0)
+"""Over this range of peak salience against the mean, a source counts as plain and then stained."""
+AIMED_SALIENCE = (0.95, 0.75)
+"""For those two, the salience to aim for against the source's. Below 1, stains become rarer."""
 ROUGH_FROM = 220
 WAVE = 4
 """Places that are searched side by side. It is fixed, so that results do not depend on cores."""
@@ -106,7 +108,9 @@ class Selector:
         self._gaps: dict[Pair, Array] = {}
         self._gap_total = 0.0
         amplitude = np.sqrt(self.deviation)
-        self._salience = (amplitude / amplitude.mean()).clip(max=6) - USUAL_SALIENCE
+        amplitude = (amplitude / max(amplitude.mean(), 1e-6)).clip(max=6)
+        aim = np.interp(np.percentile(amplitude, 99.5), STAINED, AIMED_SALIENCE)
+        self._salience = amplitude - aim
         self._striking = (self._salience - 0.8).clip(0) ** 2
         self._surplus: dict[Pair, Array] = {}
 

@@ -35,6 +35,8 @@ class Solution:
     runs: int | None
     shares: dict[int, float] = field(default_factory=dict)
     """Each piece's part in the mean tile. Edits keep it, so that other tiles stay as they are."""
+    cycles: Pair = (0, 0)
+    """How much of the mean tile is removed. See `tileset.render`."""
 
     @property
     def tile(self) -> Pair:

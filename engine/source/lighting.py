@@ -24,7 +24,7 @@ def even_lighting(source: Source, strength: float) -> None:
     if color is None or strength == 0 or all(source.wraps):
         return
     factor = max(min(source.shape) // BLOCKS, 1)
-    levels = np.log(displayed(color, factor).astype(np.float64) + 0.02)
+    levels = np.log(displayed(color, factor).astype(np.float64) + 0.004)
     usable = np.ones(levels.shape[:2])
     if source.never is not None:
         usable = np.where(shrink(source.never[..., None], factor)[..., 0] > 0, 1e-6, 1.0)
@@ -39,7 +39,7 @@ def even_lighting(source: Source, strength: float) -> None:
 
     trend = _fit_surface(levels, usable, degree=4)
     rest = (levels - trend) * usable[..., None]
-    trend += _ramp(spread, HARSH) * blur(rest, min(usable.shape) / 14)
+    trend += _ramp(spread, HARSH) * blur(rest, min(usable.shape) / 18)
     # A vignette leaves the middle as it was, so aim for that where it is clearly the brighter.
     rows, columns = usable.shape
     mean = np.log(np.exp(trend).mean((0, 1)))

@@ -51,13 +51,13 @@ def find_wraps(source: Source) -> Wraps:
 def _edges_meet(pixels: Array, *, strictly: bool) -> bool:
     """Whether the step from the last row to the first is like the steps beside it.
 
-    Strictly, it must also be clearly smaller than between rows far apart, or noise would pass.
+    Strictly, it must also be clearly smaller than between rows a little further apart, or noise would pass.
     """
     rows = pixels[np.arange(-4, 4)].astype(np.float64)
     steps = np.abs(np.diff(rows, axis=0)).mean((1, 2))
-    apart = np.abs(rows - pixels[len(pixels) // 3 + np.arange(8) * (len(pixels) // 24)]).mean()
+    apart = np.abs(rows[:4] - pixels[4:8]).mean()
     # JPEG blocks end at the edge too, so compare with steps between blocks as well.
     starts = np.arange(8, len(pixels), max(len(pixels) // 256, 1) * 8)
     blocks = np.abs(pixels[starts].astype(np.float32) - pixels[starts - 1]).mean()
     usual = max(np.delete(steps, 3).max(), blocks)
-    return bool(steps[3] <= (min(1.3 * usual, 0.9 * apart) if strictly else 2 * usual))
+    return bool(steps[3] <= (min(1.3 * usual, 0.93 * apart) if strictly else 2 * usual))

@@ -63,8 +63,8 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
         warnings=prepared.warnings,
     )
     index = arrange_for(tile_set)
-    # In a regular texture the mean tile is the pattern itself.
-    if chosen.even_grid and not pattern.regular and plan.tiles >= 4:
+    if chosen.even_grid and plan.tiles >= 4:
+        solution.cycles = grid_cycles(solution.tile, pattern)
         counts = np.bincount(index.ravel(), minlength=plan.tiles) / index.size
         solution.shares = dict(zip(solution.recipe.outputs, counts.tolist(), strict=True))
     del guide, selector
@@ -127,7 +127,6 @@ def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
 
 def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, index: Array) -> None:
     layout, count = tile_set.atlas, len(tile_set.tiles)
-    cycles = grid_cycles(layout.tile, tile_set.automatic["feature_size"])
     tile_set.maps, tile_set.channels, tile_set.encodings = {}, {}, {}
     for number, each in enumerate(source.maps):
         report(f"Writing the {each.name} atlas", 0.7 + 0.3 * number / len(source.maps))
@@ -135,7 +134,7 @@ def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, ind
         atlas = replace(
             each,
             pixels=render_atlas(
-                solution.recipe, each, layout, shares=solution.shares, cycles=cycles
+                solution.recipe, each, layout, shares=solution.shares, cycles=solution.cycles
             ),
         )
         file = write_image(out, f"atlas_{each.name}", atlas.pixels)
@@ -162,6 +161,7 @@ def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:
         "regular": solution.regular,
         "runs": solution.runs,
         "shares": list(solution.shares.items()),
+        "cycles": solution.cycles,
     }
     return pack_recipe(solution.recipe, extra, thumbnails)
 
@@ -173,4 +173,5 @@ def _unpack(packed: bytes, codes: list[Code]) -> tuple[Solution, Pair]:
     solution = Solution(
         recipe, geometry, borders, codes, extra["regular"], extra["runs"], dict(extra["shares"])
     )
+    solution.cycles = tuple(extra["cycles"])
     return solution, tuple(extra["source_shape"])

@@ -4,19 +4,31 @@ import numpy as np
 
 from ..arrays import Array, Box, Pair
 from ..filters import separable
+from ..guide.pattern import Pattern
 from ..recipe.finish import Finisher, replay_on
 from ..recipe.model import Recipe, scaled_box
 from ..source.maps import Map
 from ..threads import parallel
 from .atlas import AtlasLayout
 
+NEARLY_EXACT = 0.85
 
-def grid_cycles(tile: Pair, feature_size: float) -> int:
-    """Up to how many cycles across a tile the shared shading is removed.
 
-    Anything as fine as a feature stays, or one tile's stones would leave ghosts on the others.
+def grid_cycles(tile: Pair, pattern: Pattern) -> Pair:
+    """Up to how many cycles down and across a tile the shared shading is removed.
+
+    Anything as fine as a feature stays, or one tile's stones would leave ghosts on the others. So
+    does the pattern of a regular texture, which all tiles are meant to share.
     """
-    return min(max(round(min(tile) / feature_size), 4), 14)
+    if not pattern.regular:
+        return (min(max(round(min(tile) / pattern.feature_size), 4), 14),) * 2
+    if any(max(shifts.values(), default=0) > NEARLY_EXACT for shifts in pattern.repeats):
+        return 0, 0
+    down, across = (
+        min(round(tile[axis] / period) - 1, 3) if period else 3 * (pattern.runs != 1 - axis)
+        for axis, period in enumerate(pattern.periods)
+    )
+    return max(down, 0), max(across, 0)
 
 
 def render_atlas(
@@ -25,7 +37,7 @@ def render_atlas(
     layout: AtlasLayout,
     *,
     shares: dict[int, float],
-    cycles: int,
+    cycles: Pair,
 ) -> Array:
     """The atlas, less the broad shading of the mean tile.
 
@@ -37,10 +49,10 @@ def render_atlas(
     pixels = source_map.pixels
     atlas = np.empty((*layout.shape, pixels.shape[2]), pixels.dtype)
     replay, finisher = replay_on(recipe, source_map), Finisher(source_map)
-    evened = bool(shares) and bool(source_map.toned.any())
+    evened = any(cycles) and bool(shares) and bool(source_map.toned.any())
     pieces = sorted({*recipe.outputs, *(shares if evened else ())})
     replay.prepare([recipe.pieces[piece] for piece in pieces])
-    waves = [_waves(length, cycles, layout.gutter) for length in layout.tile]
+    waves = [_waves(layout.tile[axis], cycles[axis], layout.gutter) for axis in (0, 1)]
     padded = Box(0, 0, *layout.tile).grown(layout.gutter)
 
     def render_tile(number: int) -> Array | float:
