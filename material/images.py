@@ -30,13 +30,18 @@ def new_image(name: str, file: str, encoding: str, content: bytes | None = None)
     image = bpy.data.images.new(unused_name(bpy.data.images, name), 1, 1, float_buffer=is_float)
     if content is not None:
         image.pack(data=content, data_len=len(content))
-        file = "//textures/" + re.sub(r"[^\w-]+", "_", image.name) + PurePath(file).suffix
+        file = unpacked_path(image.name, file)
     image.filepath_raw = file
     image.source = "FILE"
     _set_encoding(image, encoding)
     # Colour has been continued under transparent pixels, and must not be multiplied away.
     image.alpha_mode = "PREMUL" if is_float else "CHANNEL_PACKED"
     return image
+
+
+def unpacked_path(name: str, file: str) -> str:
+    """Where a packed image of this name goes if the user unpacks it."""
+    return "//textures/" + re.sub(r"[^\w-]+", "_", name) + PurePath(file).suffix
 
 
 def content_of(image: Any) -> bytes | None:

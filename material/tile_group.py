@@ -14,7 +14,7 @@ from ..engine.files import png
 from ..engine.tileset import folder as folders
 from ..engine.tileset.model import TileSet
 from .datablocks import drop_if_unused, short, unused_name
-from .images import content_of, new_image
+from .images import content_of, new_image, unpacked_path
 from .nodes.lookup import INDEX_NODE, build_lookup
 from .nodes.tiles import LOOKUP_NODE, OVERLAY, build_tile_group
 from .stored import FORMAT, RECORD, read_description
@@ -91,6 +91,8 @@ class TileGroup:
         # Only now are the earlier images gone, and their names free.
         for image in fresh:
             image.name = unused_name(bpy.data.images, image.name.rpartition(" new")[0])
+            if image.packed_file:
+                image.filepath_raw = unpacked_path(image.name, image.filepath)
         return tile_set
 
     def save(self, folder: Path) -> None:

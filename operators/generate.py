@@ -66,7 +66,7 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties):
             view = getattr(context.space_data, "shading", None) and context.area.as_pointer()
             tile_set = yield from generate.generate([context.object], origin, settings, style)
             _show_materials(view)
-        self.report_all(tile_set.notes, tile_set.warnings)
+        self.report_all([*tile_set.notes, f"Made {len(tile_set.tiles)} tiles"], tile_set.warnings)
 
 
 def _show_materials(area_pointer: int | None) -> None:

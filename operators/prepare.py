@@ -1,6 +1,5 @@
 """Preparing a photograph in the Image Editor: the never-use mask and the perspective corners."""
 
-from contextlib import suppress
 from typing import Any, ClassVar
 
 import bpy
@@ -9,6 +8,7 @@ from ..material.opening import new_mask
 from ..material.properties import current_setup
 from .base import Action
 
+BRUSH = "Mask Brush"
 OUTLINE = (1.0, 0.6, 0.1, 1.0)
 
 
@@ -48,15 +48,13 @@ def _main_region(area: Any) -> Any:
     return next(region for region in area.regions if region.type == "WINDOW")
 
 
-def _use_plain_brush(context: Any, area: Any) -> None:
+def _offer_a_brush() -> str:
     """Since 4.3 brushes are assets, and some Linux packages of Blender come without any."""
-    name = "Tilewright Mask"
-    brush = bpy.data.brushes.get(name) or bpy.data.brushes.new(name, mode="TEXTURE_PAINT")
-    brush.asset_mark()
-    with context.temp_override(area=area, region=_main_region(area)), suppress(RuntimeError):
-        bpy.ops.brush.asset_activate(
-            asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{name}"
-        )
+    if bpy.app.version < (4, 3) or bpy.utils.system_resource("DATAFILES", path="assets/brushes"):
+        return ""
+    if BRUSH not in bpy.data.brushes:
+        bpy.data.brushes.new(BRUSH, mode="TEXTURE_PAINT").asset_mark()
+    return "Click the brush in the shelf below the image. "
 
 
 class TILEWRIGHT_OT_paint_mask(Action):
@@ -70,16 +68,16 @@ class TILEWRIGHT_OT_paint_mask(Action):
         setup = current_setup(context)
         setup.mask = setup.mask or new_mask(setup.image)
         if context.area and not bpy.app.background:
-            area = show_in_image_editor(context, setup.mask, "PAINT")
+            show_in_image_editor(context, setup.mask, "PAINT")
             paint = context.tool_settings.image_paint
             shared = (
                 getattr(paint, "unified_paint_settings", None)
                 or context.tool_settings.unified_paint_settings
             )
             shared.use_unified_color, shared.color = True, (1, 1, 1)
-            if paint.brush is None:
-                _use_plain_brush(context, area)
-            self.report({"INFO"}, "Paint white over what to leave out, then generate")
+            self.report(
+                {"INFO"}, f"{_offer_a_brush()}Paint white over what to leave out, then generate"
+            )
 
 
 class TILEWRIGHT_OT_set_corners(Action):

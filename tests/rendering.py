@@ -31,7 +31,9 @@ def use_engine(engine, samples):
         engine = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
         # Mesa's software anisotropic filter misreads rows of texels in any image whose size is
         # not a power of two, the baked one included. Mipmaps stay on.
-        bpy.context.preferences.system.anisotropic_filter = "FILTER_0"
+        for owner in (bpy.context.preferences.system, scene.render):
+            if hasattr(owner, "anisotropic_filter"):
+                owner.anisotropic_filter = "FILTER_0"
     scene.render.engine = engine
     scene.cycles.samples = scene.eevee.taa_render_samples = samples
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False

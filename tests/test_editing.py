@@ -141,7 +141,7 @@ def test_real_world_size_continues_across_objects(bpy, plane, setup):
 
 def test_showing_cuts_is_undone_by_the_toggle(plane, setup):
     unlit(plane)
-    names, before = data_names(), render()
+    before, names = render(), data_names()
     setup.show_cuts = True
     red, _, blue = render().transpose(2, 0, 1)
     assert (red - blue > 120).mean() > 0.02

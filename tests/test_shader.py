@@ -95,7 +95,7 @@ def test_no_step_under_a_low_sun(bpy, pebble_set, tmp_path, engine, relief):
     ground.data.shade_smooth()
     set_uvs(ground, 0.02 * size, 0.98 * size)
     add_sun(5, strength=6)
-    look(width=1.9)
+    look((0, -1.5, 2.6), (np.pi / 6, 0, 0), width=1.6)
     pictures = []
     for ground.active_material in (tiled, plain):
         pictures.append(render(engine, 256, samples=1 if engine == "EEVEE" else 8))

@@ -129,6 +129,8 @@ class Tour:
         assert window.ask("len(bpy.data.objects), len(bpy.data.node_groups)") == [0, 2]
         window.send("key", "Escape")
         window.ask("bpy.ops.ed.undo()")
+        # Until the message has left the status bar, which is in the next pictures.
+        time.sleep(11)
 
     def set_corners(self) -> None:
         window = self.window
@@ -150,6 +152,9 @@ class Tour:
         window = self.window
         window.ask("bpy.ops.tilewright.paint_mask()")
         time.sleep(2)
+        if window.ask("not bpy.context.tool_settings.image_paint.brush"):
+            left, top, _, _ = window.place("ASSET_SHELF", "IMAGE_EDITOR")
+            window.click(left + 30, top + 30)
         left, top, width, height = window.place("WINDOW", "IMAGE_EDITOR")
         window.drag(
             (left + width // 2 - 100, top + height // 2 - 110),

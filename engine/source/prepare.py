@@ -51,7 +51,8 @@ def find_wraps(source: Source) -> Wraps:
 def _edges_meet(pixels: Array, *, strictly: bool) -> bool:
     """Whether the step from the last row to the first is like the steps beside it.
 
-    Strictly, it must also be clearly smaller than between rows a little further apart, or noise would pass.
+    Strictly, it must also be clearly smaller than between rows a little further apart, or noise
+    would pass.
     """
     rows = pixels[np.arange(-4, 4)].astype(np.float64)
     steps = np.abs(np.diff(rows, axis=0)).mean((1, 2))

@@ -81,7 +81,7 @@ def wire_maps(
 ) -> None:
     finishing = {}
     if "normal" in maps or "height" in maps or {"ao", "color"} <= maps.keys():
-        with graph.frame("Occlusion, normal and height"):
+        with graph.frame("Relief"):
             if "ao" in maps and "color" in maps:
                 shaded = graph.mix(1.0, maps["color"], maps["ao"], blend_type="MULTIPLY")
                 maps["color"] = shaded.called("Ambient occlusion")
