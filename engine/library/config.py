@@ -60,7 +60,7 @@ def configure(entries: list[Entry], path: Path | None, given: dict[str, Any]) ->
         entry.settings = asdict(TileSetSettings.picked_from(values)) | asdict(
             MaterialSettings.picked_from(values)
         )
-        entry.name, entry.roles = values.get("name", entry.name), values.get("roles", {})
+        entry.name, entry.roles = values.get("name") or entry.name, values.get("roles", {})
         entry.tags = [*common.get("tags", ()), *own[entry.key].get("tags", ())]
         entry.mask = str(path.parent / values["mask"]) if path and "mask" in values else ""
     masks = {Path(entry.mask).resolve() for entry in entries if entry.mask}
