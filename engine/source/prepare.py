@@ -56,7 +56,8 @@ def _edges_meet(pixels: Array, *, strictly: bool) -> bool:
     """
     rows = pixels[np.arange(-4, 4)].astype(np.float64)
     steps = np.abs(np.diff(rows, axis=0)).mean((1, 2))
-    apart = np.abs(rows[:4] - pixels[4:8]).mean()
+    # Rows equally far from the two edges, so that a vignette adds nothing.
+    apart = np.abs(pixels[3:7].astype(np.float64) - pixels[-4:-8:-1]).mean()
     # JPEG blocks end at the edge too, so compare with steps between blocks as well.
     starts = np.arange(8, len(pixels), max(len(pixels) // 256, 1) * 8)
     blocks = np.abs(pixels[starts].astype(np.float32) - pixels[starts - 1]).mean()
