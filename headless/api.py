@@ -15,7 +15,7 @@ from typing import Any
 
 from ..engine.declaring import check_names
 from ..engine.errors import InputError
-from ..engine.jobs.client import WORKER, Job
+from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work, run
 from ..engine.limits import UNPACK_LIMIT
 from ..engine.progress import Listener
@@ -66,7 +66,6 @@ def make(
             write_material_file(folder, request, style, pack=pack)
             return read_description(folder).to_json()
 
-    WORKER.start()
     return run(work(), progress)
 
 

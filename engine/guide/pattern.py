@@ -32,10 +32,6 @@ class Pattern:
     runs: int | None = None
     """The axis along which unlike strips run without end, as planks do."""
 
-    @property
-    def lattice(self) -> bool:
-        return self.regular and self.runs is None
-
 
 def find_pattern(guide: Guide, settings: Settings) -> Pattern:
     def far_likeness() -> float:

@@ -17,7 +17,7 @@ FEW_FEATURES = 0.38
 
 
 def diagnose(source: Source) -> list[str]:
-    grey = grey_view(source.lead, 256)[0]
+    grey = grey_view(source.lead, 256)
     if grey.std() < 0.004:
         return []
     warnings = []

@@ -26,7 +26,7 @@ def straighten(source: Source) -> None:
     """
     if any(source.wraps):
         return
-    horizontal, vertical = find_lines(grey_view(source.lead, 340)[0])
+    horizontal, vertical = find_lines(grey_view(source.lead, 340))
     clearest = max(horizontal, vertical, key=lambda lines: lines.clarity)
     if clearest.clarity < CLEAR:
         return

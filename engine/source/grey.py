@@ -20,9 +20,9 @@ def displayed(source_map: Map, factor: int) -> Array:
     return (unit ** (1 / 2.2) if source_map.is_color else unit).astype(np.float32)
 
 
-def grey_view(source_map: Map, side: int) -> tuple[Array, int]:
-    """A 2D grey view with about `side` pixels a side, and the factor by which it was shrunk."""
+def grey_view(source_map: Map, side: int) -> Array:
+    """A 2D grey view with about `side` pixels a side."""
     height, width = source_map.pixels.shape[:2]
     factor = max(min(round((height * width) ** 0.5 / side), min(height, width) // 32), 1)
     small = displayed(source_map, factor)
-    return small @ np.full(small.shape[2], 1 / small.shape[2], np.float32), factor
+    return small @ np.full(small.shape[2], 1 / small.shape[2], np.float32)
