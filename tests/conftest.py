@@ -1,6 +1,8 @@
 """Loads the checkout as `tilewright`, with a Blender profile and a kernel cache of its own."""
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -20,7 +22,9 @@ sys.path.insert(0, str(ROOT / "tools"))
 from checkout import tilewright  # noqa: E402
 
 from tilewright.engine import kernels  # noqa: E402
+from tilewright.engine.jobs.client import WORKER  # noqa: E402
 
+EXIT_STATUS = pytest.StashKey[int]()
 kernels.OPTIONS["boundscheck"] = True
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -72,3 +76,26 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "bpy" in item.fixturenames:
             item.add_marker("blender")
+
+
+def pytest_unconfigure(config):
+    """Leave without Python's teardown, in which the bpy wheel would wait for ever.
+
+    Blender stops its threads only once the last reference to `bpy` has gone. numba, which only
+    tests load beside it, keeps `typing`'s caches alive, and the glTF add-on puts bpy's types there.
+    """
+    if (bpy := sys.modules.get("bpy")) and EXIT_STATUS in config.stash:
+        WORKER.stop()
+        _profile.cleanup()
+        shutil.rmtree(bpy.app.tempdir, ignore_errors=True)
+        atexit.register(_leave, config.stash[EXIT_STATUS])
+
+
+def pytest_sessionfinish(session, exitstatus):
+    session.config.stash[EXIT_STATUS] = int(exitstatus)
+
+
+def _leave(status):
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

@@ -87,3 +87,25 @@ def test_runs_that_share_a_cold_cache_do_not_disturb_each_other(photo, tmp_path)
     assert [process.wait(400) for process in [start("a"), start("b")]] == [0, 0]
     assert start("warm").wait(400) == 0
     assert len({path.read_bytes() for path in tmp_path.glob("*/color.png")}) == 1
+
+
+A_USERS_SCRIPT = """
+import sys
+from checkout import tilewright
+import bpy
+photo, folder = sys.argv[1:]
+tilewright.register()
+bpy.ops.tilewright.generate(filepath=photo, tiles=4)
+bpy.ops.tilewright.bake_for_export(cells=(2, 2))
+bpy.ops.wm.save_as_mainfile(filepath=folder + "/scene.blend")
+tilewright.detile(folder + "/scene.blend", folder + "/detiled.blend", tiles=4)
+tilewright.make(photo, folder + "/set", tiles=4)
+"""
+
+
+@pytest.mark.blender
+def test_a_script_on_the_bpy_wheel_ends_by_itself(photo, tmp_path):
+    """The wheel hangs at exit if anything still refers to `bpy`."""
+    arguments = [sys.executable, "-c", A_USERS_SCRIPT, photo, tmp_path]
+    subprocess.run(arguments, cwd=ROOT / "tools", check=True, timeout=200)
+    assert (tmp_path / "set" / "material.blend").exists()

@@ -115,7 +115,9 @@ def test_renders_the_same_in_a_blender_without_the_add_on(bpy, plane, image, tmp
         "bpy.context.scene.render.filepath = sys.argv[2]; bpy.ops.render.render(write_still=True)"
     )
     subprocess.run(
-        [sys.executable, "-c", script, tmp_path / "scene.blend", tmp_path / "after.png"], check=True
+        [sys.executable, "-c", script, tmp_path / "scene.blend", tmp_path / "after.png"],
+        check=True,
+        timeout=200,
     )
     assert before.std() > 10
     assert errors(before, read_channels(tmp_path / "after.png")[..., :3] / 257)[0] < 0.01

@@ -22,6 +22,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENTS = ROOT / ".venv"
 BLENDERS = {"4.5": ("3.11", "bpy==4.5.*"), "newest": ("3.13", "bpy"), "4.2": ("3.11", "bpy==4.2.*")}
+SUITE_MINUTES = 35
 SOURCE = ("__init__.py", "engine", "headless", "material", "operators", "panels")
 # What the bpy wheel and a headless EEVEE link to, and Debian's package for each.
 LIBRARIES = {
@@ -109,26 +110,29 @@ def test(arguments: list[str]) -> None:
     others = {
         blender: environment(blender, "requirements-test.txt") for blender in ("newest", "4.2")
     }
-    pytest = ["-m", "pytest", "-q", "-p", "no:cacheprovider"]
-
-    def blender_tests(blender: str) -> subprocess.CompletedProcess[str]:
-        command = [str(others[blender]), *pytest, "-m", "blender"]
-        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
-
     # Most tests keep only one core busy, so the other Blenders take their turns meanwhile.
     with ThreadPoolExecutor(1) as beside:
-        results = beside.map(blender_tests, others)
-        statuses = [subprocess.call([str(python), *pytest], cwd=ROOT)]
-        for blender, result in zip(others, results):  # noqa: B905 (this script also runs on old Pythons)
-            print(
-                f"Blender ({blender}):",
-                result.stdout,
-                result.stderr[-4000:] * bool(result.returncode),
-                sep="\n",
+        passed = beside.map(lambda name: suite(name, others[name], "-m", "blender"), others)
+        if not all([suite("4.5", python), *passed]):
+            sys.exit(1)
+
+
+def suite(blender: str, python: Path, *selection: str) -> bool:
+    """Whether the tests pass in time. Their report is printed whole, once they have ended."""
+    command = [str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider", *selection]
+    print(f"Testing on Blender ({blender})", flush=True)
+    # A file, since a child process that outlived the tests would hold a pipe open.
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        try:
+            status = subprocess.call(
+                command, cwd=ROOT, stdout=log, stderr=log, timeout=60 * SUITE_MINUTES
             )
-            statuses.append(result.returncode)
-    if any(statuses):
-        sys.exit(1)
+            verdict = f"failed with status {status}" if status else "passed"
+        except subprocess.TimeoutExpired:
+            verdict = f"stopped after {SUITE_MINUTES} minutes"
+        log.seek(0)
+        print(f"{log.read()}Blender ({blender}): {verdict}", flush=True)
+    return verdict == "passed"
 
 
 def lint() -> None:
