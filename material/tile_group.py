@@ -140,9 +140,7 @@ class TileGroup:
 
         tile_set, images = self.tile_set, self.atlases
         if shown:
-            lines = b"".join(
-                png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas), serial=True)
-            )
+            lines = b"".join(png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas)))
             images[OVERLAY] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
         self._build(tile_set, self.index_image, tuple(self.index_image.size), images)
 
@@ -188,7 +186,7 @@ class TileGroup:
     def _encode_index(self, index: Array, painted: Array) -> bytes:
         pixels = self.tile_set.atlas.encode_index(index)
         pixels[..., 2] = 255 * painted
-        return b"".join(png.encode(pixels, serial=True))
+        return b"".join(png.encode(pixels))
 
     def _node(self, tree: Any, name: str) -> Any:
         if tree is None or name not in tree.nodes:

@@ -1,12 +1,14 @@
 """Reading and writing image files, checked against independent libraries."""
 
 import io
+import zlib
 from contextlib import suppress
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from isal import isal_zlib
 from PIL import Image, ImageOps
 from samples import as_bytes, noise, save
 
@@ -84,12 +86,11 @@ def test_our_png_is_read_by_another_library(rows, channels, depth):
     )
 
 
-def test_a_png_of_many_bands_has_the_right_checksum():
+@pytest.mark.parametrize("codec", [zlib, isal_zlib])
+def test_a_png_of_many_bands_has_the_right_checksum(codec):
     pypng = pytest.importorskip("png")
     pixels = as_bytes(noise(900, 700))
-    content = b"".join(png.encode(pixels))
-    import zlib
-
+    content = b"".join(png.encode(pixels, codec=codec))
     stream = b"".join(
         data for kind, data in pypng.Reader(bytes=content).chunks() if kind == b"IDAT"
     )

@@ -40,7 +40,7 @@ def test_imports_run_downwards():
             if module[0] in LAYERS:
                 assert LAYERS.index(module[0]) >= LAYERS.index(own[0]), (path, module)
             if own[0] != "engine":
-                assert module[0] not in ("numba", "PIL", "OpenEXR"), (path, module)
+                assert module[0] not in ("numba", "PIL", "OpenEXR", "isal"), (path, module)
                 continue
             assert module[0] not in ("bpy", "mathutils"), path
             if module[0] == "engine" and module[1] in ENGINE_LAYERS:

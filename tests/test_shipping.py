@@ -26,7 +26,7 @@ assert had_numpy or "numpy" not in sys.modules
 folder = os.path.dirname(sys.modules[name].__file__)
 assert bpy.ops.tilewright.generate(image=bpy.data.images.load(photo).name, tiles=16) == {"FINISHED"}
 assert bpy.context.object.active_material.name == "pebbles_color"
-assert not {"numba", "llvmlite", "PIL", "OpenEXR"} & sys.modules.keys()
+assert not {"numba", "llvmlite", "PIL", "OpenEXR", "isal"} & sys.modules.keys()
 assert not [each for _, _, files in os.walk(folder) for each in files if each.endswith(".nbi")]
 import addon_utils
 assert not getattr(addon_utils, "_extensions_warnings_get", dict)().get(name)
@@ -59,7 +59,7 @@ def test_the_zip_has_wheels_for_both_pythons_and_no_numpy(archive):
     }
     assert wheels == {
         (name, tag)
-        for name in ("numba", "llvmlite", "pillow", "openexr")
+        for name in ("numba", "llvmlite", "pillow", "openexr", "isal")
         for tag in ("cp311", "cp313")
     }
     assert not [name for name in names if name.startswith(("tests", "tools"))]
@@ -67,7 +67,7 @@ def test_the_zip_has_wheels_for_both_pythons_and_no_numpy(archive):
 
 @pytest.mark.blender
 def test_the_zip_works_in_a_clean_profile_without_numba(archive, photo, tmp_path):
-    python = python_without(tmp_path / "python", "numba", "llvmlite", "pil", "openexr")
+    python = python_without(tmp_path / "python", "numba", "llvmlite", "pil", "openexr", "isal")
     environment = {
         key: value
         for key, value in os.environ.items()
@@ -83,7 +83,7 @@ def test_the_pip_package_works_outside_the_checkout_with_no_writable_home(photo,
     python = python_without(tmp_path / "python", "tilewright")
     subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-deps", ROOT], check=True)
     needs = subprocess.check_output([python, "-m", "pip", "show", "tilewright"], text=True)
-    assert "Requires: bpy, numba" in needs
+    assert "Requires: bpy, isal, numba" in needs
     (tmp_path / "temp").mkdir()
     # Not even root can write below /dev/null.
     environment = {

@@ -2,13 +2,14 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..threads import bands, parallel
+from ..threads import bands
 
 _AVERAGE_FILTER = 3
 _ADLER_BASE = 65521
@@ -24,10 +25,13 @@ def is_whole(content: bytes) -> bool:
     return content.startswith(b"\x89PNG") and b"IEND" in content[-64:]
 
 
-def encode(pixels: Array, *, serial: bool = False) -> Iterator[bytes]:
+def encode(
+    pixels: Array, *, codec: Any = zlib, spread: Callable[..., Iterable[Any]] = map
+) -> Iterator[bytes]:
     """The parts of the file. Bands of rows are deflated apart and joined into one stream.
 
-    Blender's process must ask for `serial`, since it does not support lasting threads.
+    The worker passes a quicker twin of `zlib` and a `map` that uses threads. Blender's own process
+    should load neither.
     """
     height, width, channels = pixels.shape
     colour_type = (0, 4, 2, 6)[channels - 1]
@@ -37,8 +41,8 @@ def encode(pixels: Array, *, serial: bool = False) -> Iterator[bytes]:
     )
     yield _chunk(b"IDAT", b"\x78\x01")
     low, high = 1, 0
-    deflate, rows = partial(_deflate, pixels), bands(height, width * channels // 2)
-    for chunk, checksum, length in map(deflate, rows) if serial else parallel(deflate, rows):
+    rows = bands(height, width * channels // 2)
+    for chunk, checksum, length in spread(partial(_deflate, pixels, codec), rows):
         high = (high + (checksum >> 16) + length * (low - 1)) % _ADLER_BASE
         low = (low + (checksum & 0xFFFF) - 1) % _ADLER_BASE
         yield chunk
@@ -46,7 +50,7 @@ def encode(pixels: Array, *, serial: bool = False) -> Iterator[bytes]:
     yield _chunk(b"IEND", b"")
 
 
-def _deflate(pixels: Array, rows: slice) -> tuple[bytes, int, int]:
+def _deflate(pixels: Array, codec: Any, rows: slice) -> tuple[bytes, int, int]:
     band = pixels[max(rows.start - 1, 0) : rows.stop]
     lines = np.ascontiguousarray(band, f">u{pixels.itemsize}").view(np.uint8).reshape(len(band), -1)
     if rows.start == 0:
@@ -58,12 +62,12 @@ def _deflate(pixels: Array, rows: slice) -> tuple[bytes, int, int]:
     filtered[:, 0] = _AVERAGE_FILTER
     filtered[:, 1 : step + 1] = own[:, :step] - (above[:, :step] >> 1)
     filtered[:, step + 1 :] = own[:, step:] - ((left & up) + ((left ^ up) >> 1))
-    # On photographs, run lengths alone pack tighter than level 1's matching, and far sooner.
-    deflater = zlib.compressobj(1, zlib.DEFLATED, -15, 9, zlib.Z_RLE)
+    # Photographs have no distant matches, so the smallest window packs as tightly, and sooner.
+    deflater = codec.compressobj(1, zlib.DEFLATED, -9)
     packed = deflater.compress(filtered.data) + deflater.flush(zlib.Z_SYNC_FLUSH)
-    return _chunk(b"IDAT", packed), zlib.adler32(filtered.data), filtered.size
+    return _chunk(b"IDAT", packed, codec), codec.adler32(filtered.data), filtered.size
 
 
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    checksum = zlib.crc32(data, zlib.crc32(kind))
+def _chunk(kind: bytes, data: bytes, codec: Any = zlib) -> bytes:
+    checksum = codec.crc32(data, codec.crc32(kind))
     return b"".join((struct.pack(">I", len(data)), kind, data, struct.pack(">I", checksum)))

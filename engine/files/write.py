@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+from isal import isal_zlib
+
 from ..arrays import Array
+from ..threads import parallel
 from . import exr, png
 
 
@@ -12,5 +15,5 @@ def write_image(folder: Path, stem: str, pixels: Array) -> str:
         exr.write(folder / f"{stem}.exr", pixels)
         return f"{stem}.exr"
     with (folder / f"{stem}.png").open("wb") as file:
-        file.writelines(png.encode(pixels))
+        file.writelines(png.encode(pixels, codec=isal_zlib, spread=parallel))
     return f"{stem}.png"
