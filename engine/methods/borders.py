@@ -197,10 +197,10 @@ def _add_corners(
     guide, tile = selector.guide, geometry.tile
     box = Box.at((tile[0] // 2 - tile[0], tile[1] // 2 - tile[1]), tile)
     spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)
-    eventful = np.log(guide.coarse_means(selector.deviation, spot, inset) + 0.5)
+    eventful = np.log(guide.coarse_means(selector.usage.deviation, spot, inset) + 0.5)
     remark = 2 * np.abs(eventful - np.percentile(eventful, 30))
     remark += 0.25 * np.log(
-        guide.coarse_means(selector.deviation.clip(max=1e3) ** 3, spot, inset) + 1
+        guide.coarse_means(selector.usage.deviation.clip(max=1e3) ** 3, spot, inset) + 1
     )
     remark += 4 * np.abs(detail_gap(guide, spot, inset)) + 0.08 * random.standard_normal(
         remark.shape
@@ -228,7 +228,7 @@ def _add_corners(
     used = np.zeros(tile, bool)
     used[Box.at(inset, spot).slices] = True
     for corner in itertools.islice(itertools.cycle(corners), colours - len(pieces)):
-        selector.note_use(corner, used, share=3)
+        selector.usage.note(corner, used, share=3)
         shift = (corner[0] - box.top, corner[1] - box.left)
         pieces.append(recipe.add(Piece(box, [Paste(box, shift, SOURCE)])))
     return pieces

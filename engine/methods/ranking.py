@@ -20,7 +20,7 @@ def rank_tiles(solution: Solution, selector: Selector) -> list[Tile]:
     corners = np.array([patch.box.moved(patch.shift).corner for patch in patches])
     striking = np.array(
         [
-            selector.strikingness(tuple(corner), patch.seam.weight > 0)
+            selector.usage.strikingness(tuple(corner), patch.seam.weight > 0)
             if patch.seam and patch.origin == SOURCE
             else 1.0
             for corner, patch in zip(corners, patches, strict=True)

@@ -149,7 +149,7 @@ def rederive(
             # A rejected patch counts many times over, or it would simply be chosen again.
             rejected = any(recipe.outputs[tile] == number for tile in replaced)
             for _ in range(8 if rejected else 1):
-                selector.note_use(corner, patch.seam.weight > 0, 1)
+                selector.usage.note(corner, patch.seam.weight > 0, 1)
     count = len(solution.codes)
     solution.codes = tile_codes(
         count + more, len(solution.borders.corners), solution.runs, solution.codes

@@ -1,0 +1,119 @@
+"""Which parts of the source a tile set has used, and what it would cost to use each one next.
+
+The costs keep the set varied, as sharp as the source, and as eventful at every point of a cell.
+"""
+
+import numpy as np
+
+from ..arrays import Array, Box, Pair, shape_of, window
+from ..cuts.matching import Matcher
+from ..filters import shrink
+from ..guide.salience import detail_gap, deviation
+from .priorities import Priorities
+
+STAINED = (2.5, 5.0)
+"""Over this range of peak salience against the mean, a source counts as plain and then stained."""
+AIMED_SALIENCE = (0.95, 0.75)
+"""For those two, the salience to aim for against the source's. Below 1, stains become rarer."""
+SOFT, BLURRED = 0.15, 0.4
+"""By how much, in logs, a window's fine contrast falls short when it is soft, and out of focus."""
+BLURRED_COST = 10
+"""Far more than any crowding, since one blurred patch is seen wherever its tile lies."""
+
+
+class Usage:
+    """Arrays are at the guide's coarse level. A patch `on_border` recurs in many tiles."""
+
+    def __init__(self, matcher: Matcher, priorities: Priorities, runs: int | None) -> None:
+        self._matcher, self._guide, self._priorities = matcher, matcher.guide, priorities
+        self.deviation = deviation(self._guide, runs)
+        amplitude = np.sqrt(self.deviation)
+        amplitude = (amplitude / max(amplitude.mean(), 1e-6)).clip(max=6)
+        aim = np.interp(np.percentile(amplitude, 99.5), STAINED, AIMED_SALIENCE)
+        self._salience = amplitude - aim
+        self._striking = priorities.shared_salience * (self._salience - 0.8).clip(0) ** 2
+        self._use = np.zeros(self.deviation.shape)
+        self._gap_total = 0.0
+        # By the patch's shape.
+        self._corners: dict[Pair, list[Pair]] = {}
+        self._surplus: dict[Pair, Array] = {}
+        self._gaps: dict[Pair, Array] = {}
+
+    def note(self, corner: Pair, pasted: Array, share: float) -> None:
+        """`share` is how often the patch will be seen, against a tile's middle."""
+        shape, covered = shape_of(pasted), self._coarse(pasted)
+        place = self._guide.coarse_window(corner, shape_of(covered))
+        self._use[place] += share * covered
+        self._surplus[shape] = self._surplus.get(shape, 0) + self._salience[place] * covered
+        self._corners.setdefault(shape, []).append(corner)
+        self._gap_total += share * float(self._detail_gap(shape)[self._guide.coarse_place(corner)])
+
+    def estimates(self, shape: Pair, *, on_border: bool) -> Array:
+        """`cost` for every position at once, before any cut is known."""
+        twins = self._guide.nearness(self._corners.get(shape, []), _twin_reach(shape))
+        return (
+            self._priorities.reuse * self._guide.coarse_means(self._use, *_core(shape))
+            + self._matcher.correlate(self._salience, self._piling(shape))
+            + (self._guide.coarse_means(self._striking, shape) if on_border else 0)
+            + self._priorities.twin * twins
+            + self._detail_cost(self._detail_gap(shape))
+        )
+
+    def cost(self, corner: Pair, pasted: Array, *, on_border: bool) -> float:
+        shape, covered = shape_of(pasted), self._coarse(pasted)
+        place = self._guide.coarse_place(corner)
+
+        def under(values: Array) -> Array:
+            return window(values, Box.at(place, shape_of(covered)), (True, True)) * covered
+
+        others = np.array(self._corners.get(shape, [])).reshape(-1, 2)
+        twins = (1 - np.abs(others - corner).max(1) / _twin_reach(shape)).clip(0).sum()
+        return float(
+            self._priorities.reuse * under(self._use).sum() / max(covered.sum(), 1)
+            + np.vdot(under(self._salience), self._piling(shape))
+            + (under(self._striking).mean() if on_border else 0)
+            + self._priorities.twin * twins
+            + self._detail_cost(self._detail_gap(shape)[place])
+        )
+
+    def strikingness(self, corner: Pair, pasted: Array) -> float:
+        """How far the most striking part of a patch departs from the source's usual tone."""
+        covered = shrink(pasted[..., None], self._guide.step)[..., 0] > 0.5
+        values = self.deviation[self._guide.coarse_window(corner, shape_of(covered))][covered]
+        return float(np.percentile(values, 97)) if values.size else 1.0
+
+    def _coarse(self, pasted: Array) -> Array:
+        step = self._guide.step
+        return pasted[step // 2 :: step, step // 2 :: step]
+
+    def _piling(self, shape: Pair) -> Array:
+        """The cost of salience at each point of a patch.
+
+        Stains that keep to the middles of tiles draw a grid as surely as a seam does. So each
+        point of a cell should, over all patches, be as eventful as the source.
+        """
+        if shape not in self._surplus:
+            return self._coarse(np.zeros(shape))
+        surplus = self._surplus[shape]
+        return surplus.clip(-10, 10) * (self._priorities.balance / surplus.size)
+
+    def _detail_cost(self, gap: Array) -> Array:
+        """Keeps clear of blurred parts, and leans against any drift of the set so far."""
+        lean = min(max(self._gap_total, -1), 1)
+        softness = np.maximum(-gap - SOFT, 0) + BLURRED_COST * np.maximum(-gap - BLURRED, 0)
+        return self._priorities.detail * (softness + lean * gap.clip(-0.3, 0.3))
+
+    def _detail_gap(self, shape: Pair) -> Array:
+        if shape not in self._gaps:
+            self._gaps[shape] = detail_gap(self._guide, *_core(shape))
+        return self._gaps[shape]
+
+
+def _twin_reach(shape: Pair) -> float:
+    return min(shape) / 6
+
+
+def _core(shape: Pair) -> tuple[Pair, Pair]:
+    """The part of a patch that usually survives its cut, and its offset."""
+    inset = shape[0] // 10, shape[1] // 10
+    return (shape[0] - 2 * inset[0], shape[1] - 2 * inset[1]), inset
