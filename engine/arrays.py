@@ -1,5 +1,6 @@
 """Pixel arrays and rectangles. Arrays are (row, column, channel) with the top row first."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,18 +65,26 @@ def window(pixels: Array, box: Box, wraps: Wraps = NO_WRAP) -> Array:
     """The pixels under a box. Beyond the edge, an axis wraps or repeats its last pixel."""
     if box.fits(pixels.shape):
         return pixels[box.slices]
-    rows, columns = (
-        indices % length if wrap else indices.clip(0, length - 1)
-        for indices, length, wrap in (
-            (np.arange(box.top, box.bottom), pixels.shape[0], wraps[0]),
-            (np.arange(box.left, box.right), pixels.shape[1], wraps[1]),
-        )
-    )
-    if box.top >= 0 and box.bottom <= pixels.shape[0]:
-        return pixels[box.top : box.bottom].take(columns, 1)
-    if box.left >= 0 and box.right <= pixels.shape[1]:
-        return pixels[rows, box.left : box.right]
-    return pixels.take(rows, 0).take(columns, 1)
+    result = np.empty((*box.shape, *pixels.shape[2:]), pixels.dtype)
+    across = list(_runs(box.left, box.right, pixels.shape[1], wraps[1]))
+    for rows, from_rows in _runs(box.top, box.bottom, pixels.shape[0], wraps[0]):
+        for columns, from_columns in across:
+            result[rows, columns] = pixels[from_rows, from_columns]
+    return result
+
+
+def _runs(start: int, stop: int, length: int, wrap: bool) -> Iterator[tuple[slice, slice]]:
+    """The parts of a window along one axis, each with the slice of the array that fills it."""
+    at = start
+    while at < stop:
+        if wrap or 0 <= at < length:
+            first = at % length
+            count = taken = min(length - first, stop - at)
+        else:
+            first, taken = (0 if at < 0 else length - 1), 1
+            count = (min(stop, 0) if at < 0 else stop) - at
+        yield slice(at - start, at - start + count), slice(first, first + taken)
+        at += count
 
 
 def floats(pixels: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 from PIL import Image
 
 from .arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, store, window
+from .kernels import kernel
 from .threads import parallel
 
 
@@ -46,16 +47,24 @@ def shrink(pixels: Array, factor: int) -> Array:
         return pixels.astype(np.float32, order="C")
     height, width = pixels.shape[0] // factor, pixels.shape[1] // factor
     whole = pixels[: height * factor, : width * factor]
-    rows = whole[::factor].astype(np.float32)
+    rows = whole[::factor].astype(np.float32, order="C")
     for offset in range(1, factor):
         rows += whole[offset::factor]
-    # A channel at a time, because numpy is slow on a short innermost axis.
-    small = np.zeros((height, width, pixels.shape[2]), np.float32)
-    for channel in range(pixels.shape[2]):
-        for offset in range(factor):
-            small[..., channel] += rows[:, offset::factor, channel]
-    small /= factor**2
+    small = np.empty((height, width, pixels.shape[2]), np.float32)
+    _block_means(rows, factor, small)
     return small
+
+
+@kernel("void(f4[:, :, ::1], i8, f4[:, :, ::1])")
+def _block_means(row_sums: Array, factor: int, means: Array) -> None:
+    """numpy is slow here, where the innermost axis is short."""
+    for y in range(means.shape[0]):
+        for x in range(means.shape[1]):
+            for channel in range(means.shape[2]):
+                total = np.float32(0)
+                for column in range(x * factor, (x + 1) * factor):
+                    total += row_sums[y, np.uint64(column), channel]
+                means[y, x, channel] = total / np.float32(factor * factor)
 
 
 def resize(pixels: Array, shape: Pair, wraps: Wraps = NO_WRAP, *, smooth: bool = False) -> Array:

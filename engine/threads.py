@@ -7,7 +7,8 @@ no state, so the outcome never depends on the number of threads.
 import os
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar
 
@@ -32,12 +33,20 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 
 def parallel(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`map` on the pool. Calls may be nested, and none ends while one of its items runs."""
     items = list(items)
-    # A pool thread that waited for the pool could deadlock it.
-    nested = threading.current_thread().name.startswith(_PREFIX)
-    if nested or len(items) < 2 or thread_count() == 1:
+    if len(items) < 2 or thread_count() == 1:
         return [function(item) for item in items]
-    return list(_pool(thread_count()).map(function, items))
+    pool = _pool(thread_count())
+    futures = [pool.submit(copy_context().run, function, item) for item in items]
+    try:
+        own = {}
+        # A pool thread that only waited could deadlock the pool, so it takes back what is queued.
+        if threading.current_thread().name.startswith(_PREFIX):
+            own = {n: function(items[n]) for n, future in enumerate(futures) if future.cancel()}
+        return [own[n] if n in own else future.result() for n, future in enumerate(futures)]
+    finally:
+        wait([future for future in futures if not future.cancel()])
 
 
 def together(*actions: Callable[[], Any]) -> list[Any]:

@@ -61,7 +61,7 @@ class Matcher:
 
         The squared error is divided by the contrast of both sides, or the dullest window would win.
         """
-        target = shrink(canvas[..., :-1], self.guide.step).transpose(2, 0, 1)
+        target = shrink(canvas, self.guide.step)[..., :-1].transpose(2, 0, 1)
         weighted = target * stencil.weights
         overlap = self._correlate((self._spectra * self._spectrum(weighted).conj()).sum(0))
         contrast = stencil.contrast + float((weighted * target).sum())

@@ -21,7 +21,7 @@ def error_map(under: Array, over: Array) -> Array:
     which is low in mortar and in gaps.
     """
     errors = np.empty(under.shape[:2], np.float32)
-    _error_map(floats(under), floats(over), errors)
+    _error_map(under, over, errors)
     return errors
 
 
@@ -74,7 +74,7 @@ def _running_sums(errors: Array) -> Array:
     return np.ascontiguousarray(np.pad(errors, ((0, 0), (1, 0))).cumsum(1, dtype=np.float64))
 
 
-@kernel("void(f4[:, :, ::1], f4[:, :, ::1], f4[:, ::1])")
+@kernel("void(f4[:, :, :], f4[:, :, :], f4[:, ::1])")
 def _error_map(under: Array, over: Array, errors: Array) -> None:
     last = under.shape[2] - 1
     for y in range(errors.shape[0]):

@@ -15,7 +15,7 @@ from ..recipe.replay import Replay
 from ..source.grey import displayed
 from ..source.maps import Map, Source
 from ..stretch import Stretched
-from ..threads import parallel
+from ..threads import bands, parallel
 from .colour import to_lab
 
 GUIDE_SIDE = 1024
@@ -197,20 +197,22 @@ def build_guide(source: Source, distance: str) -> Guide:
     shape = shape_of(groups[0])
     step = _reduction(shape, COARSE_SIDE, smallest=32)
 
-    features = np.empty((*shape, sum(group.shape[2] for group in groups) + 2), np.float32)
     weights = np.array([STEERING.get(role, 1.0) for role in steering] + [OUTLINES])
     weights /= np.linalg.norm(weights)
     flattened = parallel(lambda group: _flatten(group, step, source.wraps), groups)
-    tones, start = [], 0
-    for (flat, coarse), weight in zip(flattened, weights, strict=False):
-        features[..., start : start + flat.shape[2]] = flat * np.float32(weight)
-        tones.append(coarse * np.float32(weight))
-        start += flat.shape[2]
-    features[..., -2] = _outlines(features[..., :-2], step, source.wraps) * weights[-1]
-    features[..., -1] = 1
-    if "height" in steering:
-        height = flattened[list(steering).index("height")][0][..., 0]
-        features[..., -1] = 0.9 + 0.6 * np.tanh(height)
+    flats, tones = (
+        [each * np.float32(weight) for each, weight in zip(parts, weights, strict=False)]
+        for parts in zip(*flattened, strict=True)
+    )
+    planes = [plane for flat in flats for plane in flat.transpose(2, 0, 1)]
+    planes.append(_outlines(planes, step, source.wraps) * np.float32(weights[-1]))
+    height = dict(zip(steering, flattened, strict=True)).get("height")
+    planes.append(0.9 + 0.6 * np.tanh(height[0][..., 0]) if height else np.ones(shape, np.float32))
+    features = np.empty((*shape, len(planes)), np.float32)
+    parallel(
+        lambda rows: np.stack([plane[rows] for plane in planes], 2, features[rows]),
+        bands(shape[0], features[0].size),
+    )
 
     lead = source.lead
     sharp = lead.pixels[..., min(1, lead.color_channels - 1)]
@@ -245,19 +247,22 @@ def _flatten(values: Array, step: int, wraps: Wraps) -> tuple[Array, Array]:
     return flat, (coarse - mean) / spread
 
 
-def _outlines(features: Array, step: int, wraps: Wraps) -> Array:
+def _outlines(planes: list[Array], step: int, wraps: Wraps) -> Array:
     """Edge strength above the finest grain, at unit variance."""
     factor = max(step // 2, 1)
-    soft = blur(shrink(features, factor), 1.2, wraps)
-    slopes = sum(
-        (np.gradient(soft, axis=axis) ** 2) @ np.ones(soft.shape[2], np.float32) for axis in (0, 1)
-    )
+
+    def squared_slope(plane: Array) -> Array:
+        soft = blur(shrink(plane[..., None], factor), 1.2, wraps)[..., 0]
+        down, across = np.gradient(soft)
+        return down**2 + across**2
+
+    slopes = sum(parallel(squared_slope, planes))
     strength = np.sqrt(slopes)[..., None]
     strength = (strength - strength.mean()) / max(strength.std(), 0.01)
     covered = (len(strength) * factor, strength.shape[1] * factor)
     full = np.zeros((*covered, 1), np.float32)
     Stretched(strength, covered, wraps).add_to(full)
-    return window(full, Box(0, 0, *shape_of(features)))[..., 0]
+    return window(full, Box(0, 0, *shape_of(planes[0])))[..., 0]
 
 
 def _shrunk_mask(source: Source, factor: int) -> Array | None:

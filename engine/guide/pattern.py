@@ -103,7 +103,7 @@ def _axis_likeness(guide: Guide, axis: int) -> Array:
     """The normalised correlation of the guide with itself at each shift along an axis."""
     lines = np.moveaxis(guide.features[..., :-1], axis, 2)[:: guide.step]
     length = lines.shape[2]
-    lines = lines.reshape(-1, length).astype(np.float64)
+    lines = np.ascontiguousarray(lines, np.float64).reshape(-1, length)
     padded = length if guide.wraps[axis] else quick_length(2 * length)
     spectra = np.fft.rfft(lines, padded)
     sums = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(0), padded)[:length]

@@ -4,8 +4,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Array, Pair
 from ..errors import InputError
 from ..files.write import write_image
@@ -28,7 +26,7 @@ from ..tileset.codes import Code
 from ..tileset.folder import write_description
 from ..tileset.index import arrange_for
 from ..tileset.model import TileSet
-from ..tileset.preview import pictures
+from ..tileset.preview import plane_preview, small_tiles, thumbnails_of
 from ..tileset.render import grid_cycles, render_atlas
 from .textures import grown
 
@@ -47,9 +45,8 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
     plan = plan_tile_set(
         guide, pattern, chosen, prepared.shape if any(chosen.grow) else prepared.unit
     )
-    with span(0.2, 0.65):
+    with span(0.2, 0.7):
         solution, selector = solve_tile_set(guide, plan, pattern, chosen)
-    report("Arranging the tiles", 0.65)
     tile_set = TileSet(
         prepared.name,
         prepared.unit[::-1],
@@ -62,13 +59,13 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
         notes=prepared.notes,
         warnings=prepared.warnings,
     )
-    index = arrange_for(tile_set)
     if chosen.even_grid and plan.tiles >= 4:
         solution.cycles = grid_cycles(solution.tile, pattern)
-        counts = np.bincount(index.ravel(), minlength=plan.tiles) / index.size
-        solution.shares = dict(zip(solution.recipe.outputs, counts.tolist(), strict=True))
+        weights = [tile.weight for tile in tile_set.tiles]
+        shares = (weight / sum(weights) for weight in weights)
+        solution.shares = dict(zip(solution.recipe.outputs, shares, strict=True))
     del guide, selector
-    _write(Path(out), prepared, solution, tile_set, index)
+    _write(Path(out), prepared, solution, tile_set)
 
 
 def edit_tile_set(
@@ -91,7 +88,7 @@ def edit_tile_set(
     if prepared.shape != shape:
         raise InputError("The source has changed size since the tiles were made. Regenerate them.")
     guide = build_guide(prepared, settings.distance)
-    with span(0.2, 0.65):
+    with span(0.2, 0.7):
         selector = rederive(solution, guide, settings, replaced=replaced, more=more)
     tiles = rank_tiles(solution, selector)
     for number, old in enumerate(edited.tiles):
@@ -99,7 +96,7 @@ def edit_tile_set(
             tiles[number] = replace(tiles[number], weight=old.weight, enabled=old.enabled)
     edited.tiles = tiles
     edited.atlas = AtlasLayout.packed(count, edited.atlas.tile, edited.atlas.gutter)
-    _write(Path(out), prepared, solution, edited, arrange_for(edited))
+    _write(Path(out), prepared, solution, edited)
 
 
 def _source_for(source: dict[str, Any], settings: TileSetSettings) -> Source:
@@ -125,31 +122,38 @@ def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
     }
 
 
-def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, index: Array) -> None:
-    layout, count = tile_set.atlas, len(tile_set.tiles)
+def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet) -> None:
+    index, small = together(
+        lambda: arrange_for(tile_set), lambda: _write_atlases(out, source, solution, tile_set)
+    )
+    _, tile_set.index, _ = together(
+        lambda: (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails_of(small))),
+        lambda: write_image(out, "index", tile_set.atlas.encode_index(index)),
+        lambda: write_image(out, "preview", plane_preview(small, index)),
+    )
+    write_description(out, tile_set)
+
+
+def _write_atlases(out: Path, source: Source, solution: Solution, tile_set: TileSet) -> Array:
+    """Enters them in `tile_set`, and returns small copies of the lead map's tiles."""
+    layout = tile_set.atlas
     tile_set.maps, tile_set.channels, tile_set.encodings = {}, {}, {}
     for number, each in enumerate(source.maps):
         report(f"Writing the {each.name} atlas", 0.7 + 0.3 * number / len(source.maps))
         # One atlas at a time, since each may be five times its map.
-        atlas = replace(
-            each,
-            pixels=render_atlas(
-                solution.recipe, each, layout, shares=solution.shares, cycles=solution.cycles
-            ),
+        pixels = render_atlas(
+            solution.recipe, each, layout, shares=solution.shares, cycles=solution.cycles
         )
-        file = write_image(out, f"atlas_{each.name}", atlas.pixels)
+        file = write_image(out, f"atlas_{each.name}", pixels)
         tile_set.maps |= dict.fromkeys(each.roles, file)
         tile_set.channels |= {role: n for role, n in each.roles.items() if n is not None}
         tile_set.encodings[file] = each.encoding
         if each is source.lead:
-            thumbnails, preview = pictures(atlas, layout, count, index, source.unit)
-        del atlas
-    _, tile_set.index, _ = together(
-        lambda: (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails)),
-        lambda: write_image(out, "index", layout.encode_index(index)),
-        lambda: write_image(out, "preview", preview),
-    )
-    write_description(out, tile_set)
+            small = small_tiles(
+                replace(each, pixels=pixels), layout, len(tile_set.tiles), source.unit
+            )
+        del pixels
+    return small
 
 
 def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:

@@ -1,7 +1,5 @@
 """Small pictures of a tile set: a thumbnail for each tile, and the plane from a distance."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Array, Pair, store
@@ -17,8 +15,10 @@ PREVIEW_SIDE = 768
 PREVIEW_SOURCES = 3
 
 
-def small_tiles(atlas: Map, layout: AtlasLayout, count: int, shape: Pair) -> Array:
-    """(tiles, rows, columns, 3) uint8."""
+def small_tiles(atlas: Map, layout: AtlasLayout, count: int, unit: Pair) -> Array:
+    """(tiles, rows, columns, 3) uint8, at the preview's scale for a source of the shape `unit`."""
+    scale = min(PREVIEW_SIDE / (PREVIEW_SOURCES * min(unit)), 1)
+    shape = max(round(layout.tile[0] * scale), 1), max(round(layout.tile[1] * scale), 1)
     factor = max(min(layout.tile[0] // shape[0], layout.tile[1] // shape[1]), 1)
     small = displayed(atlas, factor)
     result = np.empty((count, *shape, 3), np.uint8)
@@ -31,15 +31,14 @@ def small_tiles(atlas: Map, layout: AtlasLayout, count: int, shape: Pair) -> Arr
     return result
 
 
-def pictures(
-    atlas: Map, layout: AtlasLayout, count: int, index: Array, unit: Pair
-) -> tuple[Array, Array]:
-    """The thumbnails, and the plane about three sources wide."""
-    scale = min(PREVIEW_SIDE / (PREVIEW_SOURCES * min(unit)), 1)
-    shape = max(round(layout.tile[0] * scale), 1), max(round(layout.tile[1] * scale), 1)
-    tiles = small_tiles(atlas, layout, count, shape)
-    stacked = replace(layout, tile=shape, gutter=0, columns=1, rows=count)
-    cells = lower_left(index, -(-PREVIEW_SIDE // shape[1]), -(-PREVIEW_SIDE // shape[0]))
-    plane = stacked.assemble(np.concatenate(tiles[::-1]), cells)[-PREVIEW_SIDE:, :PREVIEW_SIDE]
-    rows, columns = (np.arange(THUMBNAIL_SIDE) * length // THUMBNAIL_SIDE for length in shape)
-    return tiles[:, rows][:, :, columns], plane
+def thumbnails_of(tiles: Array) -> Array:
+    rows, columns = (np.arange(THUMBNAIL_SIDE) * n // THUMBNAIL_SIDE for n in tiles.shape[1:3])
+    return tiles[:, rows][:, :, columns]
+
+
+def plane_preview(tiles: Array, index: Array) -> Array:
+    """The plane, about three sources wide."""
+    count, height, width, _ = tiles.shape
+    stacked = AtlasLayout((height, width), gutter=0, columns=1, rows=count)
+    cells = lower_left(index, -(-PREVIEW_SIDE // width), -(-PREVIEW_SIDE // height))
+    return stacked.assemble(np.concatenate(tiles[::-1]), cells)[-PREVIEW_SIDE:, :PREVIEW_SIDE]
