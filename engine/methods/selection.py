@@ -28,6 +28,8 @@ from .usage import Usage
 
 ROUGH_FROM = 220
 """The patch size from which trial cuts, which only rank candidates, skip every other pixel."""
+CARRYING_ON = 0.85
+"""The least that a patch which only carries on counts as showing, against the best new one."""
 WAVE = 4
 """Places that are searched side by side. It is fixed, so that results do not depend on cores."""
 
@@ -64,6 +66,8 @@ class Survey:
     mismatch: Array
     fit: Array
     """The mismatch as a cost."""
+    fresh: Array
+    """Where a patch would bring something new, and not just carry on what is there."""
     allowed: Array
     chance: Array
 
@@ -127,7 +131,7 @@ class Selector:
         fit = self._priorities.match * ((mismatch - best) / spread).clip(0)
         if self.lattice and self._settings.placement == "matched":
             allowed = allowed & on_lattice(mismatch, best)
-        return Survey(slot, canvas, mismatch, fit, allowed, random.standard_normal(fit.shape))
+        return Survey(slot, canvas, mismatch, fit, fresh, allowed, random.standard_normal(fit.shape))
 
     def _shortlist(self, survey: Survey, crowding: Array) -> list[Pair]:
         """The coarse positions that are worth a trial cut."""
@@ -148,19 +152,27 @@ class Selector:
         stencil, nudge = slot.stencil, self._settings.neighbourhood
         radius = guide.length(nudge) if nudge else guide.step // 2 + 1
         stride = 2 if max(stencil.shape) > ROUGH_FROM else 1
-        sparse, candidates = floats(canvas[::stride, ::stride]), []
-        for place in self._shortlist(survey, crowding[stencil]):
+        sparse = floats(canvas[::stride, ::stride])
+        places, corners, cuts = self._shortlist(survey, crowding[stencil]), [], []
+        for place in places:
             start = (place[0] * guide.step, place[1] * guide.step)
-            corner, _ = self.matcher.neighbourhood_search(canvas, stencil, start, radius)
-            over = guide.window(corner, stencil.shape)[::stride, ::stride]
-            cut = slot.cut(error_map(sparse, over))
-            pasted = cut.pasted.repeat(stride, 1).repeat(stride, 0)[
-                Box(0, 0, *stencil.shape).slices
-            ]
-            cost = survey.fit[place] + self._priorities.cut * np.log2(cut.visibility)
-            cost += self._line_cost(slot, corner)
-            candidates.append(Candidate(survey, corner, cost, pasted))
-        return candidates
+            corners.append(self.matcher.neighbourhood_search(canvas, stencil, start, radius)[0])
+            over = guide.window(corners[-1], stencil.shape)[::stride, ::stride]
+            cuts.append(slot.cut(error_map(sparse, over)))
+        # Carrying on needs no cut at all. Unchecked, it would always win and make all tiles alike.
+        trials = list(zip(places, corners, cuts, strict=True))
+        faintest = min((cut.visibility for at, _, cut in trials if survey.fresh[at]), default=0)
+        return [
+            Candidate(
+                survey,
+                corner,
+                survey.fit[place]
+                + self._priorities.cut * np.log2(max(cut.visibility, CARRYING_ON * faintest))
+                + self._line_cost(slot, corner),
+                cut.pasted.repeat(stride, 1).repeat(stride, 0)[: len(canvas), : canvas.shape[1]],
+            )
+            for place, corner, cut in trials
+        ]
 
     def _keep_best(self, candidates: list[Candidate]) -> Candidate:
         """This counts the choices made earlier in the same wave, which the search could not."""
