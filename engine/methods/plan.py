@@ -64,15 +64,20 @@ def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, uni
         shared = matrix is not None or settings.template != "overlap" or settings.overlap > 0
         layout = "free" if shared or tiles < CORNER_FROM else "corner"
     side = min(tile)
-    belt = settings.belt or max(round((0.22 if pattern.runs is None else 0.1) * side), 2)
+    belt = settings.belt or max(round(_belt_share(pattern) * side), 2)
     overlap = settings.overlap or max(round(0.2 * side), 3)
-    for name, value, share in (("belt", belt, 0.3), ("overlap", overlap, 0.9)):
+    for name, value, share in (("belt", belt, 0.4), ("overlap", overlap, 0.9)):
         if value > share * side:
             raise InputError(
                 f"The {name} width (--{name}) of {value} px is too wide for a tile of {side} px. "
                 f"Lower it to {int(share * side)} or less, or raise the tile size."
             )
     return Plan(layout, tiles, tile, overlap, belt)
+
+
+def _belt_share(pattern: Pattern) -> float:
+    """Among bricks a cut needs room to reach the next joint. Along planks it has none to find."""
+    return 0.1 if pattern.runs is not None else 0.35 if pattern.regular else 0.22
 
 
 def check_atlas(tiles: int, tile: Pair) -> None:
