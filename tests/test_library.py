@@ -48,7 +48,8 @@ def sources(tmp_path):
 
 
 def entries_of(root, config=None):
-    return {entry.key: entry for entry in configure(scan(root, root / "out", 1), config, {})}
+    entries = configure(scan(root, root / "out", 1), config, {})
+    return {entry.key: entry for entry in entries if not entry.skip}
 
 
 def wait_until(condition):
@@ -66,9 +67,9 @@ def test_scanning_finds_photographs_sets_and_zips(sources):
         for key, entry in entries_of(sources).items()
     } == {
         "<b>Vendor & Co.zip": ("<b>Vendor & Co", [], 3),
-        "floors/brick.png": ("brick", ["floors"], 1),
+        "floors/brick.png": ("brick (floors)", ["floors"], 1),
         "floors/Oak": ("Oak", ["floors"], 3),
-        "mixed/mixed": ("mixed", ["mixed"], 2),
+        "mixed": ("mixed", [], 2),
         "mixed/rusty_metal.png": ("rusty_metal", ["mixed"], 1),
         "walls/brick.png": ("brick (walls)", ["walls"], 1),
     }
@@ -193,6 +194,48 @@ def test_a_second_run_redoes_only_what_changed(sources, tmp_path):
     }
     assert built(prune=True) == {}
     assert len(list(sources.rglob("*.blend"))) == 3
+
+
+def test_claims_neighbours_and_skips_over_two_runs(bpy, tmp_path):
+    from tilewright.material.origin import Origin
+    from tilewright.material.stored import setup_of
+
+    root, out = tmp_path / "in", tmp_path / "out"
+    color, rough = root / "Oak" / "wood_color.png", root / "Oak" / "wood_r.png"
+    save(color, picture(0))
+    save(rough, picture(1))
+    pack(root / "v.zip", {"a/c.png": color.read_bytes(), "b/c.png": rough.read_bytes()})
+    settings = """
+        [material.Oak]
+        roles = { roughness = "wood_r.png" }
+        [material."v.zip/a"]
+        roles = { roughness = "b/c.png" }
+    """
+
+    def built(text, **options):
+        (root / "tilewright.toml").write_text(text)
+        summary = tilewright.library(root, out, tiles=2, **options)
+        return {each["name"]: each for each in summary["materials"]}
+
+    first = built(settings)
+    assert {name: each["maps"] for name, each in first.items()} == {
+        "Oak": ["color", "roughness"],
+        "v": ["color", "roughness"],
+    }
+    with bpy.data.libraries.load(str(out / first["v"]["blend"])) as (found, wanted):
+        wanted.materials = found.materials
+    (tree,) = (n.node_tree for n in wanted.materials[0].node_tree.nodes if n.label == "Tilewright")
+    assert "no source image" in Origin.from_setup(setup_of(tree)).problem
+
+    save(root / "Oak" / "moss.png", picture(2))
+    second = built(settings + "skip = true")
+    assert {name: each["status"] for name, each in second.items()} == {
+        "moss": "built",
+        "wood": "built",
+        "v": "skipped",
+    }
+    assert second["wood"]["blend"] == first["Oak"]["blend"]
+    assert set(built(settings + "skip = true", prune=True)) == {"moss", "wood"}
 
 
 def test_the_buttons(bpy, tmp_path):

@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from ..errors import InputError
-from ..source.request import is_image_name
+from .grouping import is_source_name
 
 
-def images_in(archive: Path, limit: int) -> list[str]:
+def sources_in(archive: Path, limit: int) -> list[str]:
     with _opened(archive) as opened:
         members = opened.infolist()
     for member in members:
-        path = _as_path(member.filename)
+        path = member_path(member.filename)
         if path.is_absolute() or ".." in path.parts or ":" in member.filename:
             raise InputError(
                 f"'{archive.name}' holds '{member.filename}', which points outside its folder. "
@@ -30,23 +30,28 @@ def images_in(archive: Path, limit: int) -> list[str]:
     names = [
         each.filename for each in members if not each.is_dir() and "__MACOSX" not in each.filename
     ]
-    if not (images := [name for name in names if is_image_name(_as_path(name).name)]):
+    if not (images := [name for name in names if is_source_name(member_path(name).name)]):
         raise InputError(f"'{archive.name}' holds no images. Remove it from the folder.")
     return images
 
 
-def unpack(archive: Path, members: list[str], folder: Path, limit: int) -> list[Path]:
+def unpack(archive: Path, members: list[str], folder: Path, limit: int) -> dict[str, Path]:
     """Only the last part of each name is used, so nothing can land outside the folder."""
-    images_in(archive, limit)
-    paths = [folder / _as_path(member).name for member in members]
+    sources_in(archive, limit)
+    # Members from different folders may share a name.
+    paths = {
+        member: folder / f"member{number}" / member_path(member).name
+        for number, member in enumerate(members)
+    }
     with _opened(archive) as opened:
-        for member, path in zip(members, paths, strict=True):
+        for member, path in paths.items():
+            path.parent.mkdir()
             with opened.open(member) as packed, path.open("wb") as file:
                 shutil.copyfileobj(packed, file)
     return paths
 
 
-def _as_path(name: str) -> PurePosixPath:
+def member_path(name: str) -> PurePosixPath:
     return PurePosixPath(name.replace("\\", "/"))
 
 

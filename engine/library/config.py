@@ -1,8 +1,6 @@
 """A library's settings file: settings for all at the top, then a table for particular materials."""
 
-import codecs
 import difflib
-import tomllib
 from dataclasses import asdict
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -11,67 +9,92 @@ from typing import Any
 from ..declaring import check_names
 from ..errors import InputError
 from ..settings import MaterialSettings, TileSetSettings
+from ..source.roles import KINDS
+from .claims import Claims
 from .entry import Entry
+from .naming import name_entries, tell_names_apart
+from .settings_file import parse, read_text
 
-FILE_NAME = "tilewright.toml"
+_Tables = dict[str, dict[str, Any]]
 _SETTINGS = [*TileSetSettings.declared(), *MaterialSettings.declared()]
 _OWN_KEYS: dict[str, type] = {"name": str, "tags": list, "mask": str, "roles": dict, "skip": bool}
 
 
-def read_config(path: Path) -> dict[str, Any]:
-    """Whatever encoding Notepad saved it in."""
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"The settings file '{path}' cannot be read: {error.strerror}.") from None
-    try:
-        is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        # Read wrongly, a material's name matches nothing, and that is reported.
-        text = content.decode("cp1252", "replace")
-    try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"'{path.name}' is not valid TOML: {error}. Put text in straight quotes, and write "
-            "/ in paths."
-        ) from None
-
-
 def configure(entries: list[Entry], path: Path | None, given: dict[str, Any]) -> list[Entry]:
     """Settle each entry's settings: its own table's, over the `given` ones, over the file's top."""
-    common = read_config(path) if path else {}
-    where = f" in '{path.name}'" if path else ""
+    text, caution = read_text(path) if path else ("", "")
+    try:
+        common, tables = _common_and_tables(text, path.name if path else "")
+        matches = _apply_claims(entries, tables, path) if path else {each: [] for each in entries}
+    except InputError as error:
+        raise InputError(f"{error} {caution}".strip()) from None
+    named = set()
+    for entry, patterns in matches.items():
+        own = _merged(tables, patterns)
+        values = common | given | own
+        entry.settings = asdict(TileSetSettings.picked_from(values)) | asdict(
+            MaterialSettings.picked_from(values)
+        )
+        entry.tags = [*common.get("tags", ()), *own.get("tags", ())]
+        entry.skip = own.get("skip", False)
+        if own.get("name"):
+            entry.name = own["name"]
+            named.add(entry.key)
+        if caution and not "".join((own.get("name", ""), *entry.tags, entry.problem)).isascii():
+            entry.warnings.append(caution)
+    tell_names_apart([entry for entry in matches if not entry.skip], named)
+    return list(matches)
+
+
+def _common_and_tables(text: str, file_name: str) -> tuple[dict[str, Any], _Tables]:
+    common, where = parse(text, file_name), f" in '{file_name}'"
     tables = common.pop("material", {})
     common = _checked(common, ["material", "tags"], where)
     if not isinstance(tables, dict) or not all(isinstance(each, dict) for each in tables.values()):
         raise InputError(
             f'Each material{where} needs a table of its own, such as [material."brick.jpg"].'
         )
-    own: dict[str, dict[str, Any]] = {entry.key: {} for entry in entries}
-    for pattern, table in tables.items():
-        checked = _checked(table, list(_OWN_KEYS), f' under [material."{pattern}"]{where}')
-        for entry in _matching(entries, pattern.replace("\\", "/"), where):
-            own[entry.key] |= checked
+    return common, {
+        pattern: _checked(table, list(_OWN_KEYS), f' under [material."{pattern}"]{where}')
+        for pattern, table in tables.items()
+    }
 
-    for entry in entries:
-        values = common | given | own[entry.key]
-        entry.settings = asdict(TileSetSettings.picked_from(values)) | asdict(
-            MaterialSettings.picked_from(values)
-        )
-        entry.name, entry.roles = values.get("name") or entry.name, values.get("roles", {})
-        entry.tags = [*common.get("tags", ()), *own[entry.key].get("tags", ())]
-        entry.mask = str(path.parent / values["mask"]) if path and "mask" in values else ""
-    masks = {Path(entry.mask).resolve() for entry in entries if entry.mask}
-    kept = [
-        entry
-        for entry in entries
-        if not own[entry.key].get("skip")
-        and not (len(entry.files) == 1 and Path(entry.files[0]).resolve() in masks)
-    ]
-    _tell_names_apart(kept)
-    return kept
+
+def _apply_claims(entries: list[Entry], tables: _Tables, path: Path) -> dict[Entry, list[str]]:
+    """The entries that remain once roles and masks have their files, each with its tables."""
+    matched = {pattern: _matching(entries, pattern) for pattern in tables}
+    claims = Claims(path.parent)
+    masks: dict[Entry, str] = {}
+    for pattern, table in tables.items():
+        if "mask" in table:
+            masks |= dict.fromkeys(matched[pattern], table["mask"])
+    for entry, mask in masks.items():
+        if mask:
+            claims.give_mask(entry, mask)
+    for pattern, table in tables.items():
+        if table.get("roles"):
+            unclaimed = [entry for entry in matched[pattern] if entry.files != [entry.mask]]
+            claims.give_roles(unclaimed, table["roles"])
+    kept: dict[Entry, list[str]] = {entry: [] for entry in entries if not claims.is_taken(entry)}
+    # A claim can turn pictures into a set, which a table may know by its new name.
+    name_entries(list(kept))
+    for pattern, table in tables.items():
+        found = {*matched[pattern], *_matching(list(kept), pattern)}
+        if not found:
+            near = difflib.get_close_matches(pattern, [entry.key for entry in kept], 1, 0)
+            raise InputError(
+                f"[material.\"{pattern}\"] in '{path.name}' matches no source. "
+                f'Did you mean "{"".join(near)}"?'
+            )
+        for entry in found & kept.keys():
+            kept[entry].append(pattern)
+            if table.get("mask") and entry not in masks:
+                claims.give_mask(entry, table["mask"])
+    return {entry: patterns for entry, patterns in kept.items() if not claims.is_taken(entry)}
+
+
+def _merged(tables: _Tables, patterns: list[str]) -> dict[str, Any]:
+    return {name: value for pattern in patterns for name, value in tables[pattern].items()}
 
 
 def _checked(table: dict[str, Any], also: list[str], where: str) -> dict[str, Any]:
@@ -90,6 +113,9 @@ def _checked(table: dict[str, Any], also: list[str], where: str) -> dict[str, An
                 dict: "a table of file names",
             }
             raise InputError(f"'{name}'{where} must be {wanted[kind]}.")
+    for kind in values.get("roles", ()):
+        if kind not in KINDS:
+            raise InputError(f"There is no role '{kind}'{where}. Use one of: {', '.join(KINDS)}.")
     try:
         for group in (TileSetSettings, MaterialSettings):
             group.picked_from(values)
@@ -98,31 +124,19 @@ def _checked(table: dict[str, Any], also: list[str], where: str) -> dict[str, An
     return values
 
 
-def _matching(entries: list[Entry], pattern: str, where: str) -> list[Entry]:
-    found = [
-        entry
-        for entry in entries
-        if pattern in (entry.key, entry.name)
-        or fnmatchcase(entry.key, pattern)
-        or entry.key.startswith(f"{pattern}/")
-    ]
-    if not found:
-        near = difflib.get_close_matches(pattern, [entry.key for entry in entries], 1, 0)
-        raise InputError(
-            f'[material."{pattern}"]{where} matches no source. Did you mean "{"".join(near)}"?'
+def _matching(entries: list[Entry], pattern: str) -> list[Entry]:
+    pattern = pattern.replace("\\", "/")
+
+    def matches(entry: Entry) -> bool:
+        # The full path stays the same when neighbours change the key.
+        path = "/".join((*entry.place, entry.label))
+        return (
+            pattern in (entry.key, entry.name, path)
+            or path.startswith(f"{pattern}/")
+            or fnmatchcase(entry.key, pattern)
         )
-    return found
 
+    def lies_in(entry: Entry) -> bool:
+        return pattern in entry.catalog[-1:] or fnmatchcase("/".join(entry.place), pattern)
 
-def _tell_names_apart(entries: list[Entry]) -> None:
-    used = set()
-    for entry in entries:
-        name, number = entry.name, 1
-        while entry.name.casefold() in used:
-            number += 1
-            entry.name = (
-                f"{name} ({entry.catalog[-1]})"
-                if number == 2 and entry.catalog
-                else f"{name} ({number})"
-            )
-        used.add(entry.name.casefold())
+    return list(filter(matches, entries)) or list(filter(lies_in, entries))

@@ -9,24 +9,33 @@ from pathlib import Path
 from typing import Any
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
-    key: str
-    """Its path below the source folder, which identifies it from run to run."""
-    name: str
-    catalog: list[str]
-    files: list[str]
+    place: list[str]
+    """The folders that lead to it from the source folder. A zip file counts as one."""
+    label: str
+    """The file's name, or what the names of a set's maps share."""
+    files: list[str] = field(default_factory=list)
     """Paths, or the names of members of `archive`."""
     archive: str = ""
     problem: str = ""
+    family: str | None = None
+    """A set's name in the words of `roles.Reading`. A single picture has none."""
+    key: str = ""
+    """Its path below the source folder, as the user sees it."""
+    name: str = ""
+    catalog: list[str] = field(default_factory=list)
+    folder_name: str = ""
+    skip: bool = False
+    warnings: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
+    """These files, and the mask, are absolute paths or members of `archive`."""
     mask: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     pack: bool = True
 
-    @property
-    def folder_name(self) -> str:
+    def new_folder_name(self, used: set[str]) -> str:
         """Safe on every system, and different for sources that share a name."""
         plain = (
             unicodedata.normalize("NFKD", self.key.rpartition("/")[2])
@@ -34,19 +43,37 @@ class Entry:
             .decode()
         )
         slug = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:40] or "material"
-        return f"{slug}-{_digest(self.key)[:10]}"
+        digest = _digest(self.key)
+        while (name := f"{slug}-{digest[:10]}") in used:
+            digest = _digest(digest)
+        return name
+
+    def is_member(self, file: str) -> bool:
+        return bool(self.archive) and not Path(file).is_absolute()
+
+    @property
+    def inputs(self) -> list[str]:
+        named = (*self.files, *self.roles.values(), self.mask)
+        return list(dict.fromkeys(filter(None, named)))
+
+    @property
+    def images(self) -> list[str]:
+        """Its own files, as paths below the source folder."""
+        return ["/".join((*self.place, _file_name(each))) for each in self.files]
 
     @property
     def paths(self) -> list[Path]:
-        read = [self.archive] if self.archive else self.files
-        return [Path(each) for each in (*read, self.mask) if each]
+        read = (self.archive if self.is_member(each) else each for each in self.inputs)
+        return [Path(each) for each in dict.fromkeys(read)]
 
     def wishes(self) -> str:
-        """A digest of everything but the sources' content."""
-        names = [Path(each).name for each in self.files]
-        return _digest(
-            [self.name, self.catalog, names, self.tags, self.roles, self.settings, self.pack]
-        )
+        """A digest of everything but the sources' content and where their tree lies."""
+        claims = {
+            use: file if self.is_member(file) else _file_name(file)
+            for use, file in (self.roles | {"mask": self.mask}).items()
+        }
+        naming = [self.key, self.name, self.catalog, self.tags]
+        return _digest([naming, self.images, claims, self.settings, self.pack])
 
     def stamps(self) -> list[list[int]]:
         """Sizes and times. If these are unchanged, the sources need not be read."""
@@ -58,6 +85,10 @@ class Entry:
             with path.open("rb") as file:
                 digests.append(hashlib.file_digest(file, "sha256").hexdigest())
         return _digest(digests)
+
+
+def _file_name(file: str) -> str:
+    return file.replace("\\", "/").rpartition("/")[2]
 
 
 def _digest(value: Any) -> str:

@@ -1,116 +1,77 @@
 """Finding the materials in a tree of photographs, PBR folders and zip files."""
 
 import os
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from ..errors import InputError, describe_os_error
-from ..source.request import is_image_name, set_name
-from ..source.roles import read_name, role_of
-from .archive import images_in
+from .archive import member_path, sources_in
 from .entry import Entry
+from .grouping import group_files, is_source_name, without_previews
+from .naming import name_entries
 from .store import SUMMARY
-
-_PLAIN_FOLDERS = ("textures", "maps", "regular", "1k", "2k", "3k", "4k", "8k", "16k")
-_PREVIEW_FOLDERS = ("preview", "previews", "thumbs", "__macosx")
 
 
 def scan(root: Path, out: Path, unpack_limit: int) -> list[Entry]:
     entries: list[Entry] = []
-
-    def unreadable(error: OSError) -> None:
-        key = Path(error.filename).relative_to(root).as_posix()
-        entries.append(Entry(key, key, [], [], problem=describe_os_error(error)))
-
-    for folder, subfolders, names in os.walk(root, onerror=unreadable):
-        here = Path(folder)
-        subfolders[:] = sorted(name for name in subfolders if _holds_sources(here / name, out))
-        parts = here.relative_to(root).parts
-        images = sorted(name for name in names if is_image_name(name))
-        entries += _folder_entries(here, parts, images, alone=not subfolders)
-        for name in sorted(names):
-            if name.lower().endswith(".zip") and not name.startswith("."):
-                entries += _archive_entries(here / name, parts, unpack_limit)
+    real_root = root.resolve()
+    seen = {out.resolve()}
+    # Each folder comes with the real folders that lead to it, to tell a link that leads back.
+    waiting: deque[tuple[Path, list[Path]]] = deque([(root, [real_root])])
+    while waiting:
+        folder, trail = waiting.popleft()
+        if trail[-1] in seen:
+            continue
+        seen.add(trail[-1])
+        place = list(folder.relative_to(root).parts)
+        try:
+            paths = sorted(each for each in folder.iterdir() if not each.name.startswith("."))
+        except OSError as error:
+            entries.append(Entry(place[:-1], folder.name, problem=describe_os_error(error)))
+            continue
+        subfolders = {path for path in paths if os.path.isdir(path)}
+        entries += _file_entries(place, [p for p in paths if p not in subfolders], unpack_limit)
+        for path in sorted(filter(_holds_sources, subfolders)):
+            real = path.resolve()
+            if real == trail[-1] / path.name:
+                waiting.appendleft((path, [*trail, real]))
+            elif not any(each.is_relative_to(real) for each in trail):
+                # Links go last, so that a folder within the tree is found under its own name.
+                waiting.append((path, [*trail, real]))
+    entries = sorted(without_previews(entries), key=lambda entry: (entry.place, entry.label))
+    name_entries(entries)
     return entries
 
 
-def group_images(names: list[str]) -> dict[str, list[str]]:
-    """The sources among one folder's images: each set by its name, and each photograph by its
-    own.
-    """
-    readings = {name: read_name(name) for name in names}
-    families = defaultdict(list)
-    for name, reading in readings.items():
-        families[reading.base].append(name)
-    sets = {}
-    for base, members in families.items():
-        roles = {role_of(readings[name].kind) for name in members} - {"", "ignore"}
-        has_plain = any(not readings[name].kind for name in members)
-        if ("color" in roles or "normal" in roles) and len(roles) + (
-            has_plain and "color" not in roles
-        ) > 1:
-            sets[base] = members
-    taken = {name for members in sets.values() for name in members}
-    photographs = [
-        name
-        for name, reading in readings.items()
-        if name not in taken and not (sets and (reading.kind == "ignore" or reading.whole in sets))
-    ]
-    return {set_name(members): members for members in sets.values()} | {
-        name: [name] for name in photographs
-    }
+def _holds_sources(folder: Path) -> bool:
+    is_library = os.path.isfile(folder / SUMMARY) and os.path.isdir(folder / "materials")
+    return not is_library and folder.name != "__MACOSX"
 
 
-def _holds_sources(folder: Path, out: Path) -> bool:
-    is_library = folder == out or ((folder / SUMMARY).is_file() and (folder / "materials").is_dir())
-    return not (
-        is_library or folder.name.startswith(".") or folder.name.lower() in _PREVIEW_FOLDERS
-    )
+def _file_entries(place: list[str], paths: list[Path], unpack_limit: int) -> Iterator[Entry]:
+    loose = {}
+    for path in paths:
+        if path.suffix.lower() == ".zip":
+            yield from _archive_entries(path, place, unpack_limit)
+        elif is_source_name(path.name):
+            loose[path.name] = str(path)
+        elif os.path.islink(path) and not os.path.exists(path):
+            problem = f"The link '{path.name}' leads nowhere. Mend or remove it."
+            yield Entry(place, path.name, problem=problem)
+    yield from group_files(place, loose)
 
 
-def _folder_entries(
-    folder: Path, parts: tuple[str, ...], images: list[str], *, alone: bool
-) -> Iterator[Entry]:
-    groups = group_images(images)
-    for label, members in groups.items():
-        key, name, catalog = (
-            "/".join((*parts, label)),
-            Path(label).stem if len(members) == 1 else label,
-            list(parts),
-        )
-        if parts and alone and len(groups) == 1 and len(members) > 1:
-            # The folder is the material, not a catalogue of materials.
-            while len(catalog) > 1 and catalog[-1].lower() in _PLAIN_FOLDERS:
-                catalog.pop()
-            key, name = "/".join(parts), catalog.pop()
-        yield Entry(key, name, catalog, [str(folder / member) for member in members])
-
-
-def _archive_entries(archive: Path, parts: tuple[str, ...], unpack_limit: int) -> list[Entry]:
-    key = "/".join((*parts, archive.name))
+def _archive_entries(archive: Path, place: list[str], unpack_limit: int) -> Iterator[Entry]:
     try:
-        members = images_in(archive, unpack_limit)
+        members = sources_in(archive, unpack_limit)
     except (InputError, OSError) as error:
         problem = describe_os_error(error) if isinstance(error, OSError) else str(error)
-        return [Entry(key, archive.stem, list(parts), [], problem=problem)]
-    folders: dict[PurePosixPath, dict[str, str]] = defaultdict(dict)
+        yield Entry(place, archive.name, problem=problem)
+        return
+    folders: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
     for member in sorted(members):
-        path = PurePosixPath(member.replace("\\", "/"))
-        folders[path.parent][path.name] = member
-    found = {
-        str(folder / label): [inside[name] for name in names]
-        for folder, inside in folders.items()
-        for label, names in group_images(list(inside)).items()
-    }
-    # Beside a set, a vendor's single pictures are previews.
-    found = {label: files for label, files in found.items() if len(files) > 1} or found
-    if len(found) == 1:
-        (files,) = found.values()
-        return [Entry(key, archive.stem, list(parts), files, str(archive))]
-    return [
-        Entry(
-            f"{key}/{label}", PurePosixPath(label).stem, [*parts, archive.stem], files, str(archive)
-        )
-        for label, files in found.items()
-    ]
+        path = member_path(member)
+        folders[path.parent.parts][path.name] = member
+    for folder, files in folders.items():
+        yield from group_files([*place, archive.name, *folder], files, str(archive))

@@ -40,6 +40,13 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record if whole else {}
 
 
+def records(library: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """Each finished material's folder and record."""
+    for folder in sorted((library / "materials").glob("[!.]*")):
+        if record := read_record(folder):
+            yield folder, record
+
+
 def write_json(path: Path, value: Any) -> None:
     write_text(path, json.dumps(value, indent=1) + "\n")
 

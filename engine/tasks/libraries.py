@@ -7,8 +7,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..library import store
-from ..library.config import FILE_NAME, configure
+from ..library.config import configure
+from ..library.history import assign_folders
 from ..library.scan import scan
+from ..library.settings_file import FILE_NAME
 from ..progress import report
 
 
@@ -28,10 +30,12 @@ def plan_library(
         raise InputError(
             f"'{root}' holds no images or zip files. Name the folder with the sources."
         )
-    planned = []
-    for entry in configure(
+    entries = configure(
         entries, Path(config) if config else beside if beside.exists() else None, settings
-    ):
+    )
+    assign_folders(entries, library)
+    planned = []
+    for entry in entries:
         entry.pack, current = pack, False
         record = store.read_record(store.material_folder(library, entry.folder_name))
         with suppress(OSError):

@@ -58,26 +58,24 @@ def build_asset(entry: dict[str, Any], library: str, unpack_limit: int) -> str:
 
 def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any]]:
     with Job() as job, new_data_removed(always=True):
-        files = list(map(Path, entry.files))
+        paths = {file: Path(file) for file in entry.inputs}
         if entry.archive:
-            files = unpack(Path(entry.archive), entry.files, job.folder, unpack_limit)
-        request = replace(
-            request_for_paths(files, roles=entry.roles, mask=entry.mask), name=entry.name
+            members = list(filter(entry.is_member, entry.inputs))
+            paths |= unpack(Path(entry.archive), members, job.folder, unpack_limit)
+        request = request_for_paths(
+            [paths[file] for file in entry.files],
+            roles={kind: paths[file] for kind, file in entry.roles.items()},
+            mask=paths.get(entry.mask),
         )
+        request = replace(request, name=entry.name)
         made = job.folder / "set" if entry.pack else staging
         yield submit_make(job, request, TileSetSettings.picked_from(entry.settings), made)
         tile_set, style = read_description(made), MaterialSettings.picked_from(entry.settings)
         (staging / store.PLANE).write_bytes((made / "preview.png").read_bytes())
 
         report("Rendering the preview", 1)
-        origin = Origin.from_request(request)
-        if entry.archive:
-            origin = replace(
-                origin,
-                parts=tuple(
-                    replace(part, path=str(Path(entry.archive, part.name))) for part in origin.parts
-                ),
-            )
+        # A zip's members have no paths that would outlast this build.
+        origin = Origin(()) if entry.archive else Origin.from_request(request)
         material = material_from(
             made, origin, style, [], name=entry.name, beside=None if entry.pack else f"{made}/"
         )
@@ -101,6 +99,7 @@ def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any
     summary = {
         "name": entry.name,
         "source": entry.key,
+        "images": entry.images,
         "catalog": catalog,
         "tiles": len(tile_set.tiles),
     }

@@ -2,6 +2,7 @@
 
 import shutil
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,13 @@ from ...engine.limits import UNPACK_LIMIT
 from .pools import ClusterPool, LocalPool, Outcome
 
 MOST_JOBS = 256
+_STATUSES = ("built", "unchanged", "failed", "skipped", "orphaned")
+_LEFT_OVER = {
+    "skipped": "The settings file skips its source. --prune removes such materials.",
+    "orphaned": "Its source is gone, or is now part of another material. "
+    "--prune removes such materials.",
+    "unchanged": "Its folder or zip file could not be read, so it stays as it was.",
+}
 
 
 def build_library(
@@ -39,8 +47,11 @@ def build_library(
         yield job.submit(
             "plan_library", **paths, settings=settings, pack=pack, unpack_limit=unpack_limit
         )
-        entries = [Entry(**each["entry"]) for each in job.result]
-        due = [each["entry"] for each in job.result if not each["current"]]
+        found = [Entry(**each["entry"]) for each in job.result]
+        entries = [entry for entry in found if not entry.skip]
+        due = [
+            each["entry"] for each in job.result if not (each["current"] or each["entry"]["skip"])
+        ]
         tasks = [
             {"entry": entry, "library": str(out), "unpack_limit": unpack_limit} for entry in due
         ]
@@ -51,35 +62,43 @@ def build_library(
             store.write_catalogs(out, [entry.catalog for entry in entries if not entry.problem])
             yield pool
             outcomes = {due[number]["key"]: outcome for number, outcome in pool.outcomes.items()}
-            return _summarise(out, entries, outcomes, prune=prune)
+            return _summarise(out, found, outcomes, prune=prune)
 
 
 def _summarise(
     out: Path, entries: list[Entry], outcomes: dict[str, Outcome], *, prune: bool
 ) -> dict[str, Any]:
-    materials = [
-        _describe(out, entry.folder_name, outcomes.get(entry.key, {"status": "unchanged"}))
-        | {"name": entry.name, "source": entry.key}
-        for entry in entries
-    ]
-    wanted = {entry.folder_name for entry in entries}
-    for folder in sorted((out / "materials").iterdir()):
-        if (
-            folder.name not in wanted
-            and not folder.name.startswith(".")
-            and store.read_record(folder)
-        ):
-            if prune:
-                shutil.rmtree(folder)
-            else:
-                materials.append(orphan := _describe(out, folder.name, {"status": "orphaned"}))
-                orphan["warnings"].append("Its source is gone. --prune removes such materials.")
+    materials = []
+    for entry in (each for each in entries if not each.skip):
+        outcome = outcomes.get(entry.key, {"status": "unchanged"})
+        material = _describe(out, entry.folder_name, outcome)
+        material["warnings"] += entry.warnings
+        materials.append(material | {"name": entry.name, "source": entry.key})
+    materials += _left_over(out, entries, prune=prune)
     counts = Counter(material["status"] for material in materials)
-    totals = {status: counts[status] for status in ("built", "unchanged", "failed", "orphaned")}
+    totals = {status: counts[status] for status in _STATUSES}
     summary = {"format": store.FORMAT, **totals, "materials": materials}
     store.write_text(out / SHEET, contact_sheet(out.name, materials))
     store.write_json(out / store.SUMMARY, summary)
     return summary
+
+
+def _left_over(out: Path, entries: list[Entry], *, prune: bool) -> Iterator[dict[str, Any]]:
+    """The materials of earlier runs that this one did not ask for."""
+    skips = {entry.folder_name: entry.skip for entry in entries}
+    unread = tuple(f"{entry.key}/" for entry in entries if not (entry.files or entry.skip))
+    for folder, record in store.records(out):
+        if skips.get(folder.name) is False:
+            continue
+        status = "skipped" if folder.name in skips else "orphaned"
+        if record.get("source", "").startswith(unread):
+            status = "unchanged"
+        elif prune:
+            shutil.rmtree(folder)
+            continue
+        material = _describe(out, folder.name, {"status": status})
+        material["warnings"].append(_LEFT_OVER[status])
+        yield material
 
 
 def _describe(out: Path, folder_name: str, outcome: Outcome) -> dict[str, Any]:

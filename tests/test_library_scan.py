@@ -1,0 +1,120 @@
+"""Which materials a tree of sources gives. Only names matter, so the files are empty."""
+
+import locale
+import zipfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import tilewright
+from tilewright.engine.library import settings_file
+from tilewright.engine.library.config import configure
+from tilewright.engine.library.scan import scan
+
+
+def maps(stem):
+    return f"{stem}_Color.png {stem}_Normal.png "
+
+
+def fill(root, names, *, zipped=False):
+    root.mkdir(parents=True, exist_ok=True)
+    for name in names.split():
+        if zipped:
+            with zipfile.ZipFile(root / "v.zip", "a") as archive:
+                archive.writestr(name, b"")
+        else:
+            (root / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / name).touch()
+
+
+def materials(root, settings="", encoding="utf-8"):
+    (root / "s.toml").write_bytes(settings.encode(encoding))
+    entries = configure(scan(root, root / "out", 1), root / "s.toml", {})
+    assert len({entry.key for entry in entries}) == len(entries)
+    return {entry.name: entry for entry in entries}
+
+
+in_folders_and_zips = pytest.mark.parametrize("zipped", [False, True], ids=["folder", "zip"])
+
+
+@in_folders_and_zips
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (maps("p/Ground") + "p/wall_flat.png", ["Ground", "wall_flat"]),
+        (maps("Oak/Oak") + "photos/moss.png photos/Oak.jpg", ["Oak", "Oak (photos)", "moss"]),
+        (maps("Oak/Oak") + "Oak/Oak.png Oak/preview.jpg Oak/Oak_Preview1.png", ["Oak"]),
+        (maps("Oak/2K/Oak") + "Oak/Oak.png Oak/previews/1.jpg", ["Oak"]),
+        ("p/a.png p/thumbs/a.png p/thumbs/b.png", ["a", "b"]),
+        ("p/a.jpg p/a.heic p/b.heic", ["a", "b"]),
+        (maps("Rock_1.5m") + maps("Rock_1.8m"), ["Rock_1.5m", "Rock_1.8m"]),
+        (maps("m/Ground/1K/G") + maps("m/Ground/2K/G"), ["Ground (1K)", "Ground (2K)"]),
+        ("a/stone/x.png b/stone/x.png", ["x (a)", "x (b)"]),
+        ("p/x.png p/x.jpg q/x.png", ["x (jpg)", "x (p, png)", "x (q)"]),
+        (maps("Oak/Oak") + "Oak/moss.png", ["Oak", "moss"]),
+    ],
+)
+def test_every_source_is_found_and_named(tmp_path, names, expected, zipped):
+    fill(tmp_path, f"{names} other/last.png", zipped=zipped)
+    assert set(materials(tmp_path)) == {*expected, "last"}
+
+
+def test_links_are_followed_once(tmp_path):
+    root = tmp_path / "in"
+    fill(tmp_path, maps("far/Oak/Oak") + "far/stray.png in/z/moss.png")
+    links = {"in/Oak": "far/Oak", "in/a": "in/z", "in/z/up": ".", "far/Oak/up": "far", "in/x": "no"}
+    for link, target in links.items():
+        (tmp_path / link).symlink_to(tmp_path / target)
+    found = materials(root)
+    assert {entry.key for entry in found.values()} == {"Oak", "z/moss.png", "x"}
+    assert "leads nowhere" in found["x"].problem
+
+
+@in_folders_and_zips
+@pytest.mark.parametrize("bystander", ["", "moss.png"])
+@pytest.mark.parametrize(
+    ("names", "roles"),
+    [
+        ("oak_color.png oak_n.png", {"normal_dx": "oak_n.png"}),
+        ("oak_color.png oak_rough.png n.png", {"normal": "n.png"}),
+        ("oak_c.png oak_normal.png", {"color": "oak_c.png"}),
+        ("oak_c.png oak_normal.png oak_rough.png", {"color": "oak_c.png"}),
+        ("oak_color.png oak_rough.png flat.png", {"normal": "flat.png"}),
+        ("oak1.png oak2.png", {"normal": "oak1.png", "color": "oak2.png"}),
+    ],
+)
+def test_roles_and_masks_claim_files(tmp_path, names, roles, bystander, zipped):
+    files = f"{names} {bystander} keep_out.png".split()
+    fill(tmp_path, " ".join(f"wood/Oak/{n}" for n in files) + " last.png", zipped=zipped)
+    table = ", ".join(f'{kind} = "{name}"' for kind, name in roles.items())
+    place = "v.zip/wood/Oak" if zipped else "wood/Oak"
+    found = materials(tmp_path, f'[material."{place}"]\nmask = "keep_out.png"\nroles = {{{table}}}')
+    assert set(found) == {"Oak", "last", Path(bystander).stem} - {""}
+    oak = found["Oak"]
+    assert {Path(file).name for file in oak.inputs} == {*names.split(), "keep_out.png"}
+    assert roles.items() <= {kind: Path(file).name for kind, file in oak.roles.items()}.items()
+    assert not any(entry.problem or entry.roles for entry in found.values() if entry is not oak)
+
+
+def test_a_mask_is_no_opacity_map_and_may_lie_by_the_settings(tmp_path):
+    fill(tmp_path, maps("Oak/Oak") + "Oak/Oak_mask.png a.png b.png masks/a.png")
+    masks = {"Oak": "Oak_mask.png", "a": "masks/a.png", "b": "gone.png"}
+    found = materials(tmp_path, "".join(f'material.{k}.mask = "{v}"\n' for k, v in masks.items()))
+    assert set(found) == {"Oak", "a", "b"}
+    assert len(found["Oak"].files) == 2
+    assert found["a"].mask == str(tmp_path / "masks" / "a.png")
+    assert "'gone.png'" in found["b"].problem
+
+
+def test_a_guessed_encoding_is_reported(tmp_path, monkeypatch):
+    fill(tmp_path, "a.png b.png мох.png")
+    text = 'material.a.name = "Стена"'
+    found = {entry.key: entry for entry in materials(tmp_path, text, "cp1251").values()}
+    assert "read as cp1252" in found["a.png"].warnings[0]
+    assert not found["b.png"].warnings
+    with pytest.raises(tilewright.InputError, match=r"matches no source.*Save it as UTF-8"):
+        materials(tmp_path, 'material."мох".seed = 1', "cp1251")
+    monkeypatch.setattr(settings_file, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(locale, "getencoding", lambda: "cp1251")
+    assert "Стена" in materials(tmp_path, text, "cp1251")
