@@ -67,7 +67,7 @@ def _apply_claims(entries: list[Entry], tables: _Tables, path: Path) -> dict[Ent
     masks: dict[Entry, str] = {}
     for pattern, table in tables.items():
         if "mask" in table:
-            masks |= dict.fromkeys(matched[pattern], table["mask"])
+            masks |= dict.fromkeys(matched[pattern], str(table["mask"]))
     for entry, mask in masks.items():
         if mask:
             claims.give_mask(entry, mask)
