@@ -10,19 +10,17 @@ from ..files.write import write_image
 from ..guide.guide import build_guide
 from ..guide.pattern import Pattern, find_pattern
 from ..limits import MAX_TILES
-from ..methods.borders import Borders, Geometry
 from ..methods.plan import Plan, check_atlas, plan_tile_set
 from ..methods.ranking import rank_tiles
+from ..methods.solution_file import Fingerprint, pack_solution, unpack_solution
 from ..methods.tile_set import Solution, rederive, solve_tile_set
 from ..progress import report, span
-from ..recipe.storage import pack_recipe, unpack_recipe
 from ..settings import GrowSettings, Settings, TileSetSettings
 from ..source.maps import Source
 from ..source.prepare import prepare_source
 from ..source.request import SourceRequest
 from ..threads import together
 from ..tileset.atlas import AtlasLayout
-from ..tileset.codes import Code
 from ..tileset.folder import write_description
 from ..tileset.index import arrange_for
 from ..tileset.model import TileSet
@@ -65,7 +63,7 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
         shares = (weight / sum(weights) for weight in weights)
         solution.shares = dict(zip(solution.recipe.outputs, shares, strict=True))
     del guide, selector
-    _write(Path(out), prepared, solution, tile_set)
+    _write(Path(out), prepared, solution, tile_set, chosen.seed)
 
 
 def edit_tile_set(
@@ -83,10 +81,14 @@ def edit_tile_set(
         raise InputError(f"A set can have {MAX_TILES} tiles, not {count}. Ask for fewer.")
     check_atlas(count, edited.atlas.tile)
     settings = TileSetSettings.picked_from(edited.settings)
-    prepared = _source_for(source, settings)
-    solution, shape = _unpack(Path(recipe).read_bytes(), [tile.corners for tile in edited.tiles])
-    if prepared.shape != shape:
-        raise InputError("The source has changed size since the tiles were made. Regenerate them.")
+    solution, cut_from = unpack_solution(
+        Path(recipe).read_bytes(), [t.corners for t in edited.tiles]
+    )
+    # The seed may have been changed since, to shuffle the tiles.
+    seed = settings.seed if cut_from.seed is None else cut_from.seed
+    prepared = _source_for(source, replace(settings, seed=seed))
+    if not cut_from.matches(prepared):
+        raise InputError("The source has changed since the tiles were made. Regenerate them.")
     guide = build_guide(prepared, settings.distance)
     with span(0.2, 0.7):
         selector = rederive(solution, guide, settings, replaced=replaced, more=more)
@@ -96,7 +98,7 @@ def edit_tile_set(
             tiles[number] = replace(tiles[number], weight=old.weight, enabled=old.enabled)
     edited.tiles = tiles
     edited.atlas = AtlasLayout.packed(count, edited.atlas.tile, edited.atlas.gutter)
-    _write(Path(out), prepared, solution, edited)
+    _write(Path(out), prepared, solution, edited, seed)
 
 
 def _source_for(source: dict[str, Any], settings: TileSetSettings) -> Source:
@@ -122,12 +124,14 @@ def _automatic(plan: Plan, pattern: Pattern, tile: Pair) -> dict[str, Any]:
     }
 
 
-def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet) -> None:
+def _write(out: Path, source: Source, solution: Solution, tile_set: TileSet, seed: int) -> None:
     index, small = together(
         lambda: arrange_for(tile_set), lambda: _write_atlases(out, source, solution, tile_set)
     )
     _, tile_set.index, _ = together(
-        lambda: (out / RECIPE).write_bytes(_pack(solution, source.shape, thumbnails_of(small))),
+        lambda: (out / RECIPE).write_bytes(
+            pack_solution(solution, Fingerprint.of(source, seed), thumbnails_of(small))
+        ),
         lambda: write_image(out, "index", tile_set.atlas.encode_index(index)),
         lambda: write_image(out, "preview", plane_preview(small, index)),
     )
@@ -154,28 +158,3 @@ def _write_atlases(out: Path, source: Source, solution: Solution, tile_set: Tile
             )
         del pixels
     return small
-
-
-def _pack(solution: Solution, shape: Pair, thumbnails: Array) -> bytes:
-    extra = {
-        "source_shape": shape,
-        "geometry": asdict(solution.geometry),
-        "corners": solution.borders.corners,
-        "edges": list(solution.borders.edges.items()),
-        "regular": solution.regular,
-        "runs": solution.runs,
-        "shares": list(solution.shares.items()),
-        "cycles": solution.cycles,
-    }
-    return pack_recipe(solution.recipe, extra, thumbnails)
-
-
-def _unpack(packed: bytes, codes: list[Code]) -> tuple[Solution, Pair]:
-    recipe, extra = unpack_recipe(packed)
-    geometry = Geometry(**{**extra["geometry"], "tile": tuple(extra["geometry"]["tile"])})
-    borders = Borders(extra["corners"], {tuple(edge): piece for edge, piece in extra["edges"]})
-    solution = Solution(
-        recipe, geometry, borders, codes, extra["regular"], extra["runs"], dict(extra["shares"])
-    )
-    solution.cycles = tuple(extra["cycles"])
-    return solution, tuple(extra["source_shape"])

@@ -1,0 +1,69 @@
+"""A tile set's solution as it is stored, so that tiles can be replaced or added on a later day."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from ..arrays import Array, Pair
+from ..filters import resize
+from ..recipe.storage import pack_recipe, unpack_recipe
+from ..source.grey import grey_view
+from ..source.maps import Source
+from ..tileset.codes import Code
+from .borders import Borders, Geometry
+from .tile_set import Solution
+
+SAME_TONE = 3
+"""Levels out of 255 by which another decoder, or another processor, may differ."""
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """The prepared source that the cuts were made for."""
+
+    shape: Pair
+    seed: int | None
+    """The one with which it was grown, if it was."""
+    tones: list[int] | None
+
+    @classmethod
+    def of(cls, source: Source, seed: int) -> "Fingerprint":
+        return cls(source.shape, seed, _tones(source))
+
+    def matches(self, source: Source) -> bool:
+        return source.shape == self.shape and (
+            self.tones is None or np.abs(np.subtract(self.tones, _tones(source))).max() <= SAME_TONE
+        )
+
+
+def pack_solution(solution: Solution, source: Fingerprint, thumbnails: Array) -> bytes:
+    extra = {
+        "source_shape": source.shape,
+        "source_seed": source.seed,
+        "source_tones": source.tones,
+        "geometry": asdict(solution.geometry),
+        "corners": solution.borders.corners,
+        "edges": list(solution.borders.edges.items()),
+        "regular": solution.regular,
+        "runs": solution.runs,
+        "shares": list(solution.shares.items()),
+        "cycles": solution.cycles,
+    }
+    return pack_recipe(solution.recipe, extra, thumbnails)
+
+
+def unpack_solution(packed: bytes, codes: list[Code]) -> tuple[Solution, Fingerprint]:
+    recipe, extra = unpack_recipe(packed)
+    geometry = Geometry(**{**extra["geometry"], "tile": tuple(extra["geometry"]["tile"])})
+    borders = Borders(extra["corners"], {tuple(edge): piece for edge, piece in extra["edges"]})
+    solution = Solution(
+        recipe, geometry, borders, codes, extra["regular"], extra["runs"], dict(extra["shares"])
+    )
+    solution.cycles = tuple(extra["cycles"])
+    shape = tuple(extra["source_shape"])
+    return solution, Fingerprint(shape, extra.get("source_seed"), extra.get("source_tones"))
+
+
+def _tones(source: Source) -> list[int]:
+    small = resize(grey_view(source.lead, 64)[..., None], (24, 24), smooth=True)
+    return np.rint(255 * small).astype(int).ravel().tolist()
