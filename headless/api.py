@@ -55,8 +55,12 @@ def make(
         from ..engine.tileset.folder import files_of, read_description
 
         target = resolved(out)
+        stale = files_of(target)
+        # A set that was written into its own source's folder is no part of the source next time.
+        ours = {str(target / name) for name in stale}
+        request.files = [each for each in request.files if each.path not in ours] or request.files
         with (
-            staged_folder(target, sources=request.paths, stale=files_of(target)) as folder,
+            staged_folder(target, sources=request.paths, stale=stale) as folder,
             Job() as job,
         ):
             job.submit("make", source=asdict(request), settings=asdict(chosen), out=str(folder))

@@ -169,6 +169,8 @@ def _show_library(summary: dict[str, Any], options: dict[str, Any]) -> int:
     for material in summary["materials"]:
         if material["error"]:
             _say(f"tilewright: {material['source']}: {material['error']}", sys.stderr)
+    if warned := sum(bool(material["warnings"]) for material in summary["materials"]):
+        _say(f"Warning: index.html shows warnings for {warned} of the materials.", sys.stderr)
     counts = "{built} built, {unchanged} unchanged, {failed} failed.".format(**summary)
     _say(
         json.dumps(summary)

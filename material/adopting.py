@@ -11,7 +11,7 @@ from ..engine.tileset.model import TileSet
 from . import properties
 from .datablocks import short, unused_name
 from .declared import assign
-from .nodes.surface import new_material, wire_tiles
+from .nodes.surface import GROUP_INPUTS, apply_settings, new_material, wire_tiles
 from .origin import Origin
 from .slots import mapping_for
 from .stored import setup_of
@@ -28,6 +28,9 @@ def adopt(
 ) -> TileSet:
     properties.register()
     tile_set = group.load(folder, beside=beside, interpolation=interpolation)
+    if origin.verbatim:
+        for atlas, part in zip(group.atlases.values(), origin.parts, strict=True):
+            atlas.alpha_mode = part.image.alpha_mode if part.image else atlas.alpha_mode
     setup = setup_of(group.tree)
     with properties.silently():
         origin.store(setup)
@@ -62,4 +65,5 @@ def material_from(
     wire_tiles(
         material, node, tile_set, replace(settings, mapping=mapping_for(settings.mapping, objects))
     )
+    apply_settings(material, node, tile_set, settings, GROUP_INPUTS)
     return material

@@ -9,7 +9,8 @@ from ..engine.errors import InputError
 from .datablocks import drop_if_unused, short, unused_name
 from .nodes.layout import estimated_height
 from .nodes.tiles import output_name
-from .stored import SWAPPED, is_tile_group, tile_nodes
+from .nodes.tracing import live_link, node_options
+from .stored import SWAPPED, is_tile_group, tile_paths
 from .textures import Bundle, Texture
 from .tile_group import TileGroup
 
@@ -20,13 +21,11 @@ FORMAT = 1
 
 def swap_in(material: Any, bundle: Bundle, group: TileGroup) -> None:
     """The image nodes stay, unconnected and folded away, so that restoring loses nothing."""
-    atlases, tile_set = group.atlases, group.tile_set
+    tile_set, outputs = group.tile_set, {}
     # The worker names the maps in the order in which it was given the images.
     wholes = [role for role in tile_set.maps if role not in tile_set.channels]
-    outputs = {}
     for image, role in zip(bundle.images, wholes, strict=True):
         file = tile_set.maps[role]
-        atlases[file].alpha_mode = image.alpha_mode
         alpha = next((each for each in tile_set.channels if tile_set.maps[each] == file), None)
         outputs[image.name_full] = {
             "Color": output_name(role),
@@ -34,13 +33,13 @@ def swap_in(material: Any, bundle: Bundle, group: TileGroup) -> None:
         }
     for path in dict.fromkeys(texture.path for texture in bundle.textures):
         textures = [texture for texture in bundle.textures if texture.path == path]
-        _swap_in_tree(_own_tree(material, path), textures, group, outputs)
+        _swap_in_tree(own_tree(material, path), textures, group, outputs)
 
 
 def restore(material: Any) -> None:
-    nodes = [node for node in tile_nodes(material.node_tree) if SWAPPED in node]
-    records = [json.loads(node[SWAPPED]) for node in nodes]
-    for node, record in zip(nodes, records, strict=True):
+    swapped = [each for each in tile_paths(material.node_tree) if SWAPPED in each[1]]
+    for _, node in swapped:
+        record = json.loads(node[SWAPPED])
         if record["format"] > FORMAT:
             raise InputError(f"'{material.name}' was de-tiled by a newer Tilewright. Update it.")
         for name in record["nodes"].keys() - node.id_data.nodes.keys():
@@ -48,22 +47,24 @@ def restore(material: Any) -> None:
                 f"The original node '{name}' was deleted or renamed, so '{material.name}' cannot "
                 "be restored. Add an Image Texture node of that name."
             )
-    groups = {node.node_tree for node in nodes}
-    for node, record in zip(nodes, records, strict=True):
-        _swap_out(node, record)
+    groups = {node.node_tree for _, node in swapped}
+    places = [(tuple(each.name for each in stack), node.name) for stack, node in swapped]
+    for path, name in places:
+        # A duplicate of the material shares its groups, and must stay de-tiled.
+        _swap_out(own_tree(material, path).nodes[name])
     _share_again(material.node_tree)
     for tree in groups:
         TileGroup(tree).remove_if_unused()
 
 
-def _own_tree(material: Any, path: tuple[str, ...]) -> Any:
+def own_tree(material: Any, path: tuple[str, ...]) -> Any:
     """The tree at the end of a path of group nodes, copied where other nodes use it too."""
     tree = material.node_tree
     for name in path:
         node = tree.nodes[name]
         shared = node.node_tree
         if shared.library or shared.users - shared.use_fake_user > 1:
-            node[SHARED_TREE] = shared
+            node[SHARED_TREE] = node.get(SHARED_TREE) or shared
             node.node_tree = shared.copy()
             node.node_tree.name = unused_name(
                 bpy.data.node_groups, f"{short(shared.name)} De-tiled"
@@ -76,10 +77,23 @@ def _share_again(tree: Any) -> None:
     for node in tree.nodes:
         if node.type == "GROUP" and node.node_tree and not is_tile_group(node.node_tree):
             _share_again(node.node_tree)
-            if node.get(SHARED_TREE):
-                copy, node.node_tree = node.node_tree, node[SHARED_TREE]
-                del node[SHARED_TREE]
+            copy, shared = node.node_tree, node.pop(SHARED_TREE, None)
+            # A copy in which the artist has worked since is kept.
+            if shared and _contents(copy) == _contents(shared):
+                node.node_tree = shared
                 drop_if_unused(bpy.data.node_groups, copy)
+
+
+def _contents(tree: Any) -> list[Any]:
+    def state(socket: Any) -> Any:
+        value: Any = getattr(socket, "default_value", None)
+        feeders = [(each.from_node.name, each.from_socket.identifier) for each in socket.links]
+        return feeders, tuple(value) if hasattr(value, "__len__") else value
+
+    return sorted(
+        (node.name, node.mute, node_options(node), [state(each) for each in node.inputs])
+        for node in tree.nodes
+    )
 
 
 def _swap_in_tree(
@@ -100,30 +114,31 @@ def _swap_in_tree(
         record["added"].append(node.name)
         return node
 
-    feeding = first.inputs["Vector"].links
-    vector = feeding[0].from_socket if feeding else added("ShaderNodeTexCoord", 0).outputs["UV"]
+    feeding = live_link(first.inputs["Vector"])
+    record["feeder"] = feeding and feeding.from_node.name
+    vector = feeding.from_socket if feeding else added("ShaderNodeTexCoord", 0).outputs["UV"]
     tree.links.new(vector, tiles.inputs["Vector"])
     for number, node in enumerate(originals):
         record["nodes"][node.name] = [*node.location, node.hide, node.parent and node.parent.name]
         for socket in node.outputs:
             output = outputs[node.image.name_full][socket.name]
-            for target in [link.to_socket for link in socket.links]:
+            for target, muted in [(link.to_socket, link.is_muted) for link in socket.links]:
                 record["links"].append(
                     [node.name, socket.name, output, target.node.name, target.identifier]
                 )
                 if output:
-                    tree.links.new(tiles.outputs[output], target)
+                    tree.links.new(tiles.outputs[output], target).is_muted = muted
                 else:
                     opaque = added("ShaderNodeValue", 1 + len(record["added"]))
                     opaque.outputs[0].default_value, opaque.label = 1, "Opaque"
-                    tree.links.new(opaque.outputs[0], target)
+                    tree.links.new(opaque.outputs[0], target).is_muted = muted
         node.parent, node.hide = None, True
         node.location = (tiles.location.x, bottom - 60 * (number + 1))
     tiles[SWAPPED] = json.dumps(record)
 
 
-def _swap_out(tiles: Any, record: dict[str, Any]) -> None:
-    tree = tiles.id_data
+def _swap_out(tiles: Any) -> None:
+    tree, record = tiles.id_data, json.loads(tiles[SWAPPED])
     helpers = [tree.nodes[name] for name in record["added"] if name in tree.nodes]
     for link in [each for each in tree.links if each.from_node in (tiles, *helpers)]:
         output = link.from_socket.name if link.from_node == tiles else None
@@ -134,10 +149,15 @@ def _swap_out(tiles: Any, record: dict[str, Any]) -> None:
         ]
         if served and link.to_node != tiles:
             name, socket = (same or served)[0][:2]
-            tree.links.new(tree.nodes[name].outputs[socket], link.to_socket)
+            muted = link.is_muted
+            tree.links.new(tree.nodes[name].outputs[socket], link.to_socket).is_muted = muted
+    feeding = live_link(tiles.inputs["Vector"])
+    rewired = feeding and feeding.from_node.name not in (record.get("feeder"), *record["added"])
     for name, (x, y, hide, frame) in record["nodes"].items():
         node = tree.nodes[name]
         node.parent = tree.nodes.get(frame or "")
         node.location, node.hide = (x, y), hide
+        if rewired:
+            tree.links.new(feeding.from_socket, node.inputs["Vector"])
     for node in (tiles, *helpers):
         tree.nodes.remove(node)

@@ -1,6 +1,7 @@
 """Image datablocks made from files that the worker encoded."""
 
 import re
+import zlib
 from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
@@ -30,8 +31,10 @@ def new_image(name: str, file: str, encoding: str, content: bytes | None = None)
     image = bpy.data.images.new(unused_name(bpy.data.images, name), 1, 1, float_buffer=is_float)
     if content is not None:
         image.pack(data=content, data_len=len(content))
-        file = unpacked_path(image.name, file)
-    image.filepath_raw = file
+        # Unpacking prefers a file that is there already, so other pixels must get another name.
+        checksum = zlib.crc32(content[:: max(len(content) >> 16, 1)] + content[-64:])
+        file = _unpacked_path(image.name, f"{checksum:08x}{PurePath(file).suffix}")
+    _set_path(image, file)
     image.source = "FILE"
     _set_encoding(image, encoding)
     # Colour has been continued under transparent pixels, and must not be multiplied away.
@@ -39,9 +42,22 @@ def new_image(name: str, file: str, encoding: str, content: bytes | None = None)
     return image
 
 
-def unpacked_path(name: str, file: str) -> str:
+def rename(image: Any, name: str) -> None:
+    image.name = unused_name(bpy.data.images, name)
+    if image.packed_file:
+        _set_path(image, _unpacked_path(image.name, image.filepath.rpartition("_")[2]))
+
+
+def _set_path(image: Any, path: str) -> None:
+    image.filepath_raw = path
+    # Unpacking goes by the packed file's own path.
+    for packed in image.packed_files:
+        packed.filepath = path
+
+
+def _unpacked_path(name: str, ending: str) -> str:
     """Where a packed image of this name goes if the user unpacks it."""
-    return "//textures/" + re.sub(r"[^\w-]+", "_", name) + PurePath(file).suffix
+    return "//textures/" + re.sub(r"[^\w-]+", "_", name) + f"_{ending}"
 
 
 def content_of(image: Any) -> bytes | None:

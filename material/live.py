@@ -1,5 +1,6 @@
 """Changes that show at once, because they derive nothing again."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +27,10 @@ def rearrange(group: TileGroup, *, seed: int, tiles: list[tuple[float, bool]]) -
         for tile, (weight, enabled) in zip(tile_set.tiles, tiles, strict=True)
     ]
     index = arrange_for(tile_set)
+    if tile_set.settings.get("matrix") and not all(tiles[n][1] for n in np.unique(index)):
+        raise InputError(
+            "The fixed arrangement names a tile that is off. Clear it, and regenerate."
+        )
     earlier = group.read_index()
     group.tile_set = tile_set
     keep_painting(group, index, *earlier)
@@ -66,13 +71,14 @@ def paint(tree: Any, cell: tuple[int, ...], number: int) -> None:
     group.write_index(changed, painted)
 
 
-def restyle(tree: Any, settings: MaterialSettings, *, values: bool, maps: bool = False) -> None:
-    """Bring the materials that use a group in line, after its `values` or its `maps` changed."""
+def restyle(
+    tree: Any, settings: MaterialSettings, changed: Collection[str], *, maps: bool = False
+) -> None:
+    """Bring the materials that use a group in line, after these settings or its `maps` changed."""
     tile_set = TileGroup(tree).tile_set
     for material, node in uses_of(tree):
         mapping = mapping_for(settings.mapping, objects_using(material))
         # A de-tiled material's wiring is its author's.
         if MAPPING in node and (maps or node[MAPPING] != mapping):
             wire_tiles(material, node, tile_set, replace(settings, mapping=mapping))
-        elif values:
-            apply_settings(material, node, tile_set, settings)
+        apply_settings(material, node, tile_set, settings, changed)

@@ -69,11 +69,13 @@ class Origin:
             if not (entry.image or entry.path):
                 continue
             kind = "" if entry.kind == "auto" else entry.kind
-            parts.append(Part.of(entry.image, kind) if entry.image else Part(0, entry.path, kind))
+            parts.append(
+                Part.of(entry.image, kind) if entry.image else Part(0, _found(entry.path), kind)
+            )
         mask = (
             Part.of(setup.mask)
             if setup.mask
-            else Part(0, setup.mask_path)
+            else Part(0, _found(setup.mask_path))
             if setup.mask_path
             else None
         )
@@ -111,3 +113,17 @@ class Origin:
         setup.mask = self.mask and self.mask.image
         setup.mask_path = self.mask.path if self.mask else ""
         setup.verbatim, setup.upright = self.verbatim, self.upright
+
+
+def _found(path: str) -> str:
+    """The file, or where it now lies if it was moved along with the open .blend."""
+    if not path or os.path.isfile(path) or not bpy.data.filepath:
+        return path
+    # A path may come from another system, so split it by hand.
+    parts = path.replace("\\", "/").split("/")
+    nearby = (
+        folder.joinpath(*parts[start:])
+        for start in range(1, len(parts))
+        for folder in Path(bpy.data.filepath).parents[:2]
+    )
+    return next((str(each) for each in nearby if each.is_file()), path)

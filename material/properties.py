@@ -5,8 +5,9 @@ remembers how it was made. Changes to a group's that need no new tiles apply at 
 """
 
 import atexit
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import bpy
@@ -43,12 +44,10 @@ def apply_arrangement(tree: Any) -> None:
     live.rearrange(live.TileGroup(tree), seed=setup.seed, tiles=tiles)
 
 
-def apply_style(tree: Any, *, values: bool = True) -> None:
+def apply_style(tree: Any, changed: Collection[str] = ()) -> None:
     from . import live
 
-    live.restyle(
-        tree, MaterialSettings(**values_of(setup_of(tree), MaterialSettings)), values=values
-    )
+    live.restyle(tree, MaterialSettings(**values_of(setup_of(tree), MaterialSettings)), changed)
 
 
 def _apply_cuts(tree: Any) -> None:
@@ -120,7 +119,10 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
     TileSetSettings,
     MaterialSettings,
     update={
-        **dict.fromkeys(MaterialSettings.declared(), _at_once(apply_style)),
+        **{
+            name: _at_once(partial(apply_style, changed=[name]))
+            for name in MaterialSettings.declared()
+        },
         "seed": _at_once(apply_arrangement),
     },
     options=set(),

@@ -28,3 +28,20 @@ def assign_material(target: Any, material: Any) -> None:
     target.active_material = material
     if displaced and displaced.users == 0:
         displaced.use_fake_user = True
+
+
+def made_local(material: Any) -> Any:
+    """The material, or a local copy that local objects then use, even on a linked mesh."""
+    if not material.library:
+        return material
+    slots = [
+        slot
+        for each in objects_using(material)
+        for slot in each.material_slots
+        if slot.material == material and not each.library
+    ]
+    local = material.make_local()
+    for slot in slots:
+        if slot.material != local:
+            slot.link, slot.material = "OBJECT", local
+    return local

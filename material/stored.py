@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ..engine.errors import InputError
+from .nodes.tracing import Stack, nodes_within
 
 RECORD = "tilewright"
 SWAPPED = "tilewright_swapped"
@@ -30,11 +31,15 @@ def setup_of(tree: Any) -> Any:
     return output_node(tree).tilewright_setup
 
 
+def tile_paths(tree: Any) -> Iterator[tuple[Stack, Any]]:
+    """The nodes that use a tile group, also inside other groups, each with the way to it."""
+    for stack, node in nodes_within(tree, is_tile_group):
+        if node.type == "GROUP" and is_tile_group(node.node_tree):
+            yield stack, node
+
+
 def tile_nodes(tree: Any) -> Iterator[Any]:
-    """The nodes that use a tile group, also inside other groups."""
-    for node in tree.nodes if tree else ():
-        if node.type == "GROUP":
-            yield from [node] if is_tile_group(node.node_tree) else tile_nodes(node.node_tree)
+    return (node for _, node in tile_paths(tree))
 
 
 def tile_node_of(material: Any) -> Any:

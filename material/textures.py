@@ -8,14 +8,14 @@ import bpy
 
 from ..engine.source.roles import read_name, role_of
 from .nodes.surface import SHADER_INPUTS
+from .nodes.tracing import Coordinates, Stack, nodes_within, trace
+from .places import plainest
 from .slots import objects_using
 from .sources import file_name_of, problem_with
 from .stored import is_tile_group
+from .unwrapping import repeats
 
-Stack = tuple[Any, ...]
-"""The group nodes through which a tree was entered, outermost first."""
-
-_DEFAULT_UV = ("UV", "")
+_UNLESS_FORCED = "{}. Use Include All (--force) to convert it anyway."
 _NOT_A_SURFACE = ("Window", "Reflection", "Camera", "Normal")
 _ROLE_OF_INPUT = {name: role for role, name in SHADER_INPUTS.items()} | {"Height": "height"}
 
@@ -49,13 +49,25 @@ class Bundle:
 
 def survey(material: Any, *, force: bool) -> tuple[list[Bundle], list[str]]:
     """The bundles to convert, and why each other texture is left alone."""
+    meshes = [each.data for each in objects_using(material) if each.type == "MESH"]
+    found = []
+    for stack, node in _texture_nodes(material.node_tree):
+        mapping = plainest(trace(node.inputs["Vector"], stack), meshes)
+        reason = _impossible(material, node)
+        if not (reason or force) and (doubt := _unwise(material, stack, node, mapping)):
+            reason = _UNLESS_FORCED.format(doubt)
+        found.append((stack, node, mapping, reason))
+    # A map that goes on repeating would no longer line up with the others of its set.
+    staying = {mapping: node for _, node, mapping, reason in found if reason and _is_plain(node)}
+
     bundles: dict[Any, Bundle] = {}
     reasons = []
-    for stack, node in _texture_nodes(material.node_tree, ()):
-        mapping = _signature(node.inputs["Vector"], stack)
-        reason = _impossible(node) or ("" if force else _unwise(material, stack, node, mapping))
+    for stack, node, mapping, reason in found:
+        if not (reason or force) and mapping in staying:
+            doubt = f"it would no longer line up with '{staying[mapping].image.name}'"
+            reason = _UNLESS_FORCED.format(doubt)
         if reason:
-            reasons.append(f"Left '{node.image.name}' in '{material.name}' alone: {reason}")
+            reasons.append(left_alone(node.image.name, material.name, reason))
             continue
         shape = round(node.image.size[0] / node.image.size[1], 2)
         path = tuple(each.name for each in stack)
@@ -64,17 +76,29 @@ def survey(material: Any, *, force: bool) -> tuple[list[Bundle], list[str]]:
     return list(bundles.values()), reasons
 
 
-def _texture_nodes(tree: Any, stack: Stack) -> Iterator[tuple[Stack, Any]]:
-    for node in tree.nodes if tree else ():
-        if node.mute or not any(socket.is_linked for socket in node.outputs):
-            continue
-        if node.type in ("TEX_IMAGE", "TEX_ENVIRONMENT") and node.image:
+def left_alone(image: str, material: str, reason: str) -> str:
+    return f"Left '{image}' in '{material}' alone: {reason}"
+
+
+def _texture_nodes(tree: Any) -> Iterator[tuple[Stack, Any]]:
+    for stack, node in nodes_within(tree, is_tile_group):
+        is_texture = node.type in ("TEX_IMAGE", "TEX_ENVIRONMENT") and node.image
+        if is_texture and all(_is_used(each) for each in (*stack, node)):
             yield stack, node
-        elif node.type == "GROUP" and not is_tile_group(node.node_tree):
-            yield from _texture_nodes(node.node_tree, (*stack, node))
 
 
-def _impossible(node: Any) -> str:
+def _is_used(node: Any) -> bool:
+    links = (link for socket in node.outputs for link in socket.links)
+    return not node.mute and any(not link.is_muted for link in links)
+
+
+def _is_plain(node: Any) -> bool:
+    return node.type == "TEX_IMAGE" and (node.projection, node.extension) == ("FLAT", "REPEAT")
+
+
+def _impossible(material: Any, node: Any) -> str:
+    if material.library and all(each.library for each in objects_using(material)):
+        return "it is linked, and so is all that uses it. De-tile the file that it comes from."
     if node.type == "TEX_ENVIRONMENT":
         return "it is an environment map."
     if node.projection != "FLAT":
@@ -85,83 +109,18 @@ def _impossible(node: Any) -> str:
     return problem_with(node.image) or ("" if node.image.size[1] else "its file cannot be read.")
 
 
-def _unwise(material: Any, stack: Stack, node: Any, mapping: Any) -> str:
+def _unwise(material: Any, stack: Stack, node: Any, mapping: Coordinates) -> str:
     if material.library or node.image.library or any(each.node_tree.library for each in stack):
-        reason = "it is linked from another file"
-    elif node.extension != "REPEAT":
-        reason = f"it is set to {node.extension.title()}, as a decal is"
-    elif _root(mapping)[0] in _NOT_A_SURFACE:
-        reason = f"it follows {_root(mapping)[0]} coordinates, as an environment or backdrop does"
-    elif _never_repeats(material, mapping):
-        reason = "its UVs stay within one copy of the image, as on a UV-unwrapped prop"
-    else:
-        return ""
-    return f"{reason}. Use Include All (--force) to convert it anyway."
-
-
-def _signature(socket: Any, stack: Stack, *, is_vector: bool = True) -> Any:
-    """Something that is equal for two sockets exactly when they receive the same values."""
-    link = next((each for each in socket.links if not each.is_muted), None)
-    if link is None:
-        if is_vector and socket.node.type in ("TEX_IMAGE", "TEX_ENVIRONMENT"):
-            return _DEFAULT_UV
-        value: Any = getattr(socket, "default_value", 0)
-        return ("Value", tuple(value) if hasattr(value, "__len__") else (value,) * 3)
-    node, output = link.from_node, link.from_socket
-    if node.type == "REROUTE":
-        return _signature(node.inputs[0], stack, is_vector=False)
-    if node.type == "GROUP_INPUT" and stack:
-        outer = next(each for each in stack[-1].inputs if each.identifier == output.identifier)
-        return _signature(outer, stack[:-1], is_vector=False)
-    if node.type == "UVMAP":
-        return ("UV", node.uv_map)
-    if node.type == "TEX_COORD":
-        return (
-            output.name,
-            node.object.name_full if node.object and output.name == "Object" else "",
-        )
-    if node.type == "MAPPING" and not node.mute:
-        inputs = (_signature(each, stack, is_vector=False) for each in node.inputs)
-        return ("Mapping", node.vector_type, *inputs)
-    return ("Node", tuple(each.name for each in stack), node.name, output.identifier)
-
-
-def _root(mapping: Any) -> Any:
-    return _root(mapping[2]) if mapping[0] == "Mapping" else mapping
-
-
-def _never_repeats(material: Any, mapping: Any) -> bool:
-    import numpy as np
-
-    scale = np.ones(2)
-    while mapping[0] == "Mapping" and mapping[5][0] == "Value":
-        factors = np.abs(mapping[5][1][:2]).clip(1e-9)
-        scale *= 1 / factors if mapping[1] == "TEXTURE" else factors
-        mapping = mapping[2]
-    if mapping[0] != "UV":
-        return False
-    spans = []
-    for user in objects_using(material):
-        layers = user.data.uv_layers if user.type == "MESH" else ()
-        layer = next(
-            (
-                each
-                for each in layers
-                if each.name == mapping[1] or (not mapping[1] and each.active_render)
-            ),
-            None,
-        )
-        if layer and len(layer.data):
-            uvs = np.empty(2 * len(layer.data), np.float32)
-            layer.data.foreach_get("uv", uvs)
-            faces = user.data.polygons
-            slots, sizes = np.empty((2, len(faces)), np.int32)
-            faces.foreach_get("material_index", slots)
-            faces.foreach_get("loop_total", sizes)
-            ours = [n for n, slot in enumerate(user.material_slots) if slot.material == material]
-            used = uvs.reshape(-1, 2)[np.isin(slots, ours).repeat(sizes)]
-            spans += [(np.ptp(used, axis=0) * scale).max()] if len(used) else []
-    return bool(spans) and max(spans) <= 1.05
+        return "it is linked from another file"
+    if node.extension != "REPEAT":
+        return f"it is set to {node.extension.title()}, as a decal is"
+    if mapping.basis.kind in _NOT_A_SURFACE:
+        return f"it follows {mapping.basis.kind} coordinates, as an environment or backdrop does"
+    return {
+        True: "",
+        False: "it does not repeat on the mesh, as on a UV-unwrapped prop",
+        None: "no mesh with UVs shows whether it repeats or belongs to a prop",
+    }[repeats(material, mapping)]
 
 
 def _role(node: Any) -> str:

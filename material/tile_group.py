@@ -14,7 +14,7 @@ from ..engine.files import png
 from ..engine.tileset import folder as folders
 from ..engine.tileset.model import TileSet
 from .datablocks import drop_if_unused, short, unused_name
-from .images import content_of, new_image, unpacked_path
+from .images import content_of, new_image, rename
 from .nodes.lookup import INDEX_NODE, build_lookup
 from .nodes.tiles import LOOKUP_NODE, OVERLAY, build_tile_group
 from .stored import FORMAT, RECORD, read_description
@@ -90,13 +90,11 @@ class TileGroup:
         self._build(tile_set, images.pop(tile_set.index), png.size_of(index), images)
         # Only now are the earlier images gone, and their names free.
         for image in fresh:
-            image.name = unused_name(bpy.data.images, image.name.rpartition(" new")[0])
-            if image.packed_file:
-                image.filepath_raw = unpacked_path(image.name, image.filepath)
+            rename(image, image.name.rpartition(" new")[0])
         return tile_set
 
-    def save(self, folder: Path) -> None:
-        """Write the tile set's folder, with the index as it is now."""
+    def save(self, folder: Path, origin: tuple[int, int] = (0, 0)) -> None:
+        """Write the tile set's folder, with the index as it is now, from this column and row."""
         tile_set = self.tile_set
         for file, image in self.atlases.items():
             if image is None or (content := content_of(image)) is None:
@@ -104,7 +102,8 @@ class TileGroup:
                     f"The atlas '{file}' of '{self.tree.name}' is missing. Regenerate it."
                 )
             (folder / file).write_bytes(content)
-        (folder / tile_set.index).write_bytes(self._encode_index(*self.read_index()))
+        moved = (np.roll(each, (origin[1], -origin[0]), (0, 1)) for each in self.read_index())
+        (folder / tile_set.index).write_bytes(self._encode_index(*moved))
         if tile_set.recipe:
             (folder / tile_set.recipe).write_bytes(self.recipe)
         folders.write_description(folder, tile_set)
@@ -132,7 +131,7 @@ class TileGroup:
         else:
             self._build(self.tile_set, image, (index.shape[1], index.shape[0]), self.atlases)
         if name not in bpy.data.images:
-            image.name = name
+            rename(image, name)
 
     def show_cuts(self, shown: bool) -> None:
         from ..engine.recipe.storage import unpack_recipe
@@ -153,7 +152,7 @@ class TileGroup:
             if node.type == "GROUP" and node.node_tree == self.lookup:
                 node.node_tree = lookup
         copy.write_index(*self.read_index())
-        copy.index_image.name = unused_name(bpy.data.images, f"{short(name)} index")
+        rename(copy.index_image, f"{short(name)} index")
         return copy
 
     def remove_if_unused(self) -> None:

@@ -42,7 +42,7 @@ def editable_tiles(context: Any) -> str:
     node = active_tile_node(context)
     linked = node and node.node_tree.library
     return (
-        "The material is linked from another file. Make it local"
+        "The tiles' node group is linked from another file. Make it local, or append the material"
         if linked
         else tile_material(context)
     )

@@ -35,7 +35,7 @@ class TILEWRIGHT_OT_apply_to_selected(Action):
         for each in _other_meshes(context):
             assign_material(each, context.object.active_material)
         # An automatic mapping becomes a box if one of them has no UVs.
-        apply_style(active_tile_node(context).node_tree, values=False)
+        apply_style(active_tile_node(context).node_tree)
 
 
 class TILEWRIGHT_OT_own_index(Action):

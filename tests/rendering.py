@@ -99,6 +99,19 @@ def image_material(path, scale=(1, 1)):
     return material
 
 
+def add_node(tree, kind, inputs=(), **settings):
+    """`inputs` gives a socket or a value for some of its inputs."""
+    node = tree.nodes.new(f"ShaderNode{kind}")
+    for name, value in settings.items():
+        setattr(node, name, value)
+    for name, value in dict(inputs).items():
+        if isinstance(value, bpy.types.NodeSocket):
+            tree.links.new(value, node.inputs[name])
+        else:
+            node.inputs[name].default_value = value
+    return node
+
+
 def node_of(material, kind):
     return next(node for node in material.node_tree.nodes if node.type == kind)
 

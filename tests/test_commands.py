@@ -90,6 +90,11 @@ def test_making_again_replaces_the_set_and_spares_other_files(pebble_set, photo,
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
+def test_a_set_can_be_made_twice_in_its_own_folder(pebble_set, tmp_path):
+    folder = shutil.copytree(pebble_set, tmp_path / "set")
+    assert tilewright.make(folder, folder, tiles=2) == tilewright.make(folder, folder, tiles=2)
+
+
 def test_a_source_is_never_overwritten(photo, tmp_path):
     source = shutil.copy(photo, tmp_path / "preview.png")
     with pytest.raises(tilewright.InputError, match="replace the source"):

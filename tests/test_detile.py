@@ -4,15 +4,32 @@ import shutil
 
 import numpy as np
 import pytest
-from rendering import add_sun, data_names, errors, image_material, node_of, render
-from samples import assert_refused, command
+from rendering import (
+    add_node,
+    add_sun,
+    data_names,
+    errors,
+    image_material,
+    node_of,
+    render,
+    set_uvs,
+)
+from samples import as_bytes, assert_refused, bricks, command, noise, save, stones
 
 from tilewright.material.stored import tile_node_of, tile_nodes
+from tilewright.material.textures import survey
+from tilewright.material.tile_group import TileGroup
 
 
 def links_of(tree):
     return {
-        (each.from_node.name, each.from_socket.name, each.to_node.name, each.to_socket.name)
+        (
+            each.from_node.name,
+            each.from_socket.name,
+            each.to_node.name,
+            each.to_socket.name,
+            each.is_muted,
+        )
         for each in tree.links
     }
 
@@ -142,3 +159,168 @@ def test_the_command_converts_named_materials_into_a_new_file(bpy, ground, photo
     picture = render()
     assert repeats(picture) < 0.3
     assert picture[..., 1].mean() > 0.7 * picture[..., 0].mean() > 30
+
+
+def add_map(bpy, material, path, into, vector=None):
+    tree = material.node_tree
+    node = add_node(
+        tree, "TexImage", {0: vector} if vector else {}, image=bpy.data.images.load(str(path))
+    )
+    tree.links.new(node.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs[into])
+    return node
+
+
+def times_four(tree, way):
+    uvs = add_node(tree, "TexCoord").outputs["UV"]
+    if way == "named":
+        uvs = add_node(tree, "UVMap", uv_map="UVMap").outputs[0]
+    if way == "attribute":
+        uvs = add_node(tree, "Attribute", attribute_name="UVMap").outputs["Vector"]
+    if way == "arithmetic":
+        return add_node(tree, "VectorMath", {0: uvs, "Scale": 4}, operation="SCALE").outputs[0]
+    mapping = add_node(tree, "Mapping", {0: uvs, "Scale": (4, 4, 4)})
+    if way == "value":
+        (value := add_node(tree, "Value").outputs[0]).default_value = 4
+        tree.links.new(value, mapping.inputs["Scale"])
+    if way.startswith("warped"):
+        wobble = add_node(tree, "TexNoise", {"Scale": len(way)}).outputs["Color"]
+        return add_node(tree, "VectorMath", {0: mapping.outputs[0], 1: wobble}).outputs[0]
+    return mapping.outputs[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "sets"),
+    [
+        *(("mapping", each, 1) for each in ("named", "attribute", "arithmetic", "value")),
+        ("warped", "warped", 1),
+        ("warped", "warped otherwise", 2),
+        ("warped", "mapping", 2),
+    ],
+)
+def test_equal_coordinates_share_one_set_however_they_are_wired(
+    bpy, plane, photo, first, second, sets
+):
+    material = plane.active_material = image_material(photo)
+    tree = material.node_tree
+    tree.links.new(times_four(tree, first), node_of(material, "TEX_IMAGE").inputs[0])
+    add_map(
+        bpy,
+        material,
+        photo.with_name("pebbles_roughness.png"),
+        "Roughness",
+        times_four(tree, second),
+    )
+    bundles, reasons = survey(material, force=False)
+    assert (len(bundles), reasons) == (sets, [])
+
+
+def test_a_map_that_must_stay_holds_back_the_others_of_its_set(bpy, plane, photo, tmp_path):
+    material = plane.active_material = image_material(photo, (4, 4))
+    gone = shutil.copy(photo, tmp_path / "gone.png")
+    add_map(bpy, material, gone, "Roughness", node_of(material, "MAPPING").outputs[0])
+    gone.unlink()
+    with pytest.raises(RuntimeError, match=r"no longer line up with 'gone\.png'"):
+        bpy.ops.tilewright.detile(tiles=2)
+
+
+@pytest.mark.parametrize("case", ["edit mode", "generated", "parked island", "no mesh", "ground"])
+def test_a_prop_is_told_from_a_ground(bpy, photo, case):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=2)
+    target, material = bpy.context.object, image_material(photo)
+    target.active_material = None if case == "no mesh" else material
+    if case == "edit mode":
+        bpy.ops.object.mode_set(mode="EDIT")
+    if case == "generated":
+        generated = node_of(material, "TEX_COORD").outputs["Generated"]
+        material.node_tree.links.new(generated, node_of(material, "MAPPING").inputs[0])
+    if case == "parked island":
+        for loop in target.data.polygons[0].loop_indices:
+            target.data.uv_layers[0].data[loop].uv.x += 1
+    if case == "ground":
+        # Each face covers exactly one copy of the image.
+        set_uvs(target, (0, 0), (2, 2))
+    bundles, reasons = survey(material, force=False)
+    assert len(bundles) == (case == "ground")
+    assert all("prop" in each for each in reasons)
+
+
+def test_two_kinds_of_alpha_and_the_alpha_mode_survive(bpy, plane, tmp_path):
+    color, height = stones()["color"], stones()["roughness"]
+    material = plane.active_material = image_material(
+        save(tmp_path / "a_opacity.png", height), (3, 3)
+    )
+    tree, shader = material.node_tree, node_of(material, "BSDF_PRINCIPLED")
+    tree.links.new(node_of(material, "TEX_IMAGE").outputs[0], shader.inputs["Alpha"])
+    rgba = save(tmp_path / "a_color.png", np.dstack([color, height]))
+    node = add_map(bpy, material, rgba, "Base Color", node_of(material, "MAPPING").outputs[0])
+    tree.links.new(node.outputs["Alpha"], shader.inputs["Metallic"])
+    bpy.ops.tilewright.detile(tiles=2)
+    feeding = [shader.inputs[name].links[0].from_socket.name for name in ("Alpha", "Metallic")]
+    assert feeding == ["Alpha", "Color Alpha"]
+    bpy.ops.tilewright.generate()
+    atlases = TileGroup(tile_node_of(material).node_tree).atlases
+    assert atlases["atlas_color.png"].alpha_mode == "STRAIGHT"
+
+
+def test_cuts_suit_both_surfaces_of_a_blend(bpy, plane, tmp_path):
+    moss = save(tmp_path / "moss.png", as_bytes(noise(384, 400)))
+    material = plane.active_material = image_material(moss, (3, 3))
+    tree, vector = material.node_tree, node_of(material, "MAPPING").outputs[0]
+    first = node_of(material, "TEX_IMAGE")
+    second = add_map(bpy, material, save(tmp_path / "wall.png", bricks()), "Base Color", vector)
+    mix = add_node(tree, "MixRGB", {1: first.outputs[0], 2: second.outputs[0]})
+    tree.links.new(mix.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs["Base Color"])
+    bpy.ops.tilewright.detile(tiles=4)
+    height, width = TileGroup(tile_node_of(material).node_tree).tile_set.atlas.tile
+    assert (height % 48, width % 56) == (0, 0)
+
+
+def test_muted_links_stay_muted(bpy, plane, photo):
+    material = plane.active_material = image_material(photo)
+    set_uvs(plane, (0, 0), (3, 3))
+    texture, shader = node_of(material, "TEX_IMAGE"), node_of(material, "BSDF_PRINCIPLED")
+    material.node_tree.links.new(texture.outputs[0], shader.inputs["Metallic"]).is_muted = True
+    texture.inputs[0].links[0].is_muted = True
+    links = links_of(material.node_tree)
+    bpy.ops.tilewright.detile(tiles=2)
+    assert shader.inputs["Metallic"].links[0].is_muted
+    assert tile_node_of(material).inputs["Vector"].links[0].from_node.type == "TEX_COORD"
+    bpy.ops.tilewright.restore()
+    assert links_of(material.node_tree) == links
+
+
+def test_restoring_keeps_later_work_and_spares_a_duplicate(bpy, ground):
+    ground.copy().use_fake_user = True
+    bpy.ops.tilewright.detile(tiles=2)
+    outer, inner = sorted(
+        tile_nodes(ground.node_tree), key=lambda node: node.id_data != ground.node_tree
+    )
+    added = add_node(inner.id_data, "Value").name
+    turn = add_node(ground.node_tree, "Mapping", {0: outer.inputs[0].links[0].from_socket})
+    ground.node_tree.links.new(turn.outputs[0], outer.inputs[0])
+    duplicate = ground.copy()
+    bpy.ops.tilewright.restore()
+    assert tile_node_of(ground) is None
+    assert len(list(tile_nodes(duplicate.node_tree))) == 2
+    assert added in node_of(ground, "GROUP").node_tree.nodes
+    assert node_of(ground, "TEX_IMAGE").inputs[0].links[0].from_node == turn
+
+
+def test_the_command_refuses_what_it_cannot_do(bpy, ground, photo, tmp_path):
+    boxed = image_material(photo, (3, 3))
+    boxed.name, boxed.use_fake_user, node_of(boxed, "TEX_IMAGE").projection = "Boxed", True, "BOX"
+    bpy.ops.wm.save_as_mainfile(filepath=str(scene := tmp_path / "scene.blend"))
+    out = ("--out", tmp_path / "new.blend")
+    assert_refused(command("detile", scene, *out, "--tile-size", 5000), "'Image'", "too small")
+    assert_refused(command("detile", scene, *out, "--material", "Boxed"), "'Boxed'", "box")
+    assert not out[1].exists()
+
+
+def test_a_material_on_a_linked_object_is_not_claimed_as_converted(bpy, ground, plane, tmp_path):
+    bpy.data.libraries.write(str(tmp_path / "library.blend"), {plane}, path_remap="ABSOLUTE")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
+        wanted.objects = ["Plane"]
+    bundles, reasons = survey(bpy.data.materials["Image"], force=True)
+    assert not bundles
+    assert "De-tile the file that it comes from" in reasons[0]

@@ -4,7 +4,8 @@ import shutil
 
 import numpy as np
 import pytest
-from rendering import ENGINES, data_names, errors, glow, look, render
+from rendering import ENGINES, add_node, data_names, errors, glow, look, node_of, render
+from samples import save, stones
 
 from tilewright.engine.files.read import read_channels
 from tilewright.engine.jobs.client import Job
@@ -193,3 +194,75 @@ def test_a_painted_mask_and_corners_reach_the_engine(bpy, plane, pebble_set):
     current_setup(bpy.context).mask.pixels.foreach_set(np.ones(4 * 256 * 256, np.float32))
     with pytest.raises(RuntimeError, match="mask less"):
         bpy.ops.tilewright.generate()
+
+
+def test_a_new_seed_does_not_change_the_source_that_was_grown(bpy, plane, image, tmp_path):
+    bpy.ops.tilewright.generate(image=image.name, tiles=6, grow=(384, 384))
+    before = tiles_of(plane, tmp_path)
+    current_setup(bpy.context).seed = 5
+    for _ in range(2):
+        bpy.ops.tilewright.replace_tile(tile=1)
+        assert tiles_of(plane, tmp_path)[1:] == before[1:]
+
+
+def test_old_cuts_are_not_replayed_on_another_source(bpy, setup, tmp_path):
+    setup.image = bpy.data.images.load(str(save(tmp_path / "other.png", stones()["color"][::-1])))
+    with pytest.raises(RuntimeError, match="source has changed"):
+        bpy.ops.tilewright.replace_tile(tile=1)
+
+
+def test_edits_keep_what_was_typed(bpy, plane, setup):
+    node = tile_node_of(plane.active_material)
+    node.inputs["Scale"].default_value, setup.tone_variation, setup.mapping = 3, 0.5, "box"
+    assert (node.inputs["Scale"].default_value, node.inputs["Tone Variation"].default_value) == (
+        3,
+        0.5,
+    )
+    setup.even_lighting = 0.25
+    bpy.ops.tilewright.more_tiles(count=2)
+    assert (setup.even_lighting, setup.tiles) == (0.25, 18)
+
+
+def test_another_mapping_keeps_the_artists_nodes_connected(bpy, plane, pebble_set, tmp_path):
+    folder = shutil.copytree(pebble_set, tmp_path / "set")
+    save(folder / "pebbles_ao.png", stones()["roughness"])
+    bpy.ops.tilewright.generate(filepath=str(folder), tiles=2)
+    material = plane.active_material
+    tree, shader = material.node_tree, node_of(material, "BSDF_PRINCIPLED")
+
+    def insert(kind, name, before):
+        node = add_node(tree, kind, {name: before.links[0].from_socket})
+        tree.links.new(node.outputs[0], before)
+        return node.inputs[name]
+
+    tint = insert("HueSaturation", "Color", shader.inputs["Base Color"])
+    warp = insert("VectorMath", 0, tile_node_of(material).inputs["Vector"])
+    lift = insert("Math", 0, node_of(material, "DISPLACEMENT").inputs["Height"])
+    dirt = add_node(tree, "TexNoise", {0: node_of(material, "TEX_COORD").outputs["Object"]})
+    for mapping, start in (("world", "Box projection"), ("uv", "Mapping")):
+        current_setup(bpy.context).mapping = mapping
+        assert tint.links[0].from_node.label == "Ambient occlusion"
+        assert shader.inputs["Base Color"].links[0].from_node == tint.node
+        assert warp.links[0].from_node.label == start
+        assert node_of(material, "DISPLACEMENT").inputs["Height"].links[0].from_node == lift.node
+        assert dirt.inputs[0].links[0].from_socket.name == "Object"
+
+
+def test_unpacking_twice_does_not_bring_back_old_pixels(bpy, plane, setup, tmp_path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
+    bpy.ops.file.unpack_all(method="USE_LOCAL")
+    bpy.ops.tilewright.more_tiles(count=4)
+    unlit(plane)
+    before = render()
+    bpy.ops.file.unpack_all(method="USE_LOCAL")
+    assert errors(before, render())[0] == 0
+
+
+def test_a_source_is_found_after_the_project_has_moved(bpy, plane, pebble_set, tmp_path):
+    shutil.copytree(pebble_set, tmp_path / "first" / "textures")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "first" / "scene.blend"))
+    bpy.ops.tilewright.generate(filepath="//textures", tiles=2)
+    bpy.ops.wm.save_mainfile()
+    moved = (tmp_path / "first").rename(tmp_path / "second")
+    bpy.ops.wm.open_mainfile(filepath=str(moved / "scene.blend"))
+    assert bpy.ops.tilewright.replace_tile(tile=1) == {"FINISHED"}

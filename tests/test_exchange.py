@@ -5,7 +5,17 @@ import json
 import numpy as np
 import pytest
 from checkout import ROOT
-from rendering import add_sun, data_names, errors, glow, look, node_of, render
+from rendering import (
+    add_node,
+    add_sun,
+    data_names,
+    errors,
+    glow,
+    image_material,
+    look,
+    node_of,
+    render,
+)
 from samples import bake, make, save_set, stones
 
 import tilewright
@@ -55,6 +65,73 @@ def test_baking_keeps_a_turned_and_moved_mapping(bpy, plane, image):
     tiled = render()
     bpy.ops.tilewright.bake_for_export(cells=(7, 9))
     assert errors(tiled, render())[0] < 0.5
+
+
+@pytest.mark.parametrize("case", ["object", "second uvs", "value", "sheared", "varied", "tinted"])
+def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, case):
+    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=16, vary_objects=case == "varied")
+    material = plane.active_material
+    tree, mapping = material.node_tree, node_of(material, "MAPPING")
+    shader = node_of(material, "BSDF_PRINCIPLED")
+    if case == "object":
+        tree.links.new(node_of(material, "TEX_COORD").outputs["Object"], mapping.inputs[0])
+        mapping.inputs["Location"].default_value = (1, 1, 0)
+    if case == "second uvs":
+        for loop in plane.data.uv_layers.new(name="Second").data:
+            loop.uv = 1.7 * loop.uv
+        tree.links.new(add_node(tree, "UVMap", uv_map="Second").outputs[0], mapping.inputs[0])
+    if case == "value":
+        tree.links.new(add_node(tree, "Value").outputs[0], mapping.inputs["Scale"])
+        mapping.inputs["Scale"].links[0].from_socket.default_value = 1.6
+    if case == "sheared":
+        for socket, value in zip(
+            mapping.inputs[1:], ((0.6, 0, 0), (0, 0, 0.4), (1, 1.4, 1)), strict=True
+        ):
+            socket.default_value = value
+    if case == "tinted":
+        tint = add_node(
+            tree, "HueSaturation", {"Hue": 0.2, "Color": tile_node_of(material).outputs["Color"]}
+        )
+        tree.links.new(tint.outputs[0], shader.inputs["Base Color"])
+        shader.inputs["Metallic"].default_value = 0.6
+    add_sun(60)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(8, 8))
+    assert not tile_node_of(plane.active_material)
+    assert errors(tiled, render())[0] < 0.5
+    plane.active_material = material
+    assert errors(tiled, render())[0] < 0.01
+
+
+def test_baking_a_detiled_material_keeps_its_wiring(bpy, plane, photo):
+    material = plane.active_material = image_material(photo, (2, 2))
+    tree = material.node_tree
+    inverted = add_node(tree, "Invert", {"Color": node_of(material, "TEX_IMAGE").outputs[0]})
+    tree.links.new(inverted.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs["Base Color"])
+    bpy.ops.tilewright.detile(tiles=16)
+    add_sun(60)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(8, 8))
+    assert not tile_node_of(plane.active_material)
+    assert errors(tiled, render())[0] < 0.5
+
+
+def test_baking_a_projection_spares_other_slots_and_other_objects(bpy, image, photo):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=1, location=(1, 1, 0))
+    target = bpy.context.object
+    for material in (image_material(photo), None):
+        target.data.materials.append(material)
+    target.active_material_index = target.data.polygons[1].material_index = 1
+    bpy.ops.tilewright.generate(image=image.name, tiles=16, mapping="world", real_width=1.5)
+    bpy.context.collection.objects.link(twin := target.copy())
+    twin.location.y = 3
+    add_sun(60)
+    look((2, 2, 3), width=4)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(8, 8))
+    assert errors(tiled, render())[0] < 0.5
+    assert target.data.uv_layers.keys() == ["Tilewright Export", "UVMap"]
+    assert tile_node_of(twin.active_material)
 
 
 def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):

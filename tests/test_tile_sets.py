@@ -59,6 +59,29 @@ def test_bricks_stay_in_line(tmp_path, layout):
     assert_bond_unbroken(plane)
 
 
+@pytest.mark.parametrize("layout", ["free", "corner"])
+def test_the_tiles_of_a_wall_differ(tmp_path, layout):
+    make(save(tmp_path / "wall.png", bricks()), tmp_path / "set", layout=layout, tiles=16)
+    atlas = read_channels(tmp_path / "set" / "atlas_color.png").astype(float)
+    slots = read_description(tmp_path / "set").atlas
+    tiles = [slots.tile_pixels(atlas, n) for n in range(16)]
+    differences = [np.abs(a - b).mean() for a, b in itertools.combinations(tiles, 2)]
+    assert np.median(differences) > 3
+
+
+def test_the_blurred_part_of_a_photograph_is_not_used(tmp_path):
+    sharp, soft = noise(400, 400, sigma=0.8), 0.5 + 0.4 * (noise(400, 400, sigma=5) - 0.5)
+    source = as_bytes(np.where(np.arange(400)[:, None, None] < 150, soft, sharp))
+    make(save(tmp_path / "lawn.png", source), tmp_path / "set")
+    atlas = read_channels(tmp_path / "set" / "atlas_color.png").astype(float)
+    made = read_description(tmp_path / "set")
+    contrasts = [
+        np.abs(np.diff(made.atlas.tile_pixels(atlas, n), axis=0)).mean()
+        for n in range(len(made.tiles))
+    ]
+    assert min(contrasts) > 0.7 * max(contrasts)
+
+
 def test_a_tilted_wall_is_straightened(tmp_path):
     turned = picture(bricks(520, 520)).rotate(3, Image.Resampling.BICUBIC).crop((40, 40, 480, 480))
     made, plane = plane_of(save(tmp_path / "wall.png", np.array(turned)), tmp_path / "set")

@@ -131,7 +131,9 @@ class Selector:
         fit = self._priorities.match * ((mismatch - best) / spread).clip(0)
         if self.lattice and self._settings.placement == "matched":
             allowed = allowed & on_lattice(mismatch, best)
-        return Survey(slot, canvas, mismatch, fit, fresh, allowed, random.standard_normal(fit.shape))
+        return Survey(
+            slot, canvas, mismatch, fit, fresh, allowed, random.standard_normal(fit.shape)
+        )
 
     def _shortlist(self, survey: Survey, crowding: Array) -> list[Pair]:
         """The coarse positions that are worth a trial cut."""

@@ -101,7 +101,8 @@ def _verbatim_map(source: Source, file: FileRequest, kind: str, pixels: Array) -
     result.is_normal = role == "normal" and normals.looks_like_normals(pixels)
     result.colorspace = file.colorspace
     if result.has_alpha:
-        result.roles["alpha" if name == "color" else f"{name}_alpha"] = 3
+        is_the_alpha = name == "color" and not source.map_for("alpha")
+        result.roles["alpha" if is_the_alpha else f"{name}_alpha"] = 3
     return result
 
 

@@ -1,5 +1,6 @@
 """A material's own tree: coordinates, the tile group, and each role wired to the shader."""
 
+from collections.abc import Collection
 from typing import Any
 
 import bpy
@@ -8,14 +9,18 @@ from ...engine.settings import MaterialSettings
 from ...engine.tileset.model import TileSet
 from .graph import Graph, Node, Value
 from .projection import projected_normal, projection_group
+from .splicing import Splice
 from .tiles import output_name
 
-OURS = "tilewright_wiring"
-"""Marks the helper nodes that may be rebuilt. Nodes that the user added are never touched."""
 MAPPING = "tilewright_mapping"
 """On the tile node of a material that we wired: the mapping that it has."""
 DEPTH_NODE = "Tilewright Displacement"
 PROJECTION_NODE = "Tilewright Projection"
+GROUP_INPUTS = {
+    "scale": "Scale",
+    "tone_variation": "Tone Variation",
+    "vary_objects": "Vary by Object",
+}
 SHADER_INPUTS = {
     "color": "Base Color",
     "roughness": "Roughness",
@@ -38,83 +43,103 @@ def new_material(name: str) -> Any:
 
 def wire_tiles(material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings) -> None:
     """Connect a tile group's node. `settings.mapping` must not be "auto"."""
-    tree = material.node_tree
-    for node in [node for node in tree.nodes if node.get(OURS)]:
-        tree.nodes.remove(node)
-    shader, output = _shader_nodes(tree)
-    kept = {node.name for node in tree.nodes}
-    graph = Graph(tree)
-
+    splice, graph = Splice(material.node_tree), Graph(material.node_tree)
     with graph.frame("Coordinates"):
         vector, axes = _coordinates(graph, settings.mapping)
     with graph.frame("Tiles"):
         group.width = 200
+        splice.reconnect({"vector": vector})
         tiles = _feed_unlinked(graph.adopt(group), {"Vector": vector})
     maps = {role: tiles[output_name(role)] for role in tile_set.maps}
-    wire_maps(graph, shader, output, maps, axes)
+    wire_maps(graph, maps, splice, vector=vector, axes=axes)
     group[MAPPING] = settings.mapping
-    for node in tree.nodes:
-        if node.name not in kept:
-            node[OURS] = True
-    apply_settings(material, group, tile_set, settings)
+    apply_settings(material, group, tile_set, settings, ("real_width", "depth"))
 
 
 def wire_plain(material: Any, images: dict[str, Any], scale: tuple[float, float]) -> None:
-    """Connect one image for each role, in the forms that the glTF and FBX exporters know."""
-    graph = Graph(material.node_tree)
-    with graph.frame("Coordinates"):
-        coordinates = graph.node("TexCoord", "Coordinates")["UV"]
-        # FBX takes every Mapping node for this inverse kind.
-        inputs = {0: coordinates, "Scale": (1 / scale[0], 1 / scale[1], 1.0)}
-        vector = graph.node("Mapping", "Mapping", inputs, vector_type="TEXTURE")[0]
+    """Connect one image for each role, repeating `scale` times in a UV unit."""
+    splice, graph = Splice(material.node_tree), Graph(material.node_tree)
+    wire_maps(graph, sample_images(graph, images, (1 / scale[0], 1 / scale[1])), splice)
+
+
+def sample_images(
+    graph: Graph,
+    images: dict[str, Any],
+    size: tuple[float, ...] = (1, 1),
+    turn: float = 0,
+    corner: tuple[float, ...] = (0, 0),
+    *,
+    vector: Value | None = None,
+) -> dict[str, Value]:
+    """Each role's value. Without a `vector`, in the form that the glTF and FBX exporters know."""
+    if vector is None:
+        with graph.frame("Coordinates"):
+            placement = {"Location": (*corner, 0), "Rotation": (0, 0, turn), "Scale": (*size, 1)}
+            uvs = graph.node("TexCoord", "Coordinates")["UV"]
+            # FBX takes every Mapping node for this inverse kind.
+            vector = graph.node("Mapping", "Mapping", {0: uvs} | placement, vector_type="TEXTURE")[
+                0
+            ]
     with graph.frame("Images"):
-        nodes = {
-            role: graph.node("TexImage", output_name(role), {0: vector}, image=image)
+        return {
+            role: graph.node("TexImage", output_name(role), {0: vector}, image=image)["Color"]
             for role, image in images.items()
         }
-    maps = {role: node["Color"] for role, node in nodes.items()}
-    wire_maps(graph, *_shader_nodes(material.node_tree), maps, None)
 
 
 def wire_maps(
-    graph: Graph, shader: Any, output: Any, maps: dict[str, Value], axes: tuple[Value, Value] | None
+    graph: Graph,
+    maps: dict[str, Value],
+    splice: Splice,
+    *,
+    vector: Value | None = None,
+    axes: tuple[Value, Value] | None = None,
 ) -> None:
-    finishing = {}
+    """Lead each role to the shader, and finish the graph."""
+    taken = maps | {
+        role: Value(graph, each) for role, each in splice.feeders.items() if role in maps
+    }
+    given = taken | ({"vector": vector} if vector else {})
     if "normal" in maps or "height" in maps or {"ao", "color"} <= maps.keys():
         with graph.frame("Relief"):
             if "ao" in maps and "color" in maps:
-                shaded = graph.mix(1.0, maps["color"], maps["ao"], blend_type="MULTIPLY")
-                maps["color"] = shaded.called("Ambient occlusion")
+                shaded = graph.mix(1.0, taken["color"], taken["ao"], blend_type="MULTIPLY")
+                given["color"] = shaded.called("Ambient occlusion")
             if "normal" in maps and axes:
-                maps["normal"] = projected_normal(graph, maps["normal"], *axes)
+                given["normal"] = projected_normal(graph, taken["normal"], *axes)
             elif "normal" in maps:
-                maps["normal"] = graph.node("NormalMap", "Normal", {"Color": maps["normal"]})[0]
+                given["normal"] = graph.node("NormalMap", "Normal", {"Color": taken["normal"]})[0]
             if "height" in maps:
-                height = {"Height": maps["height"]}
-                finishing["Displacement"] = graph.node(
+                height = {"Height": taken["height"]}
+                given["displacement"] = graph.node(
                     "Displacement", "Height", height, name=DEPTH_NODE, space="WORLD"
                 )[0]
+    splice.reconnect(given)
+    shader, output = splice.keep(*_shader_nodes(graph.tree))
     with graph.frame("Shader"):
-        inputs = {SHADER_INPUTS[role]: maps[role] for role in SHADER_INPUTS if role in maps}
+        inputs = {SHADER_INPUTS[role]: given[role] for role in SHADER_INPUTS if role in given}
         if "emission" in maps and shader.inputs["Emission Strength"].default_value == 0:
             shader.inputs["Emission Strength"].default_value = 1
-        finishing["Surface"] = _feed_unlinked(graph.adopt(shader), inputs)[0]
+        finishing = {"Surface": _feed_unlinked(graph.adopt(shader), inputs)[0]}
+        if "displacement" in given:
+            finishing["Displacement"] = given["displacement"]
         _feed_unlinked(graph.adopt(output), finishing)
     graph.finish()
+    splice.finish(taken, given)
 
 
 def apply_settings(
-    material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings
+    material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings, names: Collection[str]
 ) -> None:
-    """The settings that are plain values in the tree."""
-    group.inputs["Scale"].default_value = settings.scale
-    group.inputs["Tone Variation"].default_value = settings.tone_variation
-    group.inputs["Vary by Object"].default_value = settings.vary_objects
-    if projection := group.id_data.nodes.get(PROJECTION_NODE):
+    """Set the named ones that are plain values in the tree. What was typed elsewhere stays."""
+    for name in GROUP_INPUTS.keys() & names:
+        group.inputs[GROUP_INPUTS[name]].default_value = getattr(settings, name)
+    if "real_width" in names and (projection := group.id_data.nodes.get(PROJECTION_NODE)):
         width = settings.real_width / _metres_in_a_unit()
         height = width * tile_set.source_size[1] / tile_set.source_size[0]
         projection.inputs["Size"].default_value = (width, height, 1)
-    apply_relief(material, settings)
+    if "depth" in names or "relief" in names:
+        apply_relief(material, settings)
 
 
 def apply_relief(material: Any, settings: MaterialSettings) -> None:

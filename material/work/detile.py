@@ -15,7 +15,8 @@ from ..adopting import adopt
 from ..datablocks import find_again, new_data_removed
 from ..detiling import swap_in
 from ..origin import Origin, Part
-from ..textures import Bundle, survey
+from ..slots import made_local
+from ..textures import Bundle, left_alone, survey
 from ..tile_group import TileGroup
 from .generate import submit_make
 
@@ -38,6 +39,7 @@ def detile(materials: list[Any], settings: TileSetSettings, *, force: bool) -> W
         outcome.left_alone += reasons
     with ExitStack() as jobs:
         folders: dict[Any, Path | None] = {}
+        refusals: dict[Any, str] = {}
         for bundle in (each for bundles in planned.values() for each in bundles):
             if _key(bundle) not in folders:
                 job, folders[_key(bundle)] = jobs.enter_context(Job()), None
@@ -47,7 +49,7 @@ def detile(materials: list[Any], settings: TileSetSettings, *, force: bool) -> W
                     )
                     folders[_key(bundle)] = job.folder / "set"
                 except InputError as error:
-                    outcome.left_alone.append(f"Left alone: {error}")
+                    refusals[_key(bundle)] = str(error)
         materials = [find_again(bpy.data.materials, uid) for uid in planned]
         for material, bundles in zip(materials, planned.values(), strict=True):
             if material is None or survey(material, force=force)[0] != bundles:
@@ -63,11 +65,18 @@ def detile(materials: list[Any], settings: TileSetSettings, *, force: bool) -> W
                     made = adopt(group, folder, _origin(bundle), interpolation=bundle.interpolation)
                     outcome.warnings += made.warnings
     for material, bundles in zip(materials, planned.values(), strict=True):
+        outcome.left_alone += [
+            left_alone(bundle.images[0].name, material.name, refusals[_key(bundle)])
+            for bundle in bundles
+            if _key(bundle) in refusals
+        ]
         if ready := [bundle for bundle in bundles if _key(bundle) in groups]:
-            local = material.make_local() if material.library else material
+            local = made_local(material)
             for bundle in ready:
                 swap_in(local, bundle, groups[_key(bundle)])
             outcome.converted.append(local.name)
+    if refusals and not outcome.converted:
+        raise InputError(outcome.left_alone[-1])
     return outcome
 
 

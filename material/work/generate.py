@@ -58,13 +58,14 @@ def regenerate(
         group = _group_again(uid)
         setup = setup_of(group.tree)
         roles = group.tile_set.maps.keys()
-        restyled = values_of(setup, MaterialSettings) != asdict(style)
+        earlier = values_of(setup, MaterialSettings)
         with new_data_removed():
             tile_set = adopt(group, job.folder / "set", origin)
     with properties.silently():
         assign(setup, asdict(style))
     # Values that the user typed into the nodes stay, unless the settings say otherwise.
-    restyle(group.tree, style, values=restyled, maps=roles != tile_set.maps.keys())
+    changed = [name for name, value in asdict(style).items() if value != earlier[name]]
+    restyle(group.tree, style, changed, maps=roles != tile_set.maps.keys())
     return tile_set
 
 
@@ -87,9 +88,15 @@ def edit_tiles(tree: Any, *, replaced: list[int], more: int) -> Work[TileSet]:
         group = _group_again(uid)
         if group.recipe != recipe.read_bytes():
             raise InputError("The tiles were changed in the meantime. Nothing was done; try again.")
-        earlier = group.read_index()
+        earlier, setup = group.read_index(), setup_of(group.tree)
+        waiting = values_of(setup, TileSetSettings)
         with new_data_removed():
             tile_set = adopt(group, out, origin)
+    # Settings that wait for Regenerate stay as typed, and it must not drop the added tiles.
+    if more and waiting["tiles"]:
+        waiting["tiles"] = len(tile_set.tiles)
+    with properties.silently():
+        assign(setup_of(group.tree), waiting)
     keep_painting(group, group.read_index()[0] if more else earlier[0], *earlier)
     return tile_set
 

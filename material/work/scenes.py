@@ -40,6 +40,9 @@ def detile_file(
     materials = [each for each in bpy.data.materials if each.name in names or not names]
     before = {image.session_uid for image in bpy.data.images}
     outcome = yield from detile(materials, chosen, force=force)
+    for name in [each for each in names if each not in outcome.converted]:
+        reasons = (each for each in outcome.left_alone if f" in '{name}' alone" in each)
+        raise InputError(next(reasons, f"'{name}' has no image textures to de-tile. Leave it out."))
     with staged_file(out) as staging:
         if pack:
             _save_copy(staging)

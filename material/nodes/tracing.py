@@ -1,0 +1,183 @@
+"""Reading which coordinates a socket receives, through reroutes, groups and arithmetic."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+from mathutils import Euler, Matrix, Vector
+
+from .projection import MARK
+
+Stack = tuple[Any, ...]
+"""The group nodes through which a tree was entered, outermost first."""
+
+DEEPEST = 8
+"""Past this many nodes that are not understood, a node only equals itself."""
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Where coordinates begin.
+
+    `kind` is "UV", another output of Texture Coordinate, "Position", "Projection", "Constant", or
+    "Node" for anything not understood. Two are equal exactly when they give the same values.
+    """
+
+    kind: str
+    detail: Any = ""
+    node: str = field(default="", compare=False)
+
+
+RENDER_UV = Basis("UV")
+CONSTANT = Basis("Constant")
+"""Always zero, so that a constant is a mere translation."""
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    basis: Basis
+    rows: tuple[tuple[float, ...], ...]
+    """A 4 x 4 matrix that is applied to the basis."""
+
+    @classmethod
+    def of(cls, basis: Basis, matrix: Any = None) -> "Coordinates":
+        rows = Matrix() if matrix is None else matrix
+        return cls(basis, tuple(tuple(float(f"{each:.7g}") for each in row) for row in rows))
+
+    @property
+    def matrix(self) -> Any:
+        return Matrix(self.rows)
+
+    @property
+    def constant(self) -> Any:
+        return self.matrix.translation if self.basis == CONSTANT else None
+
+    def then(self, matrix: Any) -> "Coordinates":
+        if self.basis == CONSTANT:
+            return _constant(matrix @ self.constant)
+        return self.of(self.basis, matrix @ self.matrix)
+
+    def scaled(self, factors: Any) -> "Coordinates":
+        return self.then(Matrix.Diagonal((*factors, 1)))
+
+
+def live_link(socket: Any) -> Any:
+    return next((each for each in socket.links if not each.is_muted), None)
+
+
+def nodes_within(tree: Any, closed: Any, stack: Stack = ()) -> Iterator[tuple[Stack, Any]]:
+    """Every node, also inside groups, except inside those whose tree is `closed(tree)`."""
+    for node in tree.nodes if tree else ():
+        yield stack, node
+        if node.type == "GROUP" and not closed(node.node_tree):
+            yield from nodes_within(node.node_tree, closed, (*stack, node))
+
+
+def trace(socket: Any, stack: Stack = (), depth: int = 0) -> Coordinates:
+    """What an input receives. A single number counts as three equal ones."""
+    if (link := live_link(socket)) is None:
+        if socket.node.type in ("TEX_IMAGE", "TEX_ENVIRONMENT"):
+            return Coordinates.of(RENDER_UV)
+        return _constant(getattr(socket, "default_value", 0))
+    node, output = link.from_node, link.from_socket
+    if onward := _passed_on(node, output, stack):
+        return trace(*onward, depth)
+    if node.type == "VALUE":
+        return _constant(output.default_value)
+    if basis := _start(node, output):
+        return Coordinates.of(basis)
+    identity: Any = (tuple(each.name for each in stack), node.name)
+    if depth < DEEPEST:
+        depth += node.type not in ("MAPPING", "VECT_MATH")
+        inputs = tuple(trace(each, stack, depth) for each in node.inputs if each.enabled)
+        if known := _arithmetic(node, output, inputs):
+            return known
+        identity = (node.bl_idname, node_options(node) or identity, inputs)
+    return Coordinates.of(Basis("Node", (identity, output.identifier), node.name))
+
+
+def _constant(value: Any) -> Coordinates:
+    numbers = tuple(value)[:3] if hasattr(value, "__len__") else (value,) * 3
+    return Coordinates.of(CONSTANT, Matrix.Translation(numbers))
+
+
+def _passed_on(node: Any, output: Any, stack: Stack) -> tuple[Any, Stack] | None:
+    """The input that a node merely hands to this output."""
+
+    def twin(sockets: Any) -> Any:
+        return next(each for each in sockets if each.identifier == output.identifier)
+
+    if node.type == "REROUTE":
+        return node.inputs[0], stack
+    if node.mute:
+        inner = (each for each in node.internal_links if each.to_socket == output)
+        return next(((each.from_socket, stack) for each in inner), None)
+    if node.type == "GROUP_INPUT" and stack:
+        return twin(stack[-1].inputs), stack[:-1]
+    if node.type == "GROUP" and node.node_tree and MARK not in node.node_tree:
+        for each in node.node_tree.nodes:
+            if each.type == "GROUP_OUTPUT" and each.is_active_output:
+                return twin(each.inputs), (*stack, node)
+    return None
+
+
+def _start(node: Any, output: Any) -> Basis | None:
+    if node.type == "UVMAP":
+        return Basis("UV", node.uv_map)
+    if node.type == "ATTRIBUTE" and any(
+        node.attribute_name in m.uv_layers for m in bpy.data.meshes
+    ):
+        return Basis("UV", node.attribute_name)
+    if node.type == "TEX_COORD":
+        other = node.object if output.name == "Object" else None
+        return Basis(output.name, other.name if other else "", node.name)
+    return Basis("Position") if (node.type, output.name) == ("NEW_GEOMETRY", "Position") else None
+
+
+def _arithmetic(node: Any, output: Any, inputs: tuple[Coordinates, ...]) -> Coordinates | None:
+    """The result of a node that only scales, turns or moves its first input."""
+    operation = getattr(node, "operation", "")
+    if operation in ("ADD", "MULTIPLY") and inputs[0].basis == CONSTANT:
+        inputs = inputs[::-1]
+    if node.type == "GROUP" and node.node_tree and output.name == "Vector":
+        position, _, size = inputs
+        in_world = position.basis.kind == "Position"
+        return size.constant and Coordinates.of(Basis("Projection", in_world)).scaled(
+            _inverses(size.constant)
+        )
+    values = [each.constant for each in inputs[1:]]
+    if not values or any(each is None for each in values):
+        return None
+    if node.type == "MAPPING" and node.vector_type != "NORMAL":
+        location, rotation, scale = values if len(values) == 3 else (Vector(), *values)
+        matrix = Matrix.LocRotScale(location, Euler(rotation), scale)
+        return inputs[0].then(matrix.inverted_safe() if node.vector_type == "TEXTURE" else matrix)
+    if node.type == "COMBXYZ" and inputs[0].basis == CONSTANT:
+        return _constant([each.constant.x for each in inputs])
+    if node.type == "VECT_MATH" or (node.type == "MATH" and inputs[0].basis == CONSTANT):
+        if operation in ("ADD", "SUBTRACT"):
+            return inputs[0].then(
+                Matrix.Translation(values[0] if operation == "ADD" else -values[0])
+            )
+        if operation in ("MULTIPLY", "SCALE", "DIVIDE"):
+            return inputs[0].scaled(_inverses(values[0]) if operation == "DIVIDE" else values[0])
+    return None
+
+
+def _inverses(values: Any) -> list[float]:
+    """As in a shader, dividing by zero gives zero."""
+    return [1 / each if each else 0 for each in values]
+
+
+def node_options(node: Any) -> tuple[Any, ...] | None:
+    """A node's own options, or None if it has some that cannot be compared, such as a curve."""
+    common, found = bpy.types.ShaderNode.bl_rna.properties, [node.mute]
+    for each in node.bl_rna.properties:
+        if each.identifier in common or each.identifier in ("texture_mapping", "color_mapping"):
+            continue
+        value = getattr(node, each.identifier)
+        if not isinstance(value, bool | int | float | str | None):
+            return None
+        found.append(value)
+    return tuple(found)
