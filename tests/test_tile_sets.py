@@ -61,12 +61,15 @@ def test_bricks_stay_in_line(tmp_path, layout):
 
 @pytest.mark.parametrize("layout", ["free", "corner"])
 def test_the_tiles_of_a_wall_differ(tmp_path, layout):
-    make(save(tmp_path / "wall.png", bricks()), tmp_path / "set", layout=layout, tiles=16)
+    # With strong grain, no cut is as faint as none at all.
+    wall = as_bytes(bricks() / 255 + 0.8 * (noise(384, 400, sigma=0.8, seed=5) - 0.5))
+    made = make(save(tmp_path / "wall.png", wall), tmp_path / "set", layout=layout, tiles=16)
+    assert made["automatic"]["pattern"] == "regular"
     atlas = read_channels(tmp_path / "set" / "atlas_color.png").astype(float)
     slots = read_description(tmp_path / "set").atlas
     tiles = [slots.tile_pixels(atlas, n) for n in range(16)]
     differences = [np.abs(a - b).mean() for a, b in itertools.combinations(tiles, 2)]
-    assert np.median(differences) > 3
+    assert np.median(differences) > 10
 
 
 def test_the_blurred_part_of_a_photograph_is_not_used(tmp_path):
