@@ -11,7 +11,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +23,8 @@ from checkout import COMMAND, tilewright
 from PIL import Image
 
 from tilewright.engine.files.write import write_image
-from tilewright.engine.jobs.client import WORKER, Job
-from tilewright.engine.jobs.driving import Progress, run
+from tilewright.engine.jobs.client import WORKER, Job, Worker
+from tilewright.engine.jobs.driving import Progress, Work, run
 from tilewright.engine.sample import pebbles
 from tilewright.engine.settings import MaterialSettings, TileSetSettings
 from tilewright.engine.source.request import request_for_paths
@@ -33,13 +35,19 @@ Row = tuple[str, float, float, str]
 Image.MAX_IMAGE_PIXELS = None
 
 
-def best(action: Callable[[], Any], runs: int = 3) -> float:
-    times = []
-    for _ in range(runs):
+def in_turns(*actions: Callable[[], Any], runs: int = 3) -> list[float]:
+    """The best time of each. Taking turns spreads a shared machine's slow spells over all."""
+
+    def timed(action: Callable[[], Any]) -> float:
         start = time.perf_counter()
         action()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        return time.perf_counter() - start
+
+    return np.min([[timed(action) for action in actions] for _ in range(runs)], 0).tolist()
+
+
+def best(action: Callable[[], Any], runs: int = 3) -> float:
+    return in_turns(action, runs=runs)[0]
 
 
 def process(*command: Any, runs: int = 3, **environment: str) -> tuple[float, str]:
@@ -119,14 +127,15 @@ class Benchmark:
         from tilewright.material.work.generate import generate
 
         image = bpy.data.images.load(str(self.leaves))
-        ours = best(lambda: bpy.ops.tilewright.generate(image=image.name, tiles=16), 6)
         target = self.scratch / "tile.png"
 
         def img2texture() -> None:
             target.unlink(missing_ok=True)
             subprocess.run([sys.executable, "-m", "img2texture", self.leaves, target], check=True)
 
-        peer = best(img2texture, 5)
+        ours, peer = in_turns(
+            lambda: bpy.ops.tilewright.generate(image=image.name, tiles=16), img2texture, runs=12
+        )
         origin = Origin(tuple(Part(0, str(path)) for path in self.bricks.iterdir()))
         progress, steps = (
             Progress(generate([bpy.context.object], origin, TileSetSettings(), MaterialSettings())),
@@ -165,17 +174,27 @@ class Benchmark:
         yield "cut-primed tile, 2K / overlap method", ours, other, ""
 
     def cores(self) -> Iterator[Row]:
-        def engine() -> Any:
-            with Job() as job:
-                source = asdict(request_for_paths([self.bricks]))
-                yield job.submit("make", source=source, settings={"tiles": 16}, out=str(job.folder))
+        def engine(*workers: Worker) -> Work[None]:
+            arguments = {
+                "source": asdict(request_for_paths([self.bricks])),
+                "settings": {"tiles": 16},
+            }
+            with ExitStack() as stack:
+                jobs = [stack.enter_context(Job(worker)) for worker in workers]
+                yield from [job.submit("make", **arguments, out=str(job.folder)) for job in jobs]
 
-        times = []
-        for os.environ["TILEWRIGHT_THREADS"] in ("1", "2"):
-            WORKER.stop()
-            times.append(best(lambda: run(engine())))
+        workers = single, twin, double = Worker(), Worker(), Worker()
+        for worker, os.environ["TILEWRIGHT_THREADS"] in zip(workers, "112", strict=True):
+            worker.start()
         del os.environ["TILEWRIGHT_THREADS"]
-        yield "the engine on Bricks008, one core / two", times[0], times[1], ""
+        teams = ([single], [double], [single, twin])
+        one, two, apart = in_turns(
+            *(partial(lambda team: run(engine(*team)), t) for t in teams), runs=5
+        )
+        for worker in workers:
+            worker.stop()
+        ceiling = f"two separate jobs gain {2 * one / apart:.2f}"
+        yield "the engine on Bricks008, one core / two", one, two, ceiling
 
     def rendering(self) -> Iterator[Row]:
         bpy = self._scene()
@@ -194,15 +213,25 @@ class Benchmark:
         apply_relief(plain, MaterialSettings())
         scene = preview_scene(tiled)
         scene.world = bpy.data.worlds.new("Sky")
-        scene.render.resolution_x = scene.render.resolution_y = 256
         scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
-        scene.cycles.samples, scene.eevee.taa_render_samples = 48, 16
+        scene.cycles.samples, scene.eevee.taa_render_samples = 32, 16
         eevee = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
-        for name, scene.render.engine in (("Cycles", "CYCLES"), ("EEVEE", eevee)):
-            times = []
-            for scene.objects["Preview Plane"].active_material in (tiled, plain):
-                times.append(best(lambda: bpy.ops.render.render(scene=scene.name), 2))
-            yield f"a lit {name} render / plain images", times[0], times[1], ""
+
+        def render(material: Any) -> None:
+            scene.objects["Preview Plane"].active_material = material
+            bpy.ops.render.render(scene=scene.name)
+
+        for name, scene.render.engine, side, bpy.context.preferences.system.anisotropic_filter in (
+            ("Cycles render, 640 px", "CYCLES", 640, "FILTER_2"),
+            ("EEVEE render, 256 px", eevee, 256, "FILTER_2"),
+            ("EEVEE render, 256 px, no anisotropic filter", eevee, 256, "FILTER_0"),
+        ):
+            scene.render.resolution_x = scene.render.resolution_y = side
+            ours, theirs = in_turns(partial(render, tiled), partial(render, plain), runs=2)
+            scene.render.resolution_x = scene.render.resolution_y = 4
+            fixed = in_turns(partial(render, tiled), partial(render, plain), runs=2)
+            remark = "of which {:.2f} / {:.2f} at any size".format(*fixed)
+            yield f"a lit {name} / plain images", ours, theirs, remark
 
     def sizes(self) -> Iterator[Row]:
         maps, before = pebbles(1024), 0.0
@@ -263,7 +292,7 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
-    lines = ["| Ours / the other | Seconds | Ratio | Peak memory |", "|---" * 4 + "|"]
+    lines = ["| Ours / the other | Seconds | Ratio | Peak memory, or a remark |", "|---" * 4 + "|"]
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(options.corpus.absolute(), Path(scratch))
         WORKER.start()

@@ -75,16 +75,17 @@ class Matcher:
         self, canvas: Array, stencil: Stencil, start: Pair, radius: int
     ) -> tuple[Pair, float]:
         """The best position within `radius` guide pixels of a usable one, and its mismatch."""
-        guide = self.guide
-        target = floats(canvas[stencil.samples[:, 0], stencil.samples[:, 1]])
+        guide, samples = self.guide, stencil.samples
+        target = floats(canvas[samples[:, 0], samples[:, 1]])
         best, lowest = start, np.inf
-        # A wide search first looks at every other position.
+        # A wide search first looks at every other position, with every other sample.
         for reach, stride in ((radius // 2 * 2, 2), (1, 1)) if radius > 2 else ((radius, 1),):
             places = _offsets(reach, stride) + best
             places = places[guide.fits(places, stencil.shape)] % guide.shape
             sums = np.zeros((len(places), 2))
-            _score_places(guide.features, target, stencil.samples, places, sums)
-            scores = sums[:, 0] / (sums[:, 1] + FLAT * len(target))
+            some = np.ascontiguousarray(target[::stride]), np.ascontiguousarray(samples[::stride])
+            _score_places(guide.features, *some, places, sums)
+            scores = sums[:, 0] / (sums[:, 1] + FLAT * len(some[0]))
             row, column = places[winner := scores.argmin()].tolist()
             best, lowest = (row, column), float(scores[winner])
         return best, lowest

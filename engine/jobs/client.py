@@ -135,7 +135,7 @@ class Job:
         self.fraction = 0.0
         self.result: Any = None
         self._process: subprocess.Popen[bytes] | None = None
-        self._read = 0
+        self._events, self._read = str(self.folder / EVENTS), 0
 
     def __enter__(self) -> Self:
         return self
@@ -148,7 +148,7 @@ class Job:
         return COMPILING if self._worker.compiling else self.stage
 
     def submit(self, task: str, **arguments: Any) -> Self:
-        (self.folder / EVENTS).touch()
+        Path(self._events).touch()
         self._process = self._worker.send(
             {"task": task, "arguments": arguments, "folder": str(self.folder)}
         )
@@ -159,9 +159,11 @@ class Job:
         if self._process is None:
             return True
         status = self._process.poll()
-        with (self.folder / EVENTS).open("rb") as events:
-            events.seek(self._read)
-            complete = events.read().rpartition(b"\n")[0]
+        complete = b""
+        if os.path.getsize(self._events) > self._read:
+            with open(self._events, "rb") as events:
+                events.seek(self._read)
+                complete = events.read().rpartition(b"\n")[0]
         self._read += len(complete) + bool(complete)
         for event in map(json.loads, complete.splitlines()):
             if "stage" not in event:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..filters import blur
+from ..threads import parallel
 from .grey import grey_view
 from .lines import CLEAR, find_lines
 from .maps import Source
@@ -21,12 +22,15 @@ def diagnose(source: Source) -> list[str]:
     if grey.std() < 0.004:
         return []
     warnings = []
-    if not all(source.wraps) and (_lines_converge(grey) or _grain_ratio(grey) > GRAIN_RATIO):
+    converge, grain, broad = parallel(
+        lambda sign: sign(grey), (_lines_converge, _grain_ratio, _broad_share)
+    )
+    if not all(source.wraps) and (converge or grain > GRAIN_RATIO):
         warnings.append(
             "The picture has strong perspective or uneven focus, so features will differ in size "
             "or lean. Set the four perspective corners (--corners), or photograph it square on."
         )
-    if _broad_share(grey) > FEW_FEATURES:
+    if broad > FEW_FEATURES:
         warnings.append(
             "The picture holds only a few large features, which will be cut or be seen to recur. "
             "Use a picture of a larger area, or mask the most striking ones (--mask)."

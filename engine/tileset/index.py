@@ -143,16 +143,21 @@ def _anneal(
         + np.array(start)[:, None]
         for start in itertools.product(range(block + 1), repeat=2)
     ]
+    around = np.arange(-1, block + 1)
+    blocks = [
+        (rows + around[:, None, None]) % side * side + (columns + around[:, None]) % side
+        for rows, columns in lattices
+    ]
     for sweep in range(SWEEPS + MENDING_SWEEPS):
         costs = (bias + catalogue.penalties, *pair_costs)
-        sites = lattices
+        sites = blocks
         if sweep >= SWEEPS:
             faults = _near_faults(index, catalogue, pair_costs[0], block)
             if not faults.any() or (sweep > SWEEPS + 20 and faults.mean() > 0.3):
                 break
-            sites = [each[:, faults[each[0], each[1]]] for each in lattices]
-        for rows, columns in sites:
-            _step(index, points, rows, columns, block, catalogue, costs, random)
+            sites = [each[..., faults.take(each[1, 1])] for each in blocks]
+        for places in sites:
+            _step(index, points, places, catalogue, costs, random)
         if sweep < SWEEPS:
             seen = np.bincount(index.ravel(), minlength=len(wanted)) + 1
             bias += (0.5 * np.log(seen / wanted)).clip(-0.3, 0.3) * (wanted > 1)
@@ -172,24 +177,23 @@ def _near_faults(index: Array, catalogue: Catalogue, side_costs: Array, block: i
 def _step(
     index: Array,
     points: Array,
-    rows: Array,
-    columns: Array,
-    block: int,
+    places: Array,
     catalogue: Catalogue,
     costs: tuple[Array, Array, Array],
     random: Random,
 ) -> None:
-    """Try new tiles for the blocks of cells that start at these places, which must not touch."""
-    side = len(index)
-    around = np.arange(-1, block + 1)
-    places = (rows + around[:, None, None]) % side * side + (columns + around[:, None]) % side
+    """Try new tiles for blocks of cells that do not touch.
+
+    `places` is (rows, columns, sites): the flat positions of each block and the ring around it.
+    """
+    block, sites = len(places) - 2, places.shape[2]
     old = index.take(places)
     colours = points.take(places[1:, 1:])
     if block == 2:
-        colours[1, 1] = random.integers(catalogue.colours, size=len(rows))
+        colours[1, 1] = random.integers(catalogue.colours, size=sites)
     new = old.copy()
     new[1:-1, 1:-1] = catalogue.tiles_between(colours, random)
-    taken = _energy(new, *costs) - _energy(old, *costs) <= random.exponential(size=len(rows))
+    taken = _energy(new, *costs) - _energy(old, *costs) <= random.exponential(size=sites)
     index.put(places[1:-1, 1:-1, taken], new[1:-1, 1:-1, taken])
     points.put(places[block, block, taken], colours[block - 1, block - 1, taken])
 

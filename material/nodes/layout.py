@@ -13,9 +13,9 @@ _EXTRA_ROWS = {"TEX_IMAGE": 9, "MIX": 5, "TEX_NOISE": 4, "VECT_TRANSFORM": 4, "N
 
 
 def arrange(tree: Any, stages: list[Stage]) -> None:
-    feeders: dict[str, list[Any]] = {}
+    feeders: dict[str, list[str]] = {}
     for link in tree.links:
-        feeders.setdefault(link.to_node.name, []).append(link.from_node)
+        feeders.setdefault(link.to_node.name, []).append(link.from_node.name)
     left = 0.0
     for stage in stages:
         sizes = [_fill_frame(frame, nodes, feeders) for frame, nodes in stage]
@@ -37,21 +37,21 @@ def estimated_height(node: Any) -> float:
     return 30 + ROW * rows
 
 
-def _fill_frame(frame: Any, nodes: list[Any], feeders: dict[str, list[Any]]) -> tuple[float, float]:
+def _fill_frame(frame: Any, nodes: list[Any], feeders: dict[str, list[str]]) -> tuple[float, float]:
     """Put each node as far right as the nodes that it feeds allow. Returns the frame's size."""
     from_right = {node.name: 0 for node in nodes}
     for _ in nodes:
         for name, depth in from_right.items():
-            for feeder in feeders.get(name, ()):
-                if feeder.name in from_right:
-                    from_right[feeder.name] = max(from_right[feeder.name], depth + 1)
+            for feeder in from_right.keys() & feeders.get(name, ()):
+                from_right[feeder] = max(from_right[feeder], depth + 1)
     left, height = MARGIN, 0.0
     for depth in range(max(from_right.values(), default=0), -1, -1):
         column = [node for node in nodes if from_right[node.name] == depth]
         top = 1.5 * MARGIN
         for node in column:
             node.parent = frame
-            node.width = max(node.width, min(40 + 7.5 * len(node.label), 260))
+            if (needed := min(40 + 7.5 * len(node.label), 260)) > node.width:
+                node.width = needed
             node.location = (left, -top)
             top += estimated_height(node) + GAP / 2
         left += max((node.width for node in column), default=0) + GAP
