@@ -8,6 +8,7 @@ import bpy
 from ..engine.errors import InputError
 from .datablocks import drop_if_unused, short, unused_name
 from .nodes.layout import estimated_height
+from .nodes.projection import AS_IMAGE_NODE, projection_group
 from .nodes.tiles import output_name
 from .nodes.tracing import live_link, node_options
 from .stored import SWAPPED, is_tile_group, tile_paths
@@ -117,6 +118,13 @@ def _swap_in_tree(
     feeding = live_link(first.inputs["Vector"])
     record["feeder"] = feeding and feeding.from_node.name
     vector = feeding.from_socket if feeding else added("ShaderNodeTexCoord", 0).outputs["UV"]
+    if first.projection == "BOX":
+        box = added("ShaderNodeGroup", 1)
+        box.node_tree = projection_group(AS_IMAGE_NODE)
+        box.inputs["Size"].default_value = (1, 1, 1)
+        tree.links.new(vector, box.inputs["Position"])
+        tree.links.new(added("ShaderNodeTexCoord", 2).outputs["Normal"], box.inputs["Normal"])
+        vector = box.outputs["Vector"]
     tree.links.new(vector, tiles.inputs["Vector"])
     for number, node in enumerate(originals):
         record["nodes"][node.name] = [*node.location, node.hide, node.parent and node.parent.name]
@@ -159,5 +167,8 @@ def _swap_out(tiles: Any) -> None:
         node.location, node.hide = (x, y), hide
         if rewired:
             tree.links.new(feeding.from_socket, node.inputs["Vector"])
+    boxes = {each.node_tree for each in helpers if each.type == "GROUP"}
     for node in (tiles, *helpers):
         tree.nodes.remove(node)
+    for box in boxes:
+        drop_if_unused(bpy.data.node_groups, box)

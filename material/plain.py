@@ -12,7 +12,7 @@ from ..engine.errors import InputError
 from .datablocks import short, unused_name
 from .detiling import own_tree
 from .nodes.graph import Graph, Value
-from .nodes.splicing import Splice
+from .nodes.splicing import GIVES, OURS, Splice
 from .nodes.surface import DEPTH_NODE, MAPPING, sample_images, wire_maps
 from .nodes.tiles import output_name
 from .nodes.tracing import RENDER_UV, Coordinates, live_link, nodes_within
@@ -82,11 +82,12 @@ def _exports(coordinates: Coordinates) -> bool:
 
 def _replace(node: Any, baked: Baked, matrix: Any) -> None:
     """Put images in a tile node's place: on the UVs times `matrix`, or else on its coordinates."""
-    tree, is_ours = node.id_data, MAPPING in node
+    tree = node.id_data
+    rewired = MAPPING in node and matrix is not None and not _shares_coordinates(node)
     depth = tree.nodes[DEPTH_NODE].inputs["Scale"].default_value if DEPTH_NODE in tree.nodes else 0
-    splice, graph = Splice(tree) if is_ours and matrix else None, Graph(tree)
+    splice, graph = Splice(tree) if rewired else None, Graph(tree)
     repeats = Matrix.Diagonal((*baked.per_unit, 1, 1))
-    if matrix:
+    if matrix is not None:
         maps = sample_images(graph, baked.images, *_texture_mapping(repeats @ matrix))
     else:
         with graph.frame("Coordinates"):
@@ -115,6 +116,14 @@ def _replace(node: Any, baked: Baked, matrix: Any) -> None:
             tree.nodes[DEPTH_NODE].inputs["Scale"].default_value = depth
     else:
         graph.finish()
+
+
+def _shares_coordinates(node: Any) -> bool:
+    """Whether other nodes hang on the coordinates that we built for a tile node."""
+    return any(
+        link.from_node.get(GIVES) == "vector" and link.to_node != node and OURS not in link.to_node
+        for link in node.id_data.links
+    )
 
 
 def _received(graph: Graph, socket: Any) -> Any:

@@ -58,20 +58,24 @@ def survey(material: Any, *, force: bool) -> tuple[list[Bundle], list[str]]:
             reason = _UNLESS_FORCED.format(doubt)
         found.append((stack, node, mapping, reason))
     # A map that goes on repeating would no longer line up with the others of its set.
-    staying = {mapping: node for _, node, mapping, reason in found if reason and _is_plain(node)}
+    staying = {
+        (mapping, node.projection): node
+        for _, node, mapping, reason in found
+        if reason and _is_plain(node)
+    }
 
     bundles: dict[Any, Bundle] = {}
     reasons = []
     for stack, node, mapping, reason in found:
-        if not (reason or force) and mapping in staying:
-            doubt = f"it would no longer line up with '{staying[mapping].image.name}'"
+        if not (reason or force) and (other := staying.get((mapping, node.projection))):
+            doubt = f"it would no longer line up with '{other.image.name}'"
             reason = _UNLESS_FORCED.format(doubt)
         if reason:
             reasons.append(left_alone(node.image.name, material.name, reason))
             continue
         shape = round(node.image.size[0] / node.image.size[1], 2)
         path = tuple(each.name for each in stack)
-        bundle = bundles.setdefault((mapping, shape), Bundle(node.interpolation))
+        bundle = bundles.setdefault((mapping, shape, node.projection), Bundle(node.interpolation))
         bundle.textures.append(Texture(path, node.name, node.image.session_uid, _role(node)))
     return list(bundles.values()), reasons
 
@@ -93,7 +97,7 @@ def _is_used(node: Any) -> bool:
 
 
 def _is_plain(node: Any) -> bool:
-    return node.type == "TEX_IMAGE" and (node.projection, node.extension) == ("FLAT", "REPEAT")
+    return node.type == "TEX_IMAGE" and node.extension == "REPEAT"
 
 
 def _impossible(material: Any, node: Any) -> str:
@@ -101,7 +105,7 @@ def _impossible(material: Any, node: Any) -> str:
         return "it is linked, and so is all that uses it. De-tile the file that it comes from."
     if node.type == "TEX_ENVIRONMENT":
         return "it is an environment map."
-    if node.projection != "FLAT":
+    if node.projection not in ("FLAT", "BOX"):
         return f"it uses {node.projection.lower()} projection. Generate a material from it instead."
     own = node.texture_mapping
     if any(own.translation) or any(own.rotation) or tuple(own.scale) != (1, 1, 1):
@@ -114,6 +118,8 @@ def _unwise(material: Any, stack: Stack, node: Any, mapping: Coordinates) -> str
         return "it is linked from another file"
     if node.extension != "REPEAT":
         return f"it is set to {node.extension.title()}, as a decal is"
+    if node.projection == "BOX" and node.projection_blend > 0:
+        return "it blends the sides of its box projection, which tiles would meet with a hard edge"
     if mapping.basis.kind in _NOT_A_SURFACE:
         return f"it follows {mapping.basis.kind} coordinates, as an environment or backdrop does"
     return {

@@ -9,13 +9,16 @@ from rendering import (
     add_sun,
     data_names,
     errors,
+    glow,
     image_material,
+    look,
     node_of,
     render,
     set_uvs,
 )
-from samples import as_bytes, assert_refused, bricks, command, noise, save, stones
+from samples import as_bytes, assert_refused, bricks, command, noise, periodic, save, stones
 
+from tilewright.engine.files.read import read_channels
 from tilewright.material.stored import tile_node_of, tile_nodes
 from tilewright.material.textures import survey
 from tilewright.material.tile_group import TileGroup
@@ -307,12 +310,12 @@ def test_restoring_keeps_later_work_and_spares_a_duplicate(bpy, ground):
 
 
 def test_the_command_refuses_what_it_cannot_do(bpy, ground, photo, tmp_path):
-    boxed = image_material(photo, (3, 3))
-    boxed.name, boxed.use_fake_user, node_of(boxed, "TEX_IMAGE").projection = "Boxed", True, "BOX"
+    tubed = image_material(photo, (3, 3))
+    tubed.name, tubed.use_fake_user, node_of(tubed, "TEX_IMAGE").projection = "Tubed", True, "TUBE"
     bpy.ops.wm.save_as_mainfile(filepath=str(scene := tmp_path / "scene.blend"))
     out = ("--out", tmp_path / "new.blend")
     assert_refused(command("detile", scene, *out, "--tile-size", 5000), "'Image'", "too small")
-    assert_refused(command("detile", scene, *out, "--material", "Boxed"), "'Boxed'", "box")
+    assert_refused(command("detile", scene, *out, "--material", "Tubed"), "'Tubed'", "tube")
     assert not out[1].exists()
 
 
@@ -324,3 +327,36 @@ def test_a_material_on_a_linked_object_is_not_claimed_as_converted(bpy, ground, 
     bundles, reasons = survey(bpy.data.materials["Image"], force=True)
     assert not bundles
     assert "De-tile the file that it comes from" in reasons[0]
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_box_projection_keeps_its_size_and_direction_on_every_side(bpy, tmp_path, side):
+    bpy.ops.mesh.primitive_cube_add(rotation=(0.3, 0.2, 0.4))
+    source = save(tmp_path / "weave.png", periodic(192, 192, (32, 48)))
+    material = bpy.context.object.active_material = image_material(source)
+    texture, mapping = node_of(material, "TEX_IMAGE"), node_of(material, "MAPPING")
+    material.node_tree.links.new(
+        node_of(material, "TEX_COORD").outputs["Object"], mapping.inputs[0]
+    )
+    mapping.inputs["Scale"].default_value, texture.projection = (0.3, 0.3, 0.3), "BOX"
+    glow(material, texture.outputs[0])
+    look(
+        (3 * side, -3 * side, 3 * side),
+        (np.pi / 2 - 0.6 * side, 0, np.pi * (0.75 - side / 2)),
+        width=4,
+    )
+    before, names = render(), data_names()
+    bpy.ops.tilewright.detile(tiles=2)
+    group = TileGroup(tile_node_of(material).node_tree)
+    group.save(tmp_path)
+    tile = group.tile_set.atlas.tile_pixels(read_channels(tmp_path / "atlas_color.png"), 0)
+    tiled = render()
+    bpy.ops.tilewright.restore()
+    assert data_names() == names
+    assert errors(before, render())[0] == 0
+    # The tiles of a periodic image are that image, moved. So move the image too.
+    texture.image = bpy.data.images.load(
+        str(save(tmp_path / "moved.png", np.tile(tile[:32, :48], (6, 4, 1))))
+    )
+    assert before.std() > 20
+    assert errors(tiled, render())[0] < 1

@@ -93,6 +93,8 @@ def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, cas
             tree, "HueSaturation", {"Hue": 0.2, "Color": tile_node_of(material).outputs["Color"]}
         )
         tree.links.new(tint.outputs[0], shader.inputs["Base Color"])
+        dirt = add_node(tree, "TexChecker", {"Vector": mapping.outputs[0], "Scale": 3})
+        tree.links.new(dirt.outputs[1], tint.inputs[3])
         shader.inputs["Metallic"].default_value = 0.6
     add_sun(60)
     tiled = render()

@@ -145,3 +145,13 @@ def test_trees_are_framed_left_to_right_without_overlaps(bpy, plane, pebble_set,
                 assert a[1] <= b[0] or b[1] <= a[0] or a[3] <= b[2] or b[3] <= a[2]
         for link in tree.links:
             assert rectangle(link.from_node)[1] < rectangle(link.to_node)[0]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_displacement_moves_the_surface(bpy, pebble_set, engine):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=60, y_subdivisions=60)
+    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=2, relief="displacement", depth=0.6)
+    add_sun(10, heading=0)
+    # Seen edge on, a flat plane covers nothing.
+    look((0, -3, 0), (np.pi / 2, 0, 0))
+    assert (render(engine, 64, samples=1).max(2) > 10).mean() > 0.05

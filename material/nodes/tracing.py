@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from mathutils import Euler, Matrix, Vector
 
-from .projection import MARK
+from .projection import MARK, UPRIGHT
 
 Stack = tuple[Any, ...]
 """The group nodes through which a tree was entered, outermost first."""
@@ -140,12 +140,12 @@ def _arithmetic(node: Any, output: Any, inputs: tuple[Coordinates, ...]) -> Coor
     operation = getattr(node, "operation", "")
     if operation in ("ADD", "MULTIPLY") and inputs[0].basis == CONSTANT:
         inputs = inputs[::-1]
-    if node.type == "GROUP" and node.node_tree and output.name == "Vector":
+    if node.type == "GROUP" and node.node_tree and node.node_tree.get(MARK) == UPRIGHT:
         position, _, size = inputs
         in_world = position.basis.kind == "Position"
-        return size.constant and Coordinates.of(Basis("Projection", in_world)).scaled(
-            _inverses(size.constant)
-        )
+        if size.constant is None or output.name != "Vector":
+            return None
+        return Coordinates.of(Basis("Projection", in_world)).scaled(_inverses(size.constant))
     values = [each.constant for each in inputs[1:]]
     if not values or any(each is None for each in values):
         return None
