@@ -96,7 +96,7 @@ class Settings(Declared):
     )
     distance: str = setting(
         "lab",
-        "Compare Colours In",
+        "Compare In",
         "The space in which two colours count as near or far",
         "cuts",
         choices={
@@ -168,7 +168,7 @@ class TileSetSettings(Settings):
     )
     matrix: str = setting(
         "",
-        "Fixed Arrangement",
+        "Fixed Order",
         "Tile numbers from 1, top row first, such as 7,6,1,5;3,7,5,8. Empty arranges by the seed",
         "tiles",
     )

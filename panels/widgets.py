@@ -7,6 +7,8 @@ from typing import Any
 from ..engine.declaring import Declared
 from ..engine.settings import TileSetSettings
 
+LONGEST_SUFFIXED = 9
+"""Letters. A longer label with "(Auto)" behind it would be cut off in the sidebar."""
 PIXELS_A_LETTER = 6.0
 AUTOMATIC = {name for name, (_, about) in TileSetSettings.declared().items() if about.automatic} - {
     "grow"
@@ -46,11 +48,20 @@ def settings(layout: Any, setup: Any, names: Iterable[str], automatic: dict[str,
         left_open = value == "auto" or not (any(value) if hasattr(value, "__len__") else value)
         rna = setup.bl_rna.properties[name]
         # A bare 0 would not say that it means automatic.
-        column.prop(setup, name, text=rna.name + " (Auto)" * (left_open and name in AUTOMATIC))
+        is_zero, fits = left_open and name in AUTOMATIC, len(rna.name) <= LONGEST_SUFFIXED
+        column.prop(setup, name, text=rna.name + " (Auto)" * (is_zero and fits))
         if left_open and chosen and chosen != [0, 0]:
             items = getattr(rna, "enum_items", None)
             if isinstance(chosen, list):
                 chosen = " \u00d7 ".join(str(each or "none") for each in chosen)
-            row = column.row()
-            row.alignment, row.active = "RIGHT", False
-            row.label(text=f"Chosen: {items[chosen].name if items and chosen in items else chosen}")
+            _remark(
+                column, f"Chosen: {items[chosen].name if items and chosen in items else chosen}"
+            )
+        elif is_zero and not fits:
+            _remark(column, "Automatic")
+
+
+def _remark(layout: Any, text: str) -> None:
+    row = layout.row()
+    row.alignment, row.active = "RIGHT", False
+    row.label(text=text)
