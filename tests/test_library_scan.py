@@ -60,6 +60,41 @@ def test_every_source_is_found_and_named(tmp_path, names, expected, zipped):
     assert set(materials(tmp_path)) == {*expected, "last"}
 
 
+@in_folders_and_zips
+@pytest.mark.parametrize(
+    ("names", "file_counts"),
+    [
+        (maps("Wall") + "Wall_Mixed_AO.png", {"Wall": 3}),
+        (maps("Mud_Mixed") + "Mud_Mixed_AO.png", {"Mud_Mixed": 3}),
+        (maps("Rock/x_2K") + "Rock/x_2K_AO.png " + maps("Rock/Thumbs/1k/x_1K"), {"Rock": 3}),
+        (
+            maps("Oak") + maps("thumbs/Oak") + maps("thumbs/Ash") + maps("thumbs/Elm"),
+            {"Oak": 2, "Ash": 2, "Elm": 2},
+        ),
+        (
+            "b_color_01.jpg b_normal_01.jpg b_color_02.jpg b_normal_02.jpg b.jpg",
+            {"b_01": 2, "b_02": 2},
+        ),
+        (maps("b") + "b_color_2.jpg b_normal_2.jpg", {"b": 2, "b_2": 2}),
+        (maps("t_30x30") + maps("t_60x60"), {"t_30x30": 2, "t_60x60": 2}),
+        (maps("t_300x600") + maps("t_600x600"), {"t_300x600": 2, "t_600x600": 2}),
+        (maps("t_1024x1024") + maps("t_2048x2048"), {"t": 4}),
+        (maps("t_1K") + maps("t_2K"), {"t": 4}),
+        ("t_col_512.png t_nrm_512.png t_col_2000.png t_nrm_2000.png", {"t": 4}),
+        ("t_col.1001.png t_nrm.1001.png t_col.1002.png t_nrm.1002.png", {"t": 4}),
+        (maps("t") + "t_Normal_16.png t_Height_16.png", {"t": 4}),
+        ("oak.jpg oak_bump.jpg oak_rough.jpg", {"oak": 3}),
+        ("oak.jpg oak_ao.jpg oak_rough.jpg ash.jpg ash_bump.jpg", {"oak": 3, "ash": 2}),
+        ("rusty.jpg rusty_metal.jpg", {"rusty": 1, "rusty_metal": 1}),
+        ("rusty_rough.jpg rusty_metal.jpg", {"rusty_rough": 1, "rusty_metal": 1}),
+    ],
+)
+def test_files_are_grouped_into_sets(tmp_path, names, file_counts, zipped):
+    fill(tmp_path, f"{names} last.png", zipped=zipped)
+    found = {name: len(entry.files) for name, entry in materials(tmp_path).items()}
+    assert found == file_counts | {"last": 1}
+
+
 def test_links_are_followed_once(tmp_path):
     root = tmp_path / "in"
     fill(tmp_path, maps("far/Oak/Oak") + "far/stray.png in/z/moss.png")

@@ -29,7 +29,8 @@ NAMES = {
     "metallic": "Metal032_Metalness.jpg a_metal_1k.jpg WallA001_METALNESS_2K_METALNESS.png "
     "Mat_Metallic.png",
     "height": "a_Displacement.jpg a_disp_1k.png WallA001_DISP16_2K.tif Mat_Height.png",
-    "ao": "a_AmbientOcclusion.jpg a_ambientOcclusion.jpg a_ao_1k.jpg x_2K_Cavity.jpg",
+    "ao": "a_AmbientOcclusion.jpg a_ambientOcclusion.jpg a_ao_1k.jpg x_2K_Cavity.jpg "
+    "Mat_Mixed_AO.png",
     "alpha": "Leaf_Opacity.jpg WallA001_ALPHAMASKED_2K.png",
     "specular": "WallA001_REFL_2K.jpg rusty_metal_2K_Specular.jpg",
     "emission": "Mat_Emissive.png",
@@ -77,7 +78,9 @@ def test_previews_and_duplicates_are_passed_over_and_reported(tmp_path):
 def test_two_candidates_get_a_message_and_a_role_settles_it(tmp_path):
     save(tmp_path / "oak_color.png", grey(0))
     save(tmp_path / "ash_color.png", grey(1))
-    with pytest.raises(InputError, match=r"ash_color.png' and 'oak_color.png'.*--role color="):
+    with pytest.raises(
+        InputError, match=r"ash_color.png' and 'oak_color.png'.*--role color=.*'roles'"
+    ):
         load(tmp_path)
     assert np.array_equal(load(tmp_path, roles={"color": "oak_color.png"}).maps[0].pixels, grey(0))
 

@@ -34,14 +34,18 @@ def group_files(place: list[str], files: dict[str, str], archive: str = "") -> I
         # Beside rusty_metal_diff.png, rusty_metal.png is no metallic map.
         is_plain = reading.kind != "ignore" and reading.whole in bases
         base, kind = (reading.whole, "") if is_plain else (reading.base, reading.kind)
+        # Beside gravel_mixed_diff.png, gravel_mixed_ao.png is not Substance's Mixed_AO.
+        if kind == "ao" and (mixed := f"{base} mixed") in bases and reading.whole.startswith(mixed):
+            base = mixed
         families[base][name] = role_of(kind)
-    for base, members in families.items():
-        roles = {role or "color" for role in members.values()} - {"ignore"}
-        if len(roles) > 1 and {"color", "normal"} & set(members.values()):
-            paths = [files[name] for name in members]
-            yield Entry(place, set_name(list(members)), paths, archive, family=base)
-        else:
-            yield from (Entry(place, name, [files[name]], archive) for name in members)
+    for base, family in families.items():
+        for numbers, members in _split_by_numbers(family).items():
+            if _is_set(members):
+                label = set_name(list(members))
+                label = "_".join([label, *(n for n in numbers if n not in _numbers(label))])
+                yield Entry(place, label, [files[name] for name in members], archive, family=base)
+            else:
+                yield from (Entry(place, name, [files[name]], archive) for name in members)
     for name in files.keys() - readings.keys():
         problem = (
             f"'{name}' is a zip file within a zip file. Unpack the outer one."
@@ -53,7 +57,10 @@ def group_files(place: list[str], files: dict[str, str], archive: str = "") -> I
 
 
 def without_previews(entries: list[Entry]) -> list[Entry]:
-    """A picture is left out only if its name or its folder ties it to another source."""
+    """A picture or set is left out only if its name or its folder ties it to another source."""
+    sets = {e: (_home(e), squashed(e.family)) for e in entries if e.family is not None}
+    originals = {key for entry, key in sets.items() if not _in_preview_folder(entry)}
+    entries = [e for e in entries if not (_in_preview_folder(e) and sets.get(e) in originals)]
     at: dict[tuple[str, ...], set[tuple[str, bool]]] = defaultdict(set)
     sets_below: dict[tuple[str, ...], set[str]] = defaultdict(set)
     for entry in entries:
@@ -93,6 +100,35 @@ def without_previews(entries: list[Entry]) -> list[Entry]:
 def squashed(words: str) -> str:
     """Vendors write one name as RockWall, rock_wall and rockwall."""
     return words.replace(" ", "")
+
+
+def _is_set(members: dict[str, str]) -> bool:
+    """`members` gives each file's role, which is empty for a plain picture."""
+    named = set(members.values()) - {"ignore"}
+    roles = {role or "color" for role in named}
+    # One everyday word is too little: rusty_metal.jpg beside rusty.jpg is a photograph.
+    plain_with_maps = "" in named and (len(roles) > 2 or "height" in roles)
+    return plain_with_maps or (len(roles) > 1 and bool(named & {"color", "normal"}))
+
+
+def _split_by_numbers(family: dict[str, str]) -> dict[tuple[str, ...], dict[str, str]]:
+    """Numbers part a family only into whole sets, since oak_normal_16.png may be a deeper copy."""
+    parts: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+    for name, role in family.items():
+        parts[_numbers(name)][name] = role
+    whole = [part for part in parts.values() if _is_set(part) and {"", "color"} & {*part.values()}]
+    return parts if len(whole) > 1 else {(): family}
+
+
+def _numbers(name: str) -> tuple[str, ...]:
+    """Words such as 02, v2 and 30x30, but no sizes in pixels or UDIM tiles."""
+    words = re.findall(r"(?<![^\W_])(?!10\d\d\.)(?:v?\d+|\d+x\d+)(?![^\W_])", name.lower())
+    return tuple(word for word in words if not _is_pixel_size(word))
+
+
+def _is_pixel_size(word: str) -> bool:
+    sides = map(int, re.findall(r"\d+", word))
+    return any(side and (side % 128 == 0 or side % 1000 == 0) for side in sides)
 
 
 def _reading(entry: Entry) -> Reading:

@@ -77,6 +77,7 @@ def _best(role: str, rivals: list[Choice]) -> Choice:
             raise InputError(
                 f"'{best.file.name}' and '{other.file.name}' could both be the {role} map. "
                 f"A source is one picture or one PBR set, not a sequence or a collection: remove "
-                f"one, or set the role in the panel or with --role {role}=FILE."
+                f"one, or set the role in the panel, with --role {role}=FILE for 'make', or with "
+                "'roles' in a library's settings file."
             )
     return best

@@ -49,7 +49,7 @@ _WORDS = {
     "gloss": "gloss glossiness glossy smoothness",
     "metallic": "metallic metalness metal metalic",
     "height": "height disp displacement displace bump",
-    "ao": "ao ambientocclusion occlusion occ cavity",
+    "ao": "ao ambientocclusion occlusion occ cavity mixedao",
     "alpha": "alpha opacity alphamasked mask",
     "emission": "emission emissive emit",
     "specular": "specular spec refl reflection specularlevel",
@@ -58,7 +58,7 @@ _WORDS = {
     "curvature id idmap roughao anisostrength anisorotation specior",
 }
 _KIND_OF_WORD = {word: kind for kind, words in _WORDS.items() for word in words.split()}
-_STAND_INS = ("bump", "cavity", "mask", "diffuse")
+_STAND_INS = ("bump", "cavity", "mask", "diffuse", "mixedao")
 _RESOLUTION = re.compile(r"\d+k|\d+x\d+|hires")
 _NOISE = re.compile(
     rf"{_RESOLUTION.pattern}|\d+|\d*bit|(var|lod|v)\d*|map|copy|jpg|png|exr|raw|srgb|linear"
