@@ -63,7 +63,11 @@ def material_from(
     node = material.node_tree.nodes.new("ShaderNodeGroup")
     node.node_tree, node.label = group.tree, "Tilewright"
     wire_tiles(
-        material, node, tile_set, replace(settings, mapping=mapping_for(settings.mapping, objects))
+        material,
+        node,
+        tile_set,
+        replace(settings, mapping=mapping_for(settings.mapping, objects)),
+        new_maps=True,
     )
     apply_settings(material, node, tile_set, settings, GROUP_INPUTS)
     return material

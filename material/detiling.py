@@ -160,7 +160,7 @@ def _swap_out(tiles: Any) -> None:
             muted = link.is_muted
             tree.links.new(tree.nodes[name].outputs[socket], link.to_socket).is_muted = muted
     feeding = live_link(tiles.inputs["Vector"])
-    rewired = feeding and feeding.from_node.name not in (record.get("feeder"), *record["added"])
+    rewired = feeding and feeding.from_node.name not in (record["feeder"], *record["added"])
     for name, (x, y, hide, frame) in record["nodes"].items():
         node = tree.nodes[name]
         node.parent = tree.nodes.get(frame or "")

@@ -80,5 +80,5 @@ def restyle(
         mapping = mapping_for(settings.mapping, objects_using(material))
         # A de-tiled material's wiring is its author's.
         if MAPPING in node and (maps or node[MAPPING] != mapping):
-            wire_tiles(material, node, tile_set, replace(settings, mapping=mapping))
+            wire_tiles(material, node, tile_set, replace(settings, mapping=mapping), new_maps=maps)
         apply_settings(material, node, tile_set, settings, changed)

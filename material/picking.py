@@ -9,7 +9,7 @@ from mathutils.interpolate import poly_3d_calc
 from ..engine.errors import InputError
 from .nodes.tiles import shift_range
 from .nodes.tracing import Basis, Coordinates, Stack, trace
-from .places import FOLLOWED, place_on
+from .places import is_followed, place_on
 from .stored import tile_node_of, tile_paths
 from .tile_group import TileGroup
 
@@ -53,10 +53,10 @@ def cell_at(hit: Hit) -> tuple[int, int]:
         each for each in tile_paths(hit.material.node_tree) if each[1] == hit.tile_node
     )
     coordinates = tile_coordinates(node, stack)
-    if coordinates.basis.kind not in FOLLOWED:
+    if not is_followed(coordinates.basis):
         raise InputError(
-            f"Painting cannot follow the coordinates through the node '{coordinates.basis.node}'. "
-            "Use UV, Generated or Object coordinates and Mapping nodes."
+            f"Painting cannot follow the coordinates that feed the node '{node.name}'. "
+            "Use only UV, Generated or Object coordinates and Mapping nodes."
         )
     mesh, local = hit.target.data, hit.target.matrix_world.inverted_safe() @ hit.position
     shares = poly_3d_calc([mesh.vertices[n].co for n in hit.face.vertices], local)

@@ -8,11 +8,15 @@ import bpy
 from mathutils import Vector
 
 from ..engine.errors import InputError
-from .nodes.projection import PREFERENCE
+from .nodes.projection import FLOORS_UP, PREFERENCE, UPRIGHT
 from .nodes.tracing import RENDER_UV, Basis, Coordinates
 
-FOLLOWED = ("UV", "Object", "Generated", "Position", "Projection", "Constant")
-"""The kinds of basis that `place_on` knows."""
+
+def is_followed(basis: Basis) -> bool:
+    """Whether `place_on` knows it."""
+    if basis.kind == "Projection":
+        return is_followed(basis.detail.position.basis)
+    return basis.kind in ("UV", "Object", "Generated", "Position", "Constant")
 
 
 def uv_layer(mesh: Any, name: str) -> Any:
@@ -46,15 +50,17 @@ def place_on(target: Any, basis: Basis, face: Any, local: Any, shares: dict[int,
         other = bpy.data.objects.get(basis.detail)
         return other.matrix_world.inverted_safe() @ to_world @ local if other else local
     if basis.kind == "Projection":
-        if basis.detail:
-            normal = to_world.inverted_safe().transposed().to_3x3() @ face.normal
-            return _projected(to_world @ local, normal)
-        return _projected(local, face.normal)
+        kind, position = basis.detail
+        normal = face.normal
+        if kind == UPRIGHT and position.basis.kind == "Position":
+            normal = to_world.inverted_safe().transposed().to_3x3() @ normal
+        place = position.matrix @ place_on(target, position.basis, face, local, shares)
+        return _projected(place, normal, FLOORS_UP[kind])
     return to_world @ local if basis.kind == "Position" else Vector()
 
 
-def _projected(position: Any, normal: Any) -> Any:
+def _projected(position: Any, normal: Any, floors_up: tuple[float, ...]) -> Any:
     axis = max(range(3), key=lambda n: abs(normal[n]) * PREFERENCE[n])
     facing = Vector([math.copysign(n == axis, normal[axis]) for n in range(3)])
-    up = Vector((0, 1, 0) if axis == 2 else (0, 0, 1))
+    up = Vector(floors_up if axis == 2 else (0, 0, 1))
     return Vector((position.dot(up.cross(facing)), position.dot(up), 0))

@@ -13,12 +13,12 @@ from .datablocks import short, unused_name
 from .detiling import own_tree
 from .nodes.graph import Graph, Value
 from .nodes.splicing import GIVES, OURS, Splice
-from .nodes.surface import DEPTH_NODE, MAPPING, sample_images, wire_maps
+from .nodes.surface import MAPPING, sample_images, wire_maps
 from .nodes.tiles import output_name
-from .nodes.tracing import RENDER_UV, Coordinates, live_link, nodes_within
+from .nodes.tracing import RENDER_UV, Coordinates, live_link
 from .picking import tile_coordinates
-from .places import FOLLOWED, place_on, plainest, uv_layer
-from .stored import SWAPPED, is_tile_group, tile_paths
+from .places import is_followed, place_on, plainest, uv_layer
+from .stored import RECORD, SWAPPED, tile_paths
 
 UV_MAP = "Tilewright Export"
 
@@ -48,9 +48,9 @@ def plain_copy(target: Any, baked: dict[Any, Baked]) -> tuple[Any, list[str]]:
         for stack, node in tile_paths(material.node_tree)
     }
     first, *others = set(uses.values())
-    # An object has only one first UV map, on which other textures of the material may depend.
-    alone = not (others or _has_other_images(material))
-    unwrap = alone and first.basis != RENDER_UV and first.basis.kind in FOLLOWED
+    unwrap = not others and first.basis != RENDER_UV and is_followed(first.basis)
+    if unwrap and any(each.show_render for each in target.modifiers):
+        warnings.append("The new UVs do not follow modifiers. Apply those first, and bake again.")
     for (path, name), coordinates in uses.items():
         node = own_tree(material, path).nodes[name]
         if node.inputs["Tone Variation"].default_value:
@@ -61,17 +61,10 @@ def plain_copy(target: Any, baked: dict[Any, Baked]) -> tuple[Any, list[str]]:
                 f"The coordinates of '{original.name}' render as before, but cannot be exported. "
                 "Use UVs and a Mapping node that does not both turn and stretch them."
             )
-        _replace(node, baked[node.node_tree], matrix)
+        _replace(node, baked[node.node_tree], matrix, UV_MAP if unwrap else "")
     if unwrap:
         _write_uvs(target, first)
     return material, list(dict.fromkeys(warnings))
-
-
-def _has_other_images(material: Any) -> bool:
-    return any(
-        node.type == "TEX_IMAGE" and any(each.is_linked for each in node.outputs)
-        for _, node in nodes_within(material.node_tree, is_tile_group)
-    )
 
 
 def _exports(coordinates: Coordinates) -> bool:
@@ -80,21 +73,24 @@ def _exports(coordinates: Coordinates) -> bool:
     return coordinates.basis == RENDER_UV and abs(across.dot(up)) < 1e-4 * across.length * up.length
 
 
-def _replace(node: Any, baked: Baked, matrix: Any) -> None:
+def _replace(node: Any, baked: Baked, matrix: Any, uv_map: str) -> None:
     """Put images in a tile node's place: on the UVs times `matrix`, or else on its coordinates."""
     tree = node.id_data
     rewired = MAPPING in node and matrix is not None and not _shares_coordinates(node)
-    depth = tree.nodes[DEPTH_NODE].inputs["Scale"].default_value if DEPTH_NODE in tree.nodes else 0
     splice, graph = Splice(tree) if rewired else None, Graph(tree)
     repeats = Matrix.Diagonal((*baked.per_unit, 1, 1))
     if matrix is not None:
-        maps = sample_images(graph, baked.images, *_texture_mapping(repeats @ matrix))
+        maps = sample_images(
+            graph, baked.images, *_texture_mapping(repeats @ matrix), uv_map=uv_map
+        )
     else:
         with graph.frame("Coordinates"):
             vector, scale = (_received(graph, node.inputs[each]) for each in ("Vector", "Scale"))
             scaled = graph.math("MULTIPLY", vector, (*baked.per_unit, 1)) * scale
         maps = sample_images(graph, baked.images, vector=scaled)
 
+    for value in maps.values():
+        value.socket.node.interpolation = node.node_tree[RECORD]["interpolation"]
     by_output = {output_name(role): value.socket for role, value in maps.items()}
     for output in node.outputs:
         for target, muted in [(link.to_socket, link.is_muted) for link in output.links]:
@@ -111,9 +107,10 @@ def _replace(node: Any, baked: Baked, matrix: Any) -> None:
     for each in (node, *(tree.nodes[name] for name in folded if name in tree.nodes)):
         tree.nodes.remove(each)
     if splice:
-        wire_maps(graph, maps, splice)
-        if DEPTH_NODE in tree.nodes:
-            tree.nodes[DEPTH_NODE].inputs["Scale"].default_value = depth
+        wire_maps(graph, maps, splice, bump=False)
+        for each in tree.nodes:
+            if each.type == "NORMAL_MAP" and OURS in each:
+                each.uv_map = uv_map
     else:
         graph.finish()
 
@@ -143,13 +140,13 @@ def _texture_mapping(matrix: Any) -> tuple[tuple[float, ...], float, tuple[float
 
 
 def _write_uvs(target: Any, coordinates: Coordinates) -> None:
-    """Into the first UV map, the only one that FBX and most engines use. The old ones stay."""
+    """Into a new first UV map, the only one that FBX and most engines use. The others stay."""
     mesh = target.data
     if mesh.is_editmode or (len(mesh.uv_layers) >= 8 and UV_MAP not in mesh.uv_layers):
         raise InputError(
             f"'{target.name}' cannot take another UV map. Leave Edit Mode, or remove one."
         )
-    rendered, matrix = uv_layer(mesh, ""), coordinates.matrix
+    rendered, matrix = uv_layer(mesh, UV_MAP) or uv_layer(mesh, ""), coordinates.matrix
     uvs = (
         [each.uv.copy() for each in rendered.data]
         if rendered
@@ -164,11 +161,12 @@ def _write_uvs(target: Any, coordinates: Coordinates) -> None:
             uvs[loop] = (matrix @ place).xy
     if mesh.users - mesh.use_fake_user > 1 or mesh.library:
         mesh = target.data = mesh.copy()
-    if mesh.uv_layers and UV_MAP not in mesh.uv_layers:
+    layers = mesh.uv_layers
+    if layers and UV_MAP not in layers:
         # UV maps cannot be reordered, so the first one's content and name move to a new one.
-        name, mesh.uv_layers.active_index = mesh.uv_layers[0].name, 0
-        mesh.uv_layers[0].name = UV_MAP
-        mesh.uv_layers.new(name=name, do_init=True)
-    layer = mesh.uv_layers.get(UV_MAP) or mesh.uv_layers.new(name=UV_MAP)
+        first, edited, shown = layers[0].name, layers.active.name, uv_layer(mesh, "").name
+        layers.active_index, layers[0].name = 0, UV_MAP
+        layers.new(name=first, do_init=True)
+        layers[edited].active = layers[shown].active_render = True
+    layer = layers.get(UV_MAP) or layers.new(name=UV_MAP)
     layer.data.foreach_set("uv", [number for uv in uvs for number in uv])
-    layer.active = layer.active_render = True

@@ -15,6 +15,9 @@ ONE_COPY = 1.05
 
 def repeats(material: Any, coordinates: Coordinates) -> bool | None:
     """None if that cannot be told: the coordinates are not scaled up, and no mesh has the UVs."""
+    while coordinates.basis.behind:
+        # A node that is not understood is taken to bend the coordinates, not to scale them.
+        coordinates = coordinates.basis.behind.then(coordinates.matrix)
     linear = np.array(coordinates.rows)[:2, :3]
     scale = np.linalg.norm(linear, axis=0)
     if coordinates.basis.kind == "Generated":

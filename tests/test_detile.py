@@ -226,13 +226,20 @@ def test_a_map_that_must_stay_holds_back_the_others_of_its_set(bpy, plane, photo
         bpy.ops.tilewright.detile(tiles=2)
 
 
-@pytest.mark.parametrize("case", ["edit mode", "generated", "parked island", "no mesh", "ground"])
+@pytest.mark.parametrize(
+    "case", ["edit mode", "turned", "generated", "parked island", "no mesh", "ground"]
+)
 def test_a_prop_is_told_from_a_ground(bpy, photo, case):
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=2)
     target, material = bpy.context.object, image_material(photo)
     target.active_material = None if case == "no mesh" else material
     if case == "edit mode":
         bpy.ops.object.mode_set(mode="EDIT")
+    if case == "turned":
+        turn = add_node(
+            material.node_tree, "VectorRotate", {0: node_of(material, "MAPPING").outputs[0]}
+        )
+        material.node_tree.links.new(turn.outputs[0], node_of(material, "TEX_IMAGE").inputs[0])
     if case == "generated":
         generated = node_of(material, "TEX_COORD").outputs["Generated"]
         material.node_tree.links.new(generated, node_of(material, "MAPPING").inputs[0])
@@ -351,6 +358,13 @@ def test_a_box_projection_keeps_its_size_and_direction_on_every_side(bpy, tmp_pa
     group.save(tmp_path)
     tile = group.tile_set.atlas.tile_pixels(read_channels(tmp_path / "atlas_color.png"), 0)
     tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(2, 2))
+    assert "Tilewright Export" in bpy.context.object.data.uv_layers
+    assert errors(tiled, render())[0] < 1
+    baked, bpy.context.object.active_material = bpy.context.object.active_material, material
+    bpy.data.batch_remove(
+        [baked, *(each.image for each in baked.node_tree.nodes if each.type == "TEX_IMAGE")]
+    )
     bpy.ops.tilewright.restore()
     assert data_names() == names
     assert errors(before, render())[0] == 0

@@ -16,7 +16,7 @@ from rendering import (
     node_of,
     render,
 )
-from samples import bake, make, save_set, stones
+from samples import bake, make, save, save_set, stones
 
 import tilewright
 from tilewright.engine.files.read import read_channels
@@ -67,9 +67,13 @@ def test_baking_keeps_a_turned_and_moved_mapping(bpy, plane, image):
     assert errors(tiled, render())[0] < 0.5
 
 
-@pytest.mark.parametrize("case", ["object", "second uvs", "value", "sheared", "varied", "tinted"])
+@pytest.mark.parametrize(
+    "case", ["object", "second uvs", "value", "sheared", "varied", "tinted", "tuned", "masked"]
+)
 def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, case):
-    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=16, vary_objects=case == "varied")
+    bpy.ops.tilewright.generate(
+        filepath=str(pebble_set), tiles=16, depth=0, vary_objects=case == "varied"
+    )
     material = plane.active_material
     tree, mapping = material.node_tree, node_of(material, "MAPPING")
     shader = node_of(material, "BSDF_PRINCIPLED")
@@ -88,6 +92,14 @@ def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, cas
             mapping.inputs[1:], ((0.6, 0, 0), (0, 0, 0.4), (1, 1.4, 1)), strict=True
         ):
             socket.default_value = value
+    if case == "tuned":
+        node_of(material, "NORMAL_MAP").inputs["Strength"].default_value = 4
+        tree.links.remove(shader.inputs["Base Color"].links[0])
+    if case == "masked":
+        tree.links.new(node_of(material, "TEX_COORD").outputs["Object"], mapping.inputs[0])
+        mapping.inputs["Location"].default_value = (1, 1, 0)
+        mask = add_node(tree, "TexChecker", {0: node_of(material, "TEX_COORD").outputs["UV"]})
+        tree.links.new(mask.outputs[1], shader.inputs["Metallic"])
     if case == "tinted":
         tint = add_node(
             tree, "HueSaturation", {"Hue": 0.2, "Color": tile_node_of(material).outputs["Color"]}
@@ -116,6 +128,19 @@ def test_baking_a_detiled_material_keeps_its_wiring(bpy, plane, photo):
     bpy.ops.tilewright.bake_for_export(cells=(8, 8))
     assert not tile_node_of(plane.active_material)
     assert errors(tiled, render())[0] < 0.5
+
+
+def test_baking_a_detiled_cut_out_keeps_its_brightness(bpy, plane, tmp_path):
+    rgba = save(tmp_path / "leaves.png", np.dstack([stones()["color"], stones()["roughness"] // 2]))
+    material = plane.active_material = image_material(rgba, (2, 2))
+    texture, shader = node_of(material, "TEX_IMAGE"), node_of(material, "BSDF_PRINCIPLED")
+    material.node_tree.links.new(texture.outputs["Alpha"], shader.inputs["Alpha"])
+    texture.interpolation = "Closest"
+    bpy.ops.tilewright.detile(tiles=16)
+    add_sun(60)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(8, 8))
+    assert errors(tiled, render())[0] < 1.5
 
 
 def test_baking_a_projection_spares_other_slots_and_other_objects(bpy, image, photo):

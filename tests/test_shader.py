@@ -18,6 +18,7 @@ from tilewright.material.images import new_image
 from tilewright.material.nodes.layout import estimated_height
 from tilewright.material.nodes.surface import apply_relief, new_material, wire_plain
 from tilewright.material.origin import Origin
+from tilewright.material.properties import current_setup
 from tilewright.material.stored import tile_node_of
 
 FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
@@ -155,3 +156,14 @@ def test_displacement_moves_the_surface(bpy, pebble_set, engine):
     # Seen edge on, a flat plane covers nothing.
     look((0, -3, 0), (np.pi / 2, 0, 0))
     assert (render(engine, 64, samples=1).max(2) > 10).mean() > 0.05
+
+
+@pytest.mark.parametrize("mapping", ["uv", "box"])
+def test_height_acts_as_bump_beside_a_normal_map(bpy, plane, pebble_set, mapping):
+    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=2, mapping=mapping, depth=0)
+    add_sun(30)
+    flat = render()
+    current_setup(bpy.context).relief = "displacement"
+    assert errors(flat, render())[0] < 0.5
+    current_setup(bpy.context).relief, current_setup(bpy.context).depth = "bump", 0.03
+    assert errors(flat, render())[0] > 2

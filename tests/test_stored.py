@@ -34,6 +34,9 @@ def test_a_blend_can_be_edited_and_restored(bpy, stored, tmp_path):
     index, painted = TileGroup(tile_node_of(target.active_material).node_tree).read_index()
     assert (index.max(), index[painted].tolist()) == (17, [3])
 
+    setup.mapping = "box"
+    assert node_of(target.active_material, "BSDF_PRINCIPLED").inputs["Normal"].is_linked
+
     target = bpy.context.view_layer.objects.active = bpy.data.objects["De-tiled"]
     bpy.ops.tilewright.restore()
     assert node_of(target.active_material, "TEX_IMAGE").outputs["Color"].is_linked

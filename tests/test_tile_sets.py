@@ -72,6 +72,22 @@ def test_the_tiles_of_a_wall_differ(tmp_path, layout):
     assert np.median(differences) > 10
 
 
+def test_hiding_the_grid_does_not_drain_a_shared_border(tmp_path):
+    source = save(tmp_path / "stones.png", stones(512)["color"])
+    hidden, plain = (
+        np.asarray(
+            picture(plane_of(source, tmp_path / str(on), tiles=4, even_grid=on)[1]).reduce(8)
+        )
+        for on in (True, False)
+    )
+    assert hidden.std((0, 1)).mean() > 0.93 * plain.std((0, 1)).mean()
+
+
+def test_tiles_that_cannot_differ_are_reported(tmp_path, photo):
+    made = make(photo, tmp_path / "set", tiles=8, tile_size=240)
+    assert any("really differ" in each for each in made["warnings"])
+
+
 def test_the_blurred_part_of_a_photograph_is_not_used(tmp_path):
     sharp, soft = noise(400, 400, sigma=0.8), 0.5 + 0.4 * (noise(400, 400, sigma=5) - 0.5)
     source = as_bytes(np.where(np.arange(400)[:, None, None] < 150, soft, sharp))

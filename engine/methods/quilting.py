@@ -19,6 +19,7 @@ from ..threads import parallel
 from .proposals import Proposer, patch_length
 
 OVERLAP_SHARE = 1 / 6
+WIDEST_SHARE = 0.36
 TOLERANCE = 0.1
 SHORTLIST = 4
 MEMORY = 2
@@ -50,6 +51,12 @@ def block_size(guide: Guide, pattern: Pattern, settings: GrowSettings) -> int:
     return block
 
 
+def overlap_width(guide: Guide, pattern: Pattern, block: int) -> int:
+    """A strip much thinner than a pattern's period could not tell where in it the block lies."""
+    shorter_period = guide.length(min(pattern.periods))
+    return round(max(OVERLAP_SHARE * block, min(0.5 * shorter_period, WIDEST_SHARE * block)))
+
+
 def feather_weights(block: int, overlap: int) -> Array:
     """Linear ramps along both axes. Those of overlapping blocks sum to one, at corners too."""
     rising = np.minimum((np.arange(block) + 0.5) / overlap, 1)
@@ -61,7 +68,7 @@ class _Quilt:
     def __init__(self, guide: Guide, pattern: Pattern, shape: Pair, settings: GrowSettings) -> None:
         self.guide, self.settings = guide, settings
         self.block = block = block_size(guide, pattern, settings)
-        self.overlap = overlap = round(OVERLAP_SHARE * block)
+        self.overlap = overlap = overlap_width(guide, pattern, block)
         self.step = block - overlap
         self.rows, self.columns = (max(math.ceil((n - overlap) / self.step), 1) for n in shape)
         self.piece = Piece(

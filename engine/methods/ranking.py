@@ -62,3 +62,19 @@ def rank_tiles(solution: Solution, selector: Selector) -> list[Tile]:
         )
         for code, weight, row in zip(solution.codes, weights, alike, strict=True)
     ]
+
+
+def sameness(solution: Solution) -> list[str]:
+    """A warning if the source had so few places to offer that most tiles repeat another."""
+    recipe, count = solution.recipe, len(solution.codes)
+    near = max(min(solution.geometry.tile) // 20, 1)
+    shifts = np.array([recipe.pieces[piece].pastes[-1].shift for piece in recipe.outputs])
+    codes = np.array(solution.codes)
+    same = (np.abs(shifts[:, None] - shifts).max(2) <= near) & (codes[:, None] == codes).all(2)
+    different = count - int(np.tril(same, -1).any(1).sum())
+    if 2 * different > count or count < 3:
+        return []
+    return [
+        f"Only {different} of the {count} tiles really differ, since few parts of the source fit. "
+        "Lower the tile size (--tile-size), or use a picture of a larger area."
+    ]

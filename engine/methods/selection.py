@@ -6,7 +6,7 @@ sharp as the source.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -82,7 +82,13 @@ class Candidate:
 
 class Selector:
     def __init__(
-        self, guide: Guide, settings: TileSetSettings, *, regular: bool, runs: int | None
+        self,
+        guide: Guide,
+        settings: TileSetSettings,
+        *,
+        regular: bool,
+        runs: int | None,
+        shared_border: bool,
     ) -> None:
         self.guide = guide
         self.matcher = Matcher(guide)
@@ -91,6 +97,9 @@ class Selector:
         """Whether patches must land on a lattice."""
         self._settings = settings
         self._priorities = REGULAR if self.lattice else IRREGULAR if runs is None else PLANKS
+        if shared_border:
+            # With nothing else to tell tiles apart, the same middle twice is a tile wasted.
+            self._priorities = replace(self._priorities, twin=self._priorities.twin + 0.8)
         self.usage = Usage(self.matcher, self._priorities, runs)
 
     def fill(self, slots: list[Slot], random: Random, stage: str) -> list[Paste]:

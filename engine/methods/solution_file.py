@@ -22,18 +22,17 @@ class Fingerprint:
     """The prepared source that the cuts were made for."""
 
     shape: Pair
-    seed: int | None
+    seed: int
     """The one with which it was grown, if it was."""
-    tones: list[int] | None
+    tones: list[int]
 
     @classmethod
     def of(cls, source: Source, seed: int) -> "Fingerprint":
         return cls(source.shape, seed, _tones(source))
 
     def matches(self, source: Source) -> bool:
-        return source.shape == self.shape and (
-            self.tones is None or np.abs(np.subtract(self.tones, _tones(source))).max() <= SAME_TONE
-        )
+        difference = np.abs(np.subtract(self.tones, _tones(source))).max()
+        return source.shape == self.shape and difference <= SAME_TONE
 
 
 def pack_solution(solution: Solution, source: Fingerprint, thumbnails: Array) -> bytes:
@@ -61,7 +60,7 @@ def unpack_solution(packed: bytes, codes: list[Code]) -> tuple[Solution, Fingerp
     )
     solution.cycles = tuple(extra["cycles"])
     shape = tuple(extra["source_shape"])
-    return solution, Fingerprint(shape, extra.get("source_seed"), extra.get("source_tones"))
+    return solution, Fingerprint(shape, extra["source_seed"], extra["source_tones"])
 
 
 def _tones(source: Source) -> list[int]:

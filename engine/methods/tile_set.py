@@ -39,6 +39,10 @@ class Solution:
     """How much of the mean tile is removed. See `tileset.render`."""
 
     @property
+    def shares_one_border(self) -> bool:
+        return len(self.borders.corners) == 1
+
+    @property
     def tile(self) -> Pair:
         """In source pixels."""
         return scaled(self.geometry.tile, self.recipe.scale)
@@ -64,8 +68,8 @@ def solve_tile_set(
     gutter = replace(plan, tile=scaled(size, guide.scale)).gutter
     margin = math.ceil(gutter / min(guide.scale))
     geometry = Geometry(size, margin, max(min(guide.length(plan.belt), min(size) // 2 - margin), 2))
-    selector = Selector(guide, settings, regular=regular, runs=runs)
     colours = colours_for(plan.tiles, runs) if plan.layout == "corner" else 1
+    selector = Selector(guide, settings, regular=regular, runs=runs, shared_border=colours == 1)
     if plan.layout == "free":
         assert template is not None
         borders = Borders([template])
@@ -140,7 +144,11 @@ def rederive(
     """Give some tiles new middles and add others, keeping clear of every patch used so far."""
     recipe = solution.recipe
     selector = Selector(
-        guide.at_scale(recipe.scale), settings, regular=solution.regular, runs=solution.runs
+        guide.at_scale(recipe.scale),
+        settings,
+        regular=solution.regular,
+        runs=solution.runs,
+        shared_border=solution.shares_one_border,
     )
     for number, piece in enumerate(recipe.pieces):
         patch = piece.pastes[-1]

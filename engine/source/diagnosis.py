@@ -17,7 +17,7 @@ FEW_FEATURES = 0.38
 """The share of all contrast that survives a blur of a twenty-fourth of the side."""
 
 
-def diagnose(source: Source) -> list[str]:
+def diagnose(source: Source, *, has_corners: bool) -> list[str]:
     grey = grey_view(source.lead, 256)
     if grey.std() < 0.004:
         return []
@@ -26,9 +26,10 @@ def diagnose(source: Source) -> list[str]:
         lambda sign: sign(grey), (_lines_converge, _grain_ratio, _broad_share)
     )
     if not all(source.wraps) and (converge or grain > GRAIN_RATIO):
+        verb = "Check" if has_corners else "Set"
         warnings.append(
             "The picture has strong perspective or uneven focus, so features will differ in size "
-            "or lean. Set the four perspective corners (--corners), or photograph it square on."
+            f"or lean. {verb} the four perspective corners (--corners), or photograph it square on."
         )
     if broad > FEW_FEATURES:
         warnings.append(

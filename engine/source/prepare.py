@@ -34,7 +34,7 @@ def prepare_source(request: SourceRequest, settings: Settings) -> Source:
     if settings.straighten:
         straighten(source)
     even_lighting(source, settings.even_lighting)
-    source.warnings += diagnose(source)
+    source.warnings += diagnose(source, has_corners=any(settings.corners))
     return source
 
 

@@ -11,7 +11,7 @@ from ..guide.guide import build_guide
 from ..guide.pattern import Pattern, find_pattern
 from ..limits import MAX_TILES
 from ..methods.plan import Plan, check_atlas, plan_tile_set
-from ..methods.ranking import rank_tiles
+from ..methods.ranking import rank_tiles, sameness
 from ..methods.solution_file import Fingerprint, pack_solution, unpack_solution
 from ..methods.tile_set import Solution, rederive, solve_tile_set
 from ..progress import report, span
@@ -55,10 +55,12 @@ def make_tile_set(source: dict[str, Any], settings: dict[str, Any], out: str) ->
         settings=asdict(chosen),
         automatic=_automatic(plan, pattern, solution.tile),
         notes=prepared.notes,
-        warnings=prepared.warnings,
+        warnings=prepared.warnings + sameness(solution),
     )
     if chosen.even_grid and plan.tiles >= 4:
-        solution.cycles = grid_cycles(solution.tile, pattern)
+        solution.cycles = grid_cycles(
+            solution.tile, pattern, shared_border=solution.shares_one_border
+        )
         weights = [tile.weight for tile in tile_set.tiles]
         shares = (weight / sum(weights) for weight in weights)
         solution.shares = dict(zip(solution.recipe.outputs, shares, strict=True))
@@ -85,8 +87,7 @@ def edit_tile_set(
         Path(recipe).read_bytes(), [t.corners for t in edited.tiles]
     )
     # The seed may have been changed since, to shuffle the tiles.
-    seed = settings.seed if cut_from.seed is None else cut_from.seed
-    prepared = _source_for(source, replace(settings, seed=seed))
+    prepared = _source_for(source, replace(settings, seed=cut_from.seed))
     if not cut_from.matches(prepared):
         raise InputError("The source has changed since the tiles were made. Regenerate them.")
     guide = build_guide(prepared, settings.distance)
@@ -98,7 +99,7 @@ def edit_tile_set(
             tiles[number] = replace(tiles[number], weight=old.weight, enabled=old.enabled)
     edited.tiles = tiles
     edited.atlas = AtlasLayout.packed(count, edited.atlas.tile, edited.atlas.gutter)
-    _write(Path(out), prepared, solution, edited, seed)
+    _write(Path(out), prepared, solution, edited, cut_from.seed)
 
 
 def _source_for(source: dict[str, Any], settings: TileSetSettings) -> Source:

@@ -14,18 +14,21 @@ from .atlas import AtlasLayout
 NEARLY_EXACT = 0.85
 
 
-def grid_cycles(tile: Pair, pattern: Pattern) -> Pair:
+def grid_cycles(tile: Pair, pattern: Pattern, *, shared_border: bool) -> Pair:
     """Up to how many cycles down and across a tile the shared shading is removed.
 
     Anything as fine as a feature stays, or one tile's stones would leave ghosts on the others. So
-    does the pattern of a regular texture, which all tiles are meant to share.
+    does the pattern of a regular texture, which all tiles are meant to share. Along a shared
+    border the mean tile is the texture itself, which must keep all but its broadest shading.
     """
     if not pattern.regular:
-        return (min(max(round(min(tile) / pattern.feature_size), 4), 14),) * 2
+        fine = min(max(round(min(tile) / pattern.feature_size), 4), 14)
+        return (2, 2) if shared_border else (fine, fine)
+    most = 2 if shared_border else 3
     if any(max(shifts.values(), default=0) > NEARLY_EXACT for shifts in pattern.repeats):
         return 0, 0
     down, across = (
-        min(round(tile[axis] / period) - 1, 3) if period else 3 * (pattern.runs != 1 - axis)
+        min(round(tile[axis] / period) - 1, most) if period else most * (pattern.runs != 1 - axis)
         for axis, period in enumerate(pattern.periods)
     )
     return max(down, 0), max(across, 0)

@@ -9,10 +9,7 @@ from .graph import Graph, Value, declare_sockets
 MARK = "tilewright_projection"
 UPRIGHT, AS_IMAGE_NODE = 1, 2
 """Its values. An Image Texture node's own box projection turns floors by a right angle."""
-_KINDS = {
-    UPRIGHT: ("Tilewright Box Projection", (0.0, 1.0, 0.0)),
-    AS_IMAGE_NODE: ("Tilewright Image Box", (1.0, 0.0, 0.0)),
-}
+FLOORS_UP = {UPRIGHT: (0.0, 1.0, 0.0), AS_IMAGE_NODE: (1.0, 0.0, 0.0)}
 # A face at exactly 45 degrees would flicker between two sides.
 PREFERENCE = (1.0, 1.002, 1.004)
 
@@ -21,7 +18,7 @@ def projection_group(kind: int = UPRIGHT) -> Any:
     for tree in bpy.data.node_groups:
         if tree.get(MARK) == kind and not tree.library:
             return tree
-    name, floors_up = _KINDS[kind]
+    name = "Tilewright Box Projection" if kind == UPRIGHT else "Tilewright Image Box"
     tree = bpy.data.node_groups.new(name, "ShaderNodeTree")
     tree[MARK] = kind
     vector = {"kind": "Vector", "hide_value": True}
@@ -41,7 +38,7 @@ def projection_group(kind: int = UPRIGHT) -> Any:
         axis = graph.mix(is_level, wall, (0.0, 0.0, 1.0), "VECTOR")
         facing = graph.math("NORMALIZE", axis * given["Normal"]).called("Facing")
     with graph.frame("That side's right and up"):
-        up = graph.mix(is_level, (0.0, 0.0, 1.0), floors_up, "VECTOR").called("Up")
+        up = graph.mix(is_level, (0.0, 0.0, 1.0), FLOORS_UP[kind], "VECTOR").called("Up")
         right = graph.math("CROSS_PRODUCT", up, facing).called("Right")
     with graph.frame("Measure along them"):
         along = [graph.math("DOT_PRODUCT", given["Position"], each) for each in (right, up)]

@@ -10,6 +10,8 @@ GIVES = "tilewright_gives"
 """On a helper: what its first output is, as "vector", "displacement" or a finished role."""
 TAKES = "tilewright_takes"
 """On a helper: the role that each input, by its identifier, receives."""
+_TUNABLE = ("NORMAL_MAP", "BUMP", "DISPLACEMENT", "MIX")
+"""Helpers that occur once, and keep a value such as a Strength that the artist has set."""
 
 
 class Splice:
@@ -31,7 +33,17 @@ class Splice:
                     self._fed.append((giver[GIVES], link.to_socket))
                 else:
                     borrowed.add(giver.name)
-        for node in [each for each in tree.nodes if each.get(OURS)]:
+        helpers = [each for each in tree.nodes if each.get(OURS)]
+        self._values = {
+            node.type: {
+                each.identifier: each.default_value
+                for each in node.inputs
+                if each.type == "VALUE" and not each.is_linked
+            }
+            for node in helpers
+            if node.type in _TUNABLE
+        }
+        for node in helpers:
             # A Texture Coordinate node, say, that the artist has put to another use is now theirs.
             if node.name in borrowed and not node.inputs:
                 del node[OURS]
@@ -49,6 +61,9 @@ class Splice:
         new = [node for node in self.tree.nodes if node.name not in self._kept]
         for node in new:
             node[OURS] = True
+            values = self._values.get(node.type, {})
+            for each in (each for each in node.inputs if each.identifier in values):
+                each.default_value = values[each.identifier]
         for role, value in taken.items():
             for link in (each for each in value.socket.links if each.to_node in new):
                 roles = dict(link.to_node.get(TAKES, {}))

@@ -15,6 +15,7 @@ from .tiles import output_name
 MAPPING = "tilewright_mapping"
 """On the tile node of a material that we wired: the mapping that it has."""
 DEPTH_NODE = "Tilewright Displacement"
+BUMP_NODE = "Tilewright Bump"
 PROJECTION_NODE = "Tilewright Projection"
 GROUP_INPUTS = {
     "scale": "Scale",
@@ -41,7 +42,9 @@ def new_material(name: str) -> Any:
     return material
 
 
-def wire_tiles(material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings) -> None:
+def wire_tiles(
+    material: Any, group: Any, tile_set: TileSet, settings: MaterialSettings, *, new_maps: bool
+) -> None:
     """Connect a tile group's node. `settings.mapping` must not be "auto"."""
     splice, graph = Splice(material.node_tree), Graph(material.node_tree)
     with graph.frame("Coordinates"):
@@ -51,7 +54,7 @@ def wire_tiles(material: Any, group: Any, tile_set: TileSet, settings: MaterialS
         splice.reconnect({"vector": vector})
         tiles = _feed_unlinked(graph.adopt(group), {"Vector": vector})
     maps = {role: tiles[output_name(role)] for role in tile_set.maps}
-    wire_maps(graph, maps, splice, vector=vector, axes=axes)
+    wire_maps(graph, maps, splice, vector=vector, axes=axes, new_maps=new_maps)
     group[MAPPING] = settings.mapping
     apply_settings(material, group, tile_set, settings, ("real_width", "depth"))
 
@@ -59,7 +62,9 @@ def wire_tiles(material: Any, group: Any, tile_set: TileSet, settings: MaterialS
 def wire_plain(material: Any, images: dict[str, Any], scale: tuple[float, float]) -> None:
     """Connect one image for each role, repeating `scale` times in a UV unit."""
     splice, graph = Splice(material.node_tree), Graph(material.node_tree)
-    wire_maps(graph, sample_images(graph, images, (1 / scale[0], 1 / scale[1])), splice)
+    wire_maps(
+        graph, sample_images(graph, images, (1 / scale[0], 1 / scale[1])), splice, new_maps=True
+    )
 
 
 def sample_images(
@@ -70,12 +75,13 @@ def sample_images(
     corner: tuple[float, ...] = (0, 0),
     *,
     vector: Value | None = None,
+    uv_map: str = "",
 ) -> dict[str, Value]:
     """Each role's value. Without a `vector`, in the form that the glTF and FBX exporters know."""
     if vector is None:
         with graph.frame("Coordinates"):
             placement = {"Location": (*corner, 0), "Rotation": (0, 0, turn), "Scale": (*size, 1)}
-            uvs = graph.node("TexCoord", "Coordinates")["UV"]
+            uvs = graph.node("UVMap", "Coordinates", uv_map=uv_map)[0]
             # FBX takes every Mapping node for this inverse kind.
             vector = graph.node("Mapping", "Mapping", {0: uvs} | placement, vector_type="TEXTURE")[
                 0
@@ -94,8 +100,13 @@ def wire_maps(
     *,
     vector: Value | None = None,
     axes: tuple[Value, Value] | None = None,
+    new_maps: bool = False,
+    bump: bool = True,
 ) -> None:
-    """Lead each role to the shader, and finish the graph."""
+    """Lead each role where it went before, or with `new_maps` also to free inputs of the shader.
+
+    Without `bump` the normal map feeds the shader directly, as exporters need it to.
+    """
     taken = maps | {
         role: Value(graph, each) for role, each in splice.feeders.items() if role in maps
     }
@@ -109,6 +120,10 @@ def wire_maps(
                 given["normal"] = projected_normal(graph, taken["normal"], *axes)
             elif "normal" in maps:
                 given["normal"] = graph.node("NormalMap", "Normal", {"Color": taken["normal"]})[0]
+            if "normal" in maps and "height" in maps and bump:
+                # A normal map would override the bump that the Displacement output gives.
+                both = {"Height": taken["height"], "Normal": given["normal"]}
+                given["normal"] = graph.node("Bump", "Bump", both, name=BUMP_NODE)[0]
             if "height" in maps:
                 height = {"Height": taken["height"]}
                 given["displacement"] = graph.node(
@@ -117,13 +132,16 @@ def wire_maps(
     splice.reconnect(given)
     shader, output = splice.keep(*_shader_nodes(graph.tree))
     with graph.frame("Shader"):
-        inputs = {SHADER_INPUTS[role]: given[role] for role in SHADER_INPUTS if role in given}
-        if "emission" in maps and shader.inputs["Emission Strength"].default_value == 0:
-            shader.inputs["Emission Strength"].default_value = 1
-        finishing = {"Surface": _feed_unlinked(graph.adopt(shader), inputs)[0]}
-        if "displacement" in given:
-            finishing["Displacement"] = given["displacement"]
-        _feed_unlinked(graph.adopt(output), finishing)
+        shading, finishing = graph.adopt(shader), graph.adopt(output)
+        if new_maps:
+            _feed_unlinked(
+                shading, {SHADER_INPUTS[r]: given[r] for r in SHADER_INPUTS if r in given}
+            )
+            _feed_unlinked(finishing, {"Surface": shading[0]})
+            if "displacement" in given:
+                _feed_unlinked(finishing, {"Displacement": given["displacement"]})
+            if "emission" in maps and shader.inputs["Emission Strength"].default_value == 0:
+                shader.inputs["Emission Strength"].default_value = 1
     graph.finish()
     splice.finish(taken, given)
 
@@ -144,7 +162,10 @@ def apply_settings(
 
 def apply_relief(material: Any, settings: MaterialSettings) -> None:
     if displacement := material.node_tree.nodes.get(DEPTH_NODE):
-        displacement.inputs["Scale"].default_value = settings.depth / _metres_in_a_unit()
+        displacement.inputs["Scale"].default_value = depth = settings.depth / _metres_in_a_unit()
+        if bump := material.node_tree.nodes.get(BUMP_NODE):
+            bump.inputs["Distance"].default_value = depth
+            bump.mute, displacement.mute = settings.relief != "bump", settings.relief == "bump"
         material.displacement_method = "BOTH" if settings.relief == "displacement" else "BUMP"
 
 

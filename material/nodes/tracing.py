@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from mathutils import Euler, Matrix, Vector
 
-from .projection import MARK, UPRIGHT
+from .projection import MARK
 
 Stack = tuple[Any, ...]
 """The group nodes through which a tree was entered, outermost first."""
@@ -27,6 +27,15 @@ class Basis:
     kind: str
     detail: Any = ""
     node: str = field(default="", compare=False)
+    behind: "Coordinates | None" = field(default=None, compare=False)
+    """For a node, the coordinates that it seems to work on."""
+
+
+class Projected(NamedTuple):
+    """The detail of a box projection."""
+
+    kind: int
+    position: "Coordinates"
 
 
 RENDER_UV = Basis("UV")
@@ -88,13 +97,15 @@ def trace(socket: Any, stack: Stack = (), depth: int = 0) -> Coordinates:
     if basis := _start(node, output):
         return Coordinates.of(basis)
     identity: Any = (tuple(each.name for each in stack), node.name)
+    inputs: tuple[Coordinates, ...] = ()
     if depth < DEEPEST:
         depth += node.type not in ("MAPPING", "VECT_MATH")
         inputs = tuple(trace(each, stack, depth) for each in node.inputs if each.enabled)
         if known := _arithmetic(node, output, inputs):
             return known
         identity = (node.bl_idname, node_options(node) or identity, inputs)
-    return Coordinates.of(Basis("Node", (identity, output.identifier), node.name))
+    behind = next((each for each in inputs if each.basis != CONSTANT), None)
+    return Coordinates.of(Basis("Node", (identity, output.identifier), node.name, behind))
 
 
 def _constant(value: Any) -> Coordinates:
@@ -140,12 +151,13 @@ def _arithmetic(node: Any, output: Any, inputs: tuple[Coordinates, ...]) -> Coor
     operation = getattr(node, "operation", "")
     if operation in ("ADD", "MULTIPLY") and inputs[0].basis == CONSTANT:
         inputs = inputs[::-1]
-    if node.type == "GROUP" and node.node_tree and node.node_tree.get(MARK) == UPRIGHT:
+    if node.type == "GROUP" and node.node_tree and MARK in node.node_tree:
         position, _, size = inputs
-        in_world = position.basis.kind == "Position"
         if size.constant is None or output.name != "Vector":
             return None
-        return Coordinates.of(Basis("Projection", in_world)).scaled(_inverses(size.constant))
+        return Coordinates.of(
+            Basis("Projection", Projected(node.node_tree[MARK], position))
+        ).scaled(_inverses(size.constant))
     values = [each.constant for each in inputs[1:]]
     if not values or any(each is None for each in values):
         return None

@@ -12,6 +12,7 @@ from ...engine.jobs.driving import Work
 from ..datablocks import find_again, new_data_removed, short
 from ..images import new_image
 from ..nodes.surface import MAPPING
+from ..nodes.tiles import output_name
 from ..picking import object_shift
 from ..plain import Baked, plain_copy
 from ..slots import assign_material
@@ -42,9 +43,12 @@ def bake_for_export(target: Any, cells: tuple[int, int]) -> Work[tuple[Any, list
             )
         with new_data_removed():
             name, baked = f"{short(target.active_material.name)} Baked", {}
-            for group, job in jobs.items():
-                tree = find_again(bpy.data.node_groups, group)
-                baked[tree] = _baked(TileGroup(tree), name, job.folder / "baked", job.result, cells)
+            for node in tile_nodes(target.active_material.node_tree):
+                if node.node_tree not in baked:
+                    job = jobs[node.node_tree.session_uid]
+                    baked[node.node_tree] = _baked(
+                        node, name, job.folder / "baked", job.result, cells
+                    )
             material, warnings = plain_copy(target, baked)
     assign_material(target, material)
     return material, warnings
@@ -57,14 +61,21 @@ def _state_of(target: Any) -> list[int]:
 
 
 def _baked(
-    group: TileGroup, name: str, folder: Path, files: dict[str, str], cells: tuple[int, int]
+    node: Any, name: str, folder: Path, files: dict[str, str], cells: tuple[int, int]
 ) -> Baked:
+    group = TileGroup(node.node_tree)
     tile_set, images = group.tile_set, {}
+    alphas = [
+        role
+        for role, n in tile_set.channels.items()
+        if n == 3 and node.outputs[output_name(role)].is_linked
+    ]
     for role, file in files.items():
         is_channel, atlas = role in tile_set.channels, tile_set.maps[role]
         encoding = "data" if is_channel else tile_set.encodings[atlas]
         images[role] = new_image(f"{name} {role}", file, encoding, (folder / file).read_bytes())
-        if not is_channel:
+        # With its alpha read from another image, Cycles would multiply a straight colour by it.
+        if not is_channel and not any(tile_set.maps.get(each) == atlas for each in alphas):
             images[role].alpha_mode = group.atlases[atlas].alpha_mode
     across, up = tile_set.cells_per_unit
     return Baked(images, (across / cells[0], up / cells[1]))
