@@ -319,3 +319,11 @@ def test_quality_on_real_photographs(tmp_path, corpus, name):
     assert figures["odd"] <= 2
     assert 0.95 <= figures["detail"] <= 1.1
     assert name.startswith("regular") or figures["repeat"] <= 0.2
+
+
+@pytest.mark.parametrize(
+    ("name", "period"), [("brick_red.jpg", [0, 34]), ("paving_setts.jpg", [88, 86])]
+)
+def test_a_chance_likeness_along_courses_is_no_period(tmp_path, corpus, name, period):
+    made = make(corpus / "photos" / "regular" / name, tmp_path / "set", tiles=2)
+    assert made["automatic"]["period"] == pytest.approx(period, abs=2)

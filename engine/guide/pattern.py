@@ -57,6 +57,13 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
             shifts = {round(at * ratio): height for at, height in _peaks(profiles[axis]).items()}
         repeats.append(shifts)
         periods.append(_fundamental(shifts))
+    for axis in (0, 1):
+        # Courses of bricks of any length look alike at a shift or two, without having a period.
+        in_courses = (
+            _is_rhythm(repeats[1 - axis], periods[1 - axis]) and not settings.period[1 - axis]
+        )
+        if in_courses and _is_chance(repeats[axis], len(profiles[axis]) * float(guide.scale[axis])):
+            periods[axis], repeats[axis] = 0, {}
     runs = None
     for axis in (0, 1):
         lasting = profiles[axis][2 : guide.shape[axis] // 2].min()
@@ -68,6 +75,13 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
 def _is_rhythm(shifts: dict[int, float], period: int) -> bool:
     """Whether a period is more than one chance likeness."""
     return bool(period) and (len(shifts) >= 5 or shifts[period] > 0.45)
+
+
+def _is_chance(shifts: dict[int, float], length: float) -> bool:
+    """Whether there are few good shifts, and the best does not recur although it has room to."""
+    twice = 2 * max(shifts, key=shifts.__getitem__, default=0)
+    recurs = any(abs(at - twice) < twice / 10 for at in shifts)
+    return len(shifts) <= 2 and twice < 0.8 * length and not recurs
 
 
 def order(features: Array) -> float:

@@ -64,7 +64,7 @@ def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, uni
         shared = matrix is not None or settings.template != "overlap" or settings.overlap > 0
         layout = "free" if shared or tiles < CORNER_FROM else "corner"
     side = min(tile)
-    belt = settings.belt or max(round(_belt_share(pattern) * side), 2)
+    belt = settings.belt or max(round(_belt_share(pattern, side) * side), 2)
     overlap = settings.overlap or max(round(0.2 * side), 3)
     for name, value, share in (("belt", belt, 0.4), ("overlap", overlap, 0.9)):
         if value > share * side:
@@ -75,9 +75,15 @@ def plan_tile_set(guide: Guide, pattern: Pattern, settings: TileSetSettings, uni
     return Plan(layout, tiles, tile, overlap, belt)
 
 
-def _belt_share(pattern: Pattern) -> float:
-    """Among bricks a cut needs room to reach the next joint. Along planks it has none to find."""
-    return 0.1 if pattern.runs is not None else 0.35 if pattern.regular else 0.22
+def _belt_share(pattern: Pattern, side: int) -> float:
+    """Among large bricks a cut needs room to reach the next joint. Along planks there is none.
+
+    More than that only widens what tiles share.
+    """
+    if pattern.runs is not None:
+        return 0.1
+    course = min((each for each in pattern.periods if each), default=0)
+    return min(max(0.75 * course / side, 0.22), 0.35)
 
 
 def check_atlas(tiles: int, tile: Pair) -> None:
