@@ -358,13 +358,6 @@ def test_a_box_projection_keeps_its_size_and_direction_on_every_side(bpy, tmp_pa
     group.save(tmp_path)
     tile = group.tile_set.atlas.tile_pixels(read_channels(tmp_path / "atlas_color.png"), 0)
     tiled = render()
-    bpy.ops.tilewright.bake_for_export(cells=(2, 2))
-    assert "Tilewright Export" in bpy.context.object.data.uv_layers
-    assert errors(tiled, render())[0] < 1
-    baked, bpy.context.object.active_material = bpy.context.object.active_material, material
-    bpy.data.batch_remove(
-        [baked, *(each.image for each in baked.node_tree.nodes if each.type == "TEX_IMAGE")]
-    )
     bpy.ops.tilewright.restore()
     assert data_names() == names
     assert errors(before, render())[0] == 0
@@ -373,4 +366,10 @@ def test_a_box_projection_keeps_its_size_and_direction_on_every_side(bpy, tmp_pa
         str(save(tmp_path / "moved.png", np.tile(tile[:32, :48], (6, 4, 1))))
     )
     assert before.std() > 20
+    assert errors(tiled, render())[0] < 1
+
+    bpy.ops.tilewright.detile(tiles=2)
+    tiled = render()
+    bpy.ops.tilewright.bake_for_export(cells=(2, 2))
+    assert "Tilewright Export" in bpy.context.object.data.uv_layers
     assert errors(tiled, render())[0] < 1
