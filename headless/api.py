@@ -57,7 +57,7 @@ def make(
         target = resolved(out)
         stale = files_of(target)
         # A set that was written into its own source's folder is no part of the source next time.
-        ours = {str(target / name) for name in stale}
+        ours = {str(target / name) for name in (*stale, "preview.png") if stale}
         request.files = [each for each in request.files if each.path not in ours] or request.files
         with (
             staged_folder(target, sources=request.paths, stale=stale) as folder,

@@ -186,6 +186,14 @@ def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):
     assert data_names() == names
 
 
+def test_exporting_over_a_made_set_spares_its_blend_file(bpy, plane, photo, tmp_path):
+    tilewright.make(photo, tmp_path, tiles=2)
+    content = (tmp_path / "material.blend").read_bytes()
+    bpy.ops.tilewright.import_tile_set(directory=str(tmp_path))
+    bpy.ops.tilewright.export_tile_set(directory=str(tmp_path))
+    assert (tmp_path / "material.blend").read_bytes() == content
+
+
 def test_the_texture_cache_of_cycles_changes_nothing(bpy, photo, tmp_path):
     if bpy.app.version < (5, 2):
         pytest.skip("Cycles gained its texture cache in 5.2")

@@ -40,4 +40,4 @@ def files_of(folder: Path) -> list[str]:
         tile_set = read_description(folder)
     except (InputError, OSError):
         return []
-    return [*tile_set.maps.values(), tile_set.index, "material.blend", "preview.png"]
+    return [*tile_set.maps.values(), tile_set.index]
