@@ -10,7 +10,7 @@ from .datablocks import drop_if_unused, short, unused_name
 from .nodes.layout import estimated_height
 from .nodes.projection import AS_IMAGE_NODE, projection_group
 from .nodes.tiles import output_name
-from .nodes.tracing import live_link, node_options
+from .nodes.tracing import live_link, names_of, node_options
 from .stored import SWAPPED, is_tile_group, tile_paths
 from .textures import Bundle, Texture
 from .tile_group import TileGroup
@@ -49,7 +49,7 @@ def restore(material: Any) -> None:
                 "be restored. Add an Image Texture node of that name."
             )
     groups = {node.node_tree for _, node in swapped}
-    places = [(tuple(each.name for each in stack), node.name) for stack, node in swapped]
+    places = [(names_of(stack), node.name) for stack, node in swapped]
     for path, name in places:
         # A duplicate of the material shares its groups, and must stay de-tiled.
         _swap_out(own_tree(material, path).nodes[name])

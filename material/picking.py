@@ -49,9 +49,8 @@ def cast(context: Any, origin: Any, direction: Any) -> Hit | None:
 
 def cell_at(hit: Hit) -> tuple[int, int]:
     """The column and row, counted from the texture's origin."""
-    stack, node = next(
-        each for each in tile_paths(hit.material.node_tree) if each[1] == hit.tile_node
-    )
+    node = hit.tile_node
+    stack = next(way for way, each in tile_paths(hit.material.node_tree) if each == node)
     coordinates = tile_coordinates(node, stack)
     if not is_followed(coordinates.basis):
         raise InputError(
@@ -74,7 +73,7 @@ def tile_coordinates(node: Any, stack: Stack) -> Coordinates:
     """A tile node's `Vector` times its `Scale`."""
     vector, scale = (trace(node.inputs[name], stack) for name in ("Vector", "Scale"))
     if scale.constant is None:
-        return Coordinates.of(Basis("Node", (vector, scale), scale.basis.node))
+        return Coordinates.of(Basis("Node", (vector, scale)))
     return vector.scaled([sum(scale.constant) / 3] * 3)
 
 

@@ -15,7 +15,7 @@ from .nodes.graph import Graph, Value
 from .nodes.splicing import GIVES, OURS, Splice
 from .nodes.surface import MAPPING, sample_images, wire_maps
 from .nodes.tiles import output_name
-from .nodes.tracing import RENDER_UV, Coordinates, live_link
+from .nodes.tracing import RENDER_UV, Coordinates, live_link, names_of
 from .picking import tile_coordinates
 from .places import is_followed, place_on, plainest, uv_layer
 from .stored import RECORD, SWAPPED, tile_paths
@@ -42,9 +42,7 @@ def plain_copy(target: Any, baked: dict[Any, Baked]) -> tuple[Any, list[str]]:
     material.use_fake_user = False
     material.asset_clear()
     uses = {
-        (tuple(each.name for each in stack), node.name): plainest(
-            tile_coordinates(node, stack), [target.data]
-        )
+        (names_of(stack), node.name): plainest(tile_coordinates(node, stack), [target.data])
         for stack, node in tile_paths(material.node_tree)
     }
     first, *others = set(uses.values())

@@ -8,7 +8,7 @@ import bpy
 
 from ..engine.source.roles import read_name, role_of
 from .nodes.surface import SHADER_INPUTS
-from .nodes.tracing import Coordinates, Stack, nodes_within, trace
+from .nodes.tracing import Coordinates, Stack, names_of, nodes_within, trace
 from .places import plainest
 from .slots import objects_using
 from .sources import file_name_of, problem_with
@@ -74,7 +74,7 @@ def survey(material: Any, *, force: bool) -> tuple[list[Bundle], list[str]]:
             reasons.append(left_alone(node.image.name, material.name, reason))
             continue
         shape = round(node.image.size[0] / node.image.size[1], 2)
-        path = tuple(each.name for each in stack)
+        path = names_of(stack)
         bundle = bundles.setdefault((mapping, shape, node.projection), Bundle(node.interpolation))
         bundle.textures.append(Texture(path, node.name, node.image.session_uid, _role(node)))
     return list(bundles.values()), reasons

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..filters import blur
-from ..threads import parallel
+from ..threads import together
 from .grey import grey_view
 from .lines import CLEAR, find_lines
 from .maps import Source
@@ -22,10 +22,13 @@ def diagnose(source: Source, *, has_corners: bool) -> list[str]:
     if grey.std() < 0.004:
         return []
     warnings = []
-    converge, grain, broad = parallel(
-        lambda sign: sign(grey), (_lines_converge, _grain_ratio, _broad_share)
+    leans, broad = together(
+        lambda: (
+            not all(source.wraps) and (_lines_converge(grey) or _grain_ratio(grey) > GRAIN_RATIO)
+        ),
+        lambda: _broad_share(grey),
     )
-    if not all(source.wraps) and (converge or grain > GRAIN_RATIO):
+    if leans:
         verb = "Check" if has_corners else "Set"
         warnings.append(
             "The picture has strong perspective or uneven focus, so features will differ in size "

@@ -26,7 +26,6 @@ class Basis:
 
     kind: str
     detail: Any = ""
-    node: str = field(default="", compare=False)
     behind: "Coordinates | None" = field(default=None, compare=False)
     """For a node, the coordinates that it seems to work on."""
 
@@ -71,6 +70,11 @@ class Coordinates:
         return self.then(Matrix.Diagonal((*factors, 1)))
 
 
+def names_of(stack: Stack) -> tuple[str, ...]:
+    """A stack in a form that outlasts jobs, and the copying of its groups."""
+    return tuple(each.name for each in stack)
+
+
 def live_link(socket: Any) -> Any:
     return next((each for each in socket.links if not each.is_muted), None)
 
@@ -96,7 +100,7 @@ def trace(socket: Any, stack: Stack = (), depth: int = 0) -> Coordinates:
         return _constant(output.default_value)
     if basis := _start(node, output):
         return Coordinates.of(basis)
-    identity: Any = (tuple(each.name for each in stack), node.name)
+    identity: Any = (names_of(stack), node.name)
     inputs: tuple[Coordinates, ...] = ()
     if depth < DEEPEST:
         depth += node.type not in ("MAPPING", "VECT_MATH")
@@ -105,7 +109,7 @@ def trace(socket: Any, stack: Stack = (), depth: int = 0) -> Coordinates:
             return known
         identity = (node.bl_idname, node_options(node) or identity, inputs)
     behind = next((each for each in inputs if each.basis != CONSTANT), None)
-    return Coordinates.of(Basis("Node", (identity, output.identifier), node.name, behind))
+    return Coordinates.of(Basis("Node", (identity, output.identifier), behind))
 
 
 def _constant(value: Any) -> Coordinates:
@@ -142,7 +146,7 @@ def _start(node: Any, output: Any) -> Basis | None:
         return Basis("UV", node.attribute_name)
     if node.type == "TEX_COORD":
         other = node.object if output.name == "Object" else None
-        return Basis(output.name, other.name if other else "", node.name)
+        return Basis(output.name, other.name if other else "")
     return Basis("Position") if (node.type, output.name) == ("NEW_GEOMETRY", "Position") else None
 
 
