@@ -5,10 +5,12 @@ compile a kernel at the same moment write the same entry.
 """
 
 import io
+import os
+import sys
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +18,8 @@ from typing import Any, TypeVar
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import register_jitable
+
+from .fingerprints import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,9 +60,24 @@ class _CheckedFiles(IndexDataCacheFile):
 
 
 def _compile_with_cache(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
-    """Do what `numba.njit(signature, cache=True)` does, with checked files."""
+    """Do what `numba.njit(signature, cache=True)` does, with checked files that are never stale.
+
+    numba looks only at the kernel's own file. The fingerprint is in the files' names, and not just
+    in the index, since a worker may be ended between writing the index and writing the code.
+    """
     cache = FunctionCache(function)
-    cache._cache_file.__class__ = _CheckedFiles
+    stamp = fingerprint(function, function.__module__, signature, OPTIONS, numba.__version__)
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+    python = "py{}{}".format(*sys.version_info)
+    current = f"{name}-{stamp}.{python}"
+    cache._cache_file = _CheckedFiles(cache.cache_path, current, stamp)
+    for path in Path(cache.cache_path).glob(f"{name}-*.{python}.*"):
+        with suppress(OSError):
+            if path.name.startswith(current):
+                # `jobs.cache` clears what has long been unused.
+                os.utime(path)
+            else:
+                path.unlink()
     compiled = numba.njit(**OPTIONS)(function)
     compiled._cache = cache
     compiled.compile(signature)
@@ -98,19 +117,25 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
     return lambda function: Kernel(function, signature)
 
 
+def _helper(function: Function, **options: Any) -> Function:
+    # Kept on the function, where the fingerprints of its callers find them.
+    vars(function)["options"] = options
+    return register_jitable(**options, **OPTIONS)(function)
+
+
 def inlined(function: Function) -> Function:
     """Let kernels call a small function that allocates nothing. Python can still call it.
 
     Counting references to its arrays at each call would take longer than its work.
     """
-    return register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
+    return _helper(function, forceinline=True, _nrt=False)
 
 
 def called(function: Function) -> Function:
     """Like `inlined`, for a function too long to be compiled anew at each of its calls."""
-    return register_jitable(_nrt=False, **OPTIONS)(function)
+    return _helper(function, _nrt=False)
 
 
 def subroutine(function: Function) -> Function:
     """Let kernels call a function that allocates."""
-    return register_jitable(**OPTIONS)(function)
+    return _helper(function)

@@ -3,12 +3,16 @@
 import os
 import sys
 import tempfile
+import time
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from ..paths import check_writable
 
 ENGINE = Path(__file__).resolve().parent.parent
+KEPT_UNUSED = 60 * 24 * 3600
+"""Seconds. Another Blender may share the cache, and should find its kernels after a holiday."""
 
 
 def kernel_cache(preferred: str = "") -> Path | None:
@@ -40,6 +44,20 @@ def kernel_cache(preferred: str = "") -> Path | None:
 
 
 def ready_marker(cache: Path) -> Path:
-    """A file that exists once this copy of the engine has been compiled for this Python."""
-    identity = f"{ENGINE} {(ENGINE / 'kernels.py').stat().st_mtime} {sys.version}"
-    return cache / f"ready-{zlib.crc32(identity.encode(errors='replace')):08x}"
+    """A file that exists once this state of the engine has been compiled for this Python."""
+    changed = max(path.stat().st_mtime_ns for path in ENGINE.rglob("*.py"))
+    copy = zlib.crc32(f"{ENGINE} {sys.version}".encode(errors="replace"))
+    return cache / f"ready-{copy:08x}-{changed:x}"
+
+
+def mark_ready(cache: Path) -> None:
+    """Record that every kernel is compiled, and clear what no copy of the engine still uses."""
+    marker = ready_marker(cache)
+    marker.touch()
+    earlier = set(cache.glob(f"{marker.name.rpartition('-')[0]}*")) - {marker}
+    for path in (*cache.glob("ready-*"), *cache.glob("*/*.nb[ic]*")):
+        with suppress(OSError):
+            if path in earlier or path.stat().st_mtime < time.time() - KEPT_UNUSED:
+                path.unlink()
+                # This fails unless it was the folder's last file.
+                path.parent.rmdir()

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 from ..errors import TilewrightError, describe_os_error
 from ..progress import listening
-from .cache import ready_marker
+from .cache import mark_ready
 
 EVENTS = "events.jsonl"
 
@@ -81,7 +81,7 @@ def _compile_kernels() -> None:
         kernel.compile()
     if cache := os.environ.get("NUMBA_CACHE_DIR"):
         with suppress(OSError):
-            ready_marker(Path(cache)).touch()
+            mark_ready(Path(cache))
 
 
 def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:

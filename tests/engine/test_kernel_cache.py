@@ -1,0 +1,119 @@
+"""Cached machine code follows every change that reaches a kernel, and no other."""
+
+import importlib
+import os
+import subprocess
+import sys
+
+import numba
+import pytest
+from checkout import ROOT
+
+from tilewright.engine import kernels
+from tilewright.engine.jobs import cache
+
+FILES = {
+    "far": "import numpy as np\nOFFSET = 100\nTABLE = np.array([1000, 0])\nUNUSED = 1\n",
+    "near": """
+from tilewright.engine.kernels import inlined
+import far
+FACTOR = 2
+
+@inlined
+def inner(number, more=10):
+    return number + far.OFFSET + more
+
+@inlined
+def outer(number):
+    return inner(FACTOR * number) + 0
+""",
+    "top": """
+from far import TABLE
+from near import outer
+
+def total(number):
+    return outer(number) + TABLE[0]
+""",
+}
+
+
+@pytest.fixture
+def run_with(tmp_path, monkeypatch):
+    """Gives the kernel's result after an edit, and whether it came from the cache."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(kernels, "KERNELS", [])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run(old="", new=""):
+        for name, text in FILES.items():
+            (tmp_path / f"{name}.py").write_text(text.replace(old, new))
+        importlib.invalidate_caches()
+        try:
+            compiled = kernels.Kernel(importlib.import_module("top").total, "i8(i8)").compile()
+        finally:
+            for name in FILES:
+                sys.modules.pop(name, None)
+        return compiled(1), bool(compiled.stats.cache_hits)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "result"),
+    [
+        ("+ 0", "+ 5", 1117),
+        ("number + far", "-number + far", 1108),
+        ("FACTOR = 2", "FACTOR = 3", 1113),
+        ("OFFSET = 100", "OFFSET = 200", 1212),
+        ("more=10", "more=20", 1122),
+        ("[1000,", "[2000,", 2112),
+        ("TABLE[0]", "TABLE[1]", 112),
+    ],
+)
+def test_a_change_that_reaches_a_kernel_replaces_its_code(run_with, tmp_path, old, new, result):
+    assert run_with() == (1112, False)
+    assert run_with(old, new) == (result, False)
+    assert sorted(path.suffix for path in tmp_path.glob("cache/*/*")) == [".nbc", ".nbi"]
+
+
+def test_other_changes_compile_nothing(run_with):
+    run_with()
+    assert run_with("UNUSED = 1", "UNUSED = 2") == (1112, True)
+    assert run_with("\nfrom ", "\n# A remark.\nfrom ") == (1112, True)
+
+
+def test_every_kernel_has_a_fingerprint_that_is_the_same_in_each_process():
+    script = (
+        "import checkout, tilewright.engine.tasks; from tilewright.engine.kernels import *;"
+        "print(*(fingerprint(each.__wrapped__) for each in KERNELS))"
+    )
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", script],
+            cwd=ROOT / "tools",
+            env=os.environ | {"PYTHONHASHSEED": seed},
+        ).split()
+        for seed in "12"
+    )
+    assert first == second
+    assert len(set(first)) > 30
+
+
+def test_an_update_is_not_ready_until_compiled_and_leaves_nothing_behind(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "ENGINE", tmp_path / "engine")
+    folder = tmp_path / "kernels"
+    helper = tmp_path / "engine" / "cuts" / "helper.py"
+    used, unused = folder / "a" / "a.nbi", folder / "b" / "b.1.nbc"
+    for path in (helper, used, unused):
+        path.parent.mkdir(parents=True)
+        path.touch()
+    for path in (helper, unused):
+        os.utime(path, (1e9, 1e9))
+    cache.mark_ready(folder)
+    assert cache.ready_marker(folder).exists()
+    helper.touch()
+    assert not cache.ready_marker(folder).exists()
+    cache.mark_ready(folder)
+    assert set(folder.rglob("*")) == {cache.ready_marker(folder), used, used.parent}
