@@ -69,8 +69,21 @@ def download_wheels(name: str, folder: Path) -> list[Path]:
             # Another build may have finished the same download first.
             with suppress(OSError):
                 Path(scratch, "wheels").rename(kept)
-    shutil.copytree(kept, folder)
+    folder.mkdir()
+    for wheel in kept.iterdir():
+        shutil.copy(wheel, folder / name_in_zip(wheel.name, pythons))
     return sorted(folder.iterdir())
+
+
+def name_in_zip(wheel: str, pythons: tuple[str, ...]) -> str:
+    """Return a file name under which Blender 4.2.0 takes the wheel only if it is for its Python.
+
+    That Blender ignores the Python tag, and of a package's wheels takes the one whose name sorts
+    last. A build tag starts with a digit, so it puts a later Python's wheel before "cp311".
+    """
+    package, version, *_, python, abi, platform = wheel.split("-")
+    is_for_later = python in {f"cp{each.replace('.', '')}" for each in pythons[1:]}
+    return "-".join((package, version, *["0"] * is_for_later, python, abi, platform))
 
 
 def blender_extension_tool() -> list[str]:

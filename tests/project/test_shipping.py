@@ -57,9 +57,10 @@ def archive(tmp_path_factory):
 
 def test_the_zip_has_wheels_for_both_pythons_and_no_numpy(archive):
     names = zipfile.ZipFile(archive).namelist()
-    wheels = {
-        tuple(Path(name).name.lower().split("-")[:3:2]) for name in names if name.endswith(".whl")
-    }
+    parts = [Path(name).name.lower().split("-") for name in sorted(names) if name.endswith(".whl")]
+    wheels = {(each[0], each[-3]) for each in parts}
+    # Of a package's wheels, Blender 4.2.0 installs the last by name.
+    assert set({each[0]: each[-3] for each in parts}.values()) == {"cp311"}
     assert wheels == {
         (name, tag)
         for name in ("numba", "llvmlite", "pillow", "openexr", "isal")
