@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from ..errors import InputError
+from ..naming.metadata import LARGEST_FILE, TrueSize, find_size
 from .grouping import is_source_name
 from .zip_names import typed_names
 
@@ -60,6 +61,22 @@ def unpack(archive: Path, members: list[str], folder: Path, limit: int) -> dict[
             with opened.open(by_name[member]) as packed, path.open("wb") as file:
                 shutil.copyfileobj(packed, file)
     return paths
+
+
+def true_size_in(archive: Path, maps: list[str]) -> TrueSize | None:
+    """Return the size that a zip states for these of its members, if any."""
+    with suppress(InputError, OSError), _opened(archive) as opened:
+        members = {member_path(name): each for name, each in _members(opened, archive).items()}
+
+        def read(path: PurePosixPath) -> bytes:
+            return opened.read(members[path]) if members[path].file_size <= LARGEST_FILE else b""
+
+        return find_size(
+            [member_path(name) for name in maps],
+            lambda folder: [path.name for path in members if path.parent == folder],
+            read,
+        )
+    return None
 
 
 def member_path(name: str) -> PurePosixPath:
