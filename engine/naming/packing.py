@@ -123,6 +123,12 @@ PACKINGS = {
         f"{_pairs(_NORMAL, _GLOSS)} DDNA",
         "CryEngine",
     ),
+    "terrain_mask": Packing(
+        "Unity Terrain Mask",
+        "metallic,ao,height,gloss",
+        f"TerrainMask MAHS MOHS {_pairs(_pairs(_pairs(_METAL, _AO), 'Height'), _GLOSS)}",
+        "Unity's terrains",
+    ),
 }
 
 SMOOTHNESS_IN_ALPHA = {"metallic": "metallic_smoothness", "specular": "specular_smoothness"}

@@ -79,7 +79,7 @@ LETTERS = {
 _KIND_OF_LETTER = {word: kind for kind, words in LETTERS.items() for word in words.lower().split()}
 _CODE = re.compile(r"[a-z]|[acdehmnorsg]{2,4}|packed|pack|masks|combined|channels|detail|data|pbr")
 """An ending that marks a map of some sort, as opposed to another picture."""
-_EVERYDAY = ("metal", "rough")
+_EVERYDAY = ("metal", "rough", "terrain")
 """Words that more often end a set's name than begin a kind, as in rusty_metal_rough."""
 _MOST_WORDS = 4
 _KIND_OF_WORD = {word: kind for kind, words in _WORDS.items() for word in words.split()}
@@ -192,8 +192,12 @@ def read_together(names: Sequence[str]) -> list[ParsedName]:
             return name
         # A may stand for albedo, alpha or AO. Only a set without colour leaves no doubt.
         has_color = any(role_of(each.kind) == "color" for each in families[found.base])
-        is_albedo = _ending(found) == "a" and not has_color
-        return replace(found, kind="color") if is_albedo else found
+        # B is base colour at Fab, and bump beside another colour map.
+        has_albedo = has_color or any(_ending(each) == "a" for each in families[found.base])
+        kinds = {"a": UNPLACED if has_color else "color", "b": "height" if has_albedo else "color"}
+        if kind := kinds.get(_ending(found)):
+            return replace(found, kind=kind, second_choice=True)
+        return found
 
     return [each if each.kind or not each.others else by_letter(each) for each in parsed]
 
@@ -206,7 +210,9 @@ def _letters_are_roles(family: list[ParsedName]) -> bool:
     """Whether these are maps of one set, and not a series such as wall_a, wall_b, wall_c."""
     endings = {_ending(each) for each in family}
     roles = {role_of(each.kind) or "color" for each in family} - {"ignore", UNPLACED}
-    roles |= {"color"} if "a" in endings else set()
+    # In a series, A comes with B.
+    has_base_color = "b" in endings and "a" not in endings and bool(roles - {"color"})
+    roles |= {"color"} if "a" in endings or has_base_color else set()
     if {"a", "b", "c"} <= endings or not roles & {"color", "normal"}:
         return False
     # E follows D in any series, and N, S and E are also points of the compass.

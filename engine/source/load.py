@@ -1,5 +1,6 @@
 """Reading a request's files into maps of one size and one convention."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..errors import InputError
 from ..files.read import read_header, read_image
 from ..filters import fill_holes, resize
 from ..limits import MAX_SOURCE_SIDE, check_source_size
-from ..naming.choose import choose_files
+from ..naming.choose import Choice, choose_files
 from ..naming.neighbours import left_out
 from ..naming.packing import channels_of
 from ..naming.request import FileRequest, SourceRequest
@@ -17,8 +18,10 @@ from ..naming.roles import UNPLACED, role_of
 from ..naming.sets import assign_kinds
 from ..threads import parallel
 from . import normals
-from .channels import HOW_TO_STATE, Picture, add_maps, channel_spread
 from .maps import Map, Source, with_alpha_fourth
+from .meaning.channels import HOW_TO_STATE, Picture, add_maps
+from .meaning.content import as_their_content
+from .meaning.evidence import channel_spread, is_normal_map
 
 REPAIRABLE = 0.05
 """The largest share of NaN or infinite pixels that is filled in. More would invent texture; less
@@ -38,6 +41,9 @@ def load_source(request: SourceRequest) -> Source:
     else:
         chosen, notes = choose_files(request.files)
         files = [(each.file, each.kind) for each in chosen.values()]
+        if bump := _bump_with_normals(request, chosen):
+            files.append((bump, "height"))
+            notes = [each for each in notes if not each.startswith(f"Passed over {bump.name}:")]
     for file, _ in files:
         header = read_header(Path(file.path), file.name)
         # A constant map may be tiny beside proper ones.
@@ -62,8 +68,14 @@ def load_source(request: SourceRequest) -> Source:
             if len(pictures) > 1:
                 source.notes.append(f"Using {picture.file.name} as {', '.join(added.roles)}.")
     else:
-        add_maps(source, pictures)
-        source.warnings += _unplaced(request)
+        names = [file.name for file in request.files]
+        kinds = assign_kinds(names, [file.kind for file in request.files])
+        add_maps(source, as_their_content(source, pictures), has_gloss="gloss" in kinds)
+        source.warnings += [
+            f"Did not use {name}: its name does not tell what it holds. {HOW_TO_STATE}"
+            for name, kind in zip(names, kinds, strict=True)
+            if kind == UNPLACED
+        ]
         if not source.maps:
             raise InputError(" ".join(source.warnings))
         _bleed_color(source)
@@ -75,6 +87,18 @@ def load_source(request: SourceRequest) -> Source:
     if request.mask:
         source.never = _read_mask(request.mask, shape)
     return source
+
+
+def _bump_with_normals(request: SourceRequest, chosen: dict[str, Choice]) -> FileRequest | None:
+    """The file that lost to the height map, if it is really the normal map that the set lacks."""
+    if "normal" in chosen or "height" not in chosen:
+        return None
+    with suppress(InputError):
+        others = [file for file in request.files if file is not chosen["height"].file]
+        bump = choose_files(others)[0].get("height")
+        if bump and bump.parsed.second_choice and not bump.file.kind:
+            return bump.file if is_normal_map(_read_finite(request, bump.file, "")[0]) else None
+    return None
 
 
 def _declares_color(request: SourceRequest, file: FileRequest, kind: str) -> bool:
@@ -153,17 +177,6 @@ def _verbatim_map(source: Source, picture: Picture) -> Map:
         is_the_alpha = name == "color" and not source.map_for("alpha")
         result.roles["alpha" if is_the_alpha else f"{name}_alpha"] = 3
     return result
-
-
-def _unplaced(request: SourceRequest) -> list[str]:
-    """A warning for each map of the set whose name does not tell what it holds."""
-    names = [file.name for file in request.files]
-    kinds = assign_kinds(names, [file.kind for file in request.files])
-    return [
-        f"Did not use {name}: its name does not tell what it holds. {HOW_TO_STATE}"
-        for name, kind in zip(names, kinds, strict=True)
-        if kind == UNPLACED
-    ]
 
 
 def _bleed_color(source: Source) -> None:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, to_unit, white_of
-from ..naming.packing import CHANNELS, PLANES, SMOOTHNESS_IN_ALPHA, UNUSED, channels_of
-from ..naming.request import FileRequest
-from ..naming.roles import ROLES, read_name, role_of, roles_in
-from . import normals
-from .maps import Map, Source, with_alpha_fourth
+from ...arrays import Array, to_unit, white_of
+from ...naming.packing import CHANNELS, SMOOTHNESS_IN_ALPHA, UNUSED, channels_of
+from ...naming.request import FileRequest
+from ...naming.roles import ROLES, role_of, roles_in
+from .. import normals
+from ..maps import Map, Source, with_alpha_fourth
+from . import evidence
+from .specular import convert_specular
 
 HOW_TO_STATE = (
     "Say what its channels hold: under Maps in the panel, with --role (such as --role "
@@ -20,8 +22,7 @@ SHARED_ATLAS = ("ao", "roughness", "metallic")
 """Roles that stay in one image, in this order, if they came in one. It saves two lookups."""
 DIRECTX_NAME = re.compile(r"^T_.*_N\b|_ddna?\b|_nh\b", re.IGNORECASE)
 """Unreal's, CryEngine's and Unvanquished's names for normal maps, whose green points down."""
-GREY_WITHIN = 0.08
-"""The mean spread of a grey map's channels. Lower refuses tinted maps; higher takes packed ones."""
+CONVENTIONS = {"normal_gl": "OpenGL", "normal_dx": "DirectX"}
 OPAQUE_FROM, LEAST_OPAQUE = 0.98, 0.02
 """A cut-out is this opaque in at least this share of its pixels. A height map hardly ever is."""
 
@@ -51,9 +52,11 @@ class Picture:
         return self.pixels[..., :1].repeat(3, 2)
 
 
-def add_maps(source: Source, pictures: list[Picture]) -> None:
-    """Add the maps that the pictures hold, with a note on each and a warning for each doubt."""
-    pictures = [each for each in pictures if _fits_its_name(source, each)]
+def add_maps(source: Source, pictures: list[Picture], *, has_gloss: bool) -> None:
+    """Add the maps that the pictures hold, with a note on each and a warning for each doubt.
+
+    `has_gloss` says that the set has a gloss map, even if it was passed over.
+    """
     if not any("roughness" in roles_in(each.kind) for each in pictures):
         pictures = [_with_smoothness(source, each) for each in pictures]
     # What the user stated wins, and then a separate map over a packed one.
@@ -69,40 +72,13 @@ def add_maps(source: Source, pictures: list[Picture]) -> None:
             source.notes.append(f"Passed over {name}: its maps also come separately.")
         elif len(pictures) > 1 or channels_of(picture.kind):
             source.notes.append(f"Using {name} as {', '.join(roles)}.")
+    has_gloss |= any("gloss" in channels_of(each.kind) for each in pictures)
+    if has_gloss and (specular := suppliers.get("specular")):
+        _read_as_reflectance(source, specular)
     order = (*ROLES, "orm")
     source.maps.sort(key=lambda each: order.index(each.name))
     if normal := suppliers.get("normal"):
         _settle_normal_convention(source, normal)
-
-
-def channel_spread(pixels: Array) -> float:
-    """Return how far red, green and blue lie apart on average, from 0 to 1."""
-    if pixels.shape[2] < 3:
-        return 0.0
-    return float(np.ptp(to_unit(pixels[::3, ::3, :3]), axis=2).mean())
-
-
-def _fits_its_name(source: Source, picture: Picture) -> bool:
-    """Whether a picture can be what its name says. Warns if not."""
-    held, name = channels_of(picture.kind), picture.file.name
-    if picture.file.kind:
-        return True
-    # M and Mask are also what studios call their own packings.
-    ending = (parsed := read_name(name)).whole.split()
-    is_vague = not parsed.kind or (picture.kind == "alpha" and "mask" in ending[-2:])
-    is_plane = picture.kind in PLANES and picture.kind != "specular"
-    if is_vague and is_plane and channel_spread(picture.pixels) > GREY_WITHIN:
-        problem = f"its channels differ, so it is packed and no plain {picture.kind} map"
-    elif (
-        len(set(held[:3]) - {UNUSED}) > 1
-        and picture.pixels.shape[2] == 1
-        and np.ptp(picture.pixels)
-    ):
-        problem = "its name is that of a packed map, but it is grey"
-    else:
-        return True
-    source.warnings.append(f"Did not use {name}: {problem}. {HOW_TO_STATE}")
-    return False
 
 
 def _with_smoothness(source: Source, picture: Picture) -> Picture:
@@ -149,13 +125,17 @@ def _plane_for(source: Source, picture: Picture, role: str) -> Array:
         kind, what = held[channel], f"the {CHANNELS[channel]} of {picture.file.name}"
     else:
         kind, what = picture.kind, picture.file.name
-        # Of a JPEG's three nearly equal channels, green is the least disturbed.
-        channel = 3 if _lies_in_alpha(picture, role) else 1
+        channel = 3 if _lies_in_alpha(picture, role) else _grey_channel(picture)
     plane = picture.plane(channel)
     if kind == "gloss":
         plane = (white_of(plane) - plane.astype(np.float32)).astype(plane.dtype)
         source.notes.append(f"Inverted {what} from gloss to roughness.")
     return plane
+
+
+def _grey_channel(picture: Picture) -> int:
+    """Green, which JPEG disturbs least, unless the map was saved in red alone, as engines do."""
+    return 1 if picture.plane(1).any() or picture.plane(2).any() else 0
 
 
 def _lies_in_alpha(picture: Picture, role: str) -> bool:
@@ -219,15 +199,45 @@ def _normals(source: Source, picture: Picture) -> Array:
 
 
 def _settle_normal_convention(source: Source, picture: Picture) -> None:
-    kind = (channels_of(picture.kind) or (picture.kind,))[0]
-    by_name = bool(DIRECTX_NAME.search(picture.file.name))
-    normal, height = source.map_for("normal"), source.map_for("height")
-    if normal is None or kind == "normal_gl":
+    normal, relief = source.map_for("normal"), source.map_for("height")
+    if normal is None:
         return
-    if kind == "normal_dx" or normals.is_directx(
-        normal.pixels, height.pixels if height else None, in_doubt=by_name
-    ):
+    name, height = picture.file.name, relief.pixels if relief else None
+    kind = (channels_of(picture.kind) or (picture.kind,))[0]
+    seen = evidence.clear_convention(normal.pixels, height)
+    if kind == "normal":
+        by_name = bool(DIRECTX_NAME.search(name))
+        is_down = not seen and normals.is_directx(normal.pixels, height, in_doubt=by_name)
+        kind = "normal_dx" if is_down else seen
+    elif seen and seen != kind and picture.file.kind:
+        source.warnings.append(
+            f"Used {name} as {CONVENTIONS[kind]}, but its slopes are {CONVENTIONS[seen]}'s."
+        )
+    elif seen and seen != kind:
+        source.warnings.append(
+            f"{name} is named as {CONVENTIONS[kind]}, but its slopes are {CONVENTIONS[seen]}'s, "
+            f"so it was read as that. If that is wrong, give it the role {kind}."
+        )
+        kind = seen
+    if kind == "normal_dx":
         normal.pixels = np.require(normal.pixels, requirements="W")
         green = normal.pixels[..., 1]
         green[...] = green.dtype.type(white_of(green)) - green
         source.notes.append("Converted the normal map from DirectX to OpenGL.")
+    if (
+        height is not None
+        and max(evidence.slope_agreement(normal.pixels, height)) < -evidence.CLEAR
+    ):
+        source.warnings.append(
+            f"The height map is low where {name} shows it high. It may hold depth: if the relief "
+            "looks inside out, invert it."
+        )
+
+
+def _read_as_reflectance(source: Source, picture: Picture) -> None:
+    """Convert the specular map of a set with gloss, unless it is called a level."""
+    specular = source.map_for("specular")
+    if specular and "level" not in picture.file.name.lower().rpartition("spec")[2]:
+        is_whole = picture.kind in ("specular", "specular_smoothness")
+        reflectance = picture.rgb if is_whole else specular.pixels.repeat(3, 2)
+        convert_specular(source, reflectance, picture.file.name)
