@@ -1,6 +1,5 @@
 """Putting a tile group in the place of a material's image textures, and taking it out again."""
 
-import json
 from typing import Any, cast
 
 import bpy
@@ -17,19 +16,30 @@ from mathutils import Vector
 
 from ...engine.errors import InputError
 from ..coordinates.projection import AS_IMAGE_NODE, projection_group
-from ..coordinates.tracing import active_link, names_of
-from ..data.access import NodeType, add_node, set_value, tree_of
+from ..coordinates.tracing import active_link, names_of, nodes_within
+from ..data.access import NodeType, add_node, set_value
 from ..data.datablocks import drop_if_unused, short, unused_name
-from ..group.finding import SWAPPED, is_tile_group, tile_paths
-from ..group.sampling import output_name
+from ..group.finding import SWAPPED, is_tile_group
 from ..group.tile_group import TileGroup
 from ..nodes.contents import contents
 from ..nodes.layout import estimated_height
 from .survey import Bundle, Texture
+from .swap_out import swap_out
+from .swap_record import (
+    FOLDED,
+    FORMAT,
+    IDENTITY,
+    IMAGE_OPTIONS,
+    OPAQUE,
+    Outputs,
+    Swap,
+    is_idle,
+    outputs_by_image,
+    store_record,
+)
 
 SHARED_TREE = "tilewright_shared_tree"
 """On a group node: the group that it used before it was given its own copy."""
-FORMAT = 1
 HELPER_OFFSET = (-170, -260)
 """From the tile node to the first added node: left of it, and level with its Vector input."""
 HELPER_STEP, FOLDED_STEP = 40, 60
@@ -41,41 +51,68 @@ def swap_in(material: Material, bundle: Bundle, group: TileGroup) -> None:
 
     Those stay, unconnected and collapsed, so that restoring loses nothing.
     """
-    tile_set, outputs = group.tile_set, {}
-    # The worker names the maps in the order in which it was given the images.
-    wholes = [role for role in tile_set.maps if role not in tile_set.channels]
-    for image, role in zip(bundle.images, wholes, strict=True):
-        file = tile_set.maps[role]
-        alpha = next((each for each in tile_set.channels if tile_set.maps[each] == file), None)
-        outputs[image.name_full] = {
-            "Color": output_name(role),
-            "Alpha": alpha and output_name(alpha),
-        }
+    names = (image.name_full for image in bundle.images)
+    outputs = dict(zip(names, outputs_by_image(group.tile_set), strict=True))
     for path in dict.fromkeys(texture.path for texture in bundle.textures):
         textures = [texture for texture in bundle.textures if texture.path == path]
         _swap_in_tree(own_tree(material, path), textures, group, outputs)
 
 
-def restore(material: Material) -> None:
-    """Link the material's original image nodes again, and remove its tiles if nothing uses them."""
-    swapped = [each for each in tile_paths(material.node_tree) if SWAPPED in each[1]]
-    for _, node in swapped:
-        record = json.loads(node[SWAPPED])
-        if record["format"] > FORMAT:
-            raise InputError(f"'{material.name}' was de-tiled by a newer Tilewright. Update it.")
-        for name in record["nodes"].keys() - tree_of(node).nodes.keys():
-            raise InputError(
-                f"The original node '{name}' was deleted or renamed, so '{material.name}' cannot "
-                "be restored. Add an Image Texture node of that name."
-            )
-    groups = {node.node_tree for _, node in swapped}
-    positions = [(names_of(stack), node.name) for stack, node in swapped]
-    for path, name in positions:
-        # A duplicate of the material shares its groups, and must stay de-tiled.
-        _swap_out(own_tree(material, path).nodes[name])
+def restore(material: Material) -> list[str]:
+    """Link the material's original image nodes again, and remove its tiles if nothing uses them.
+
+    Returns warnings about links that could not be made.
+    """
+    holders = [
+        (names_of(stack), node)
+        for stack, node in nodes_within(material.node_tree, is_tile_group)
+        if SWAPPED in node or (FOLDED in node and is_idle(node))
+    ]
+    swaps = [Swap(node) for _, node in holders]
+    for swap in (each for each in swaps if each.tiles):
+        _check_images(swap, material)
+    groups = {swap.tiles.node_tree for swap in swaps if swap.tiles}
+    warnings = []
+    # A duplicate of the material shares its groups, and must stay de-tiled.
+    trees = [own_tree(material, path) for path in dict.fromkeys(path for path, _ in holders)]
+    standing = {swap.record.get("id") for swap in swaps if swap.tiles}
+    for tree in trees:
+        warnings += _restore_tree(tree, standing)
     _share_again(material.node_tree)
-    for tree in groups:
-        TileGroup(tree).remove_if_unused()
+    for group in filter(is_tile_group, groups):
+        TileGroup(group).remove_if_unused()
+    return warnings
+
+
+def _check_images(swap: Swap, material: Material) -> None:
+    for name in swap.record["nodes"].keys() - swap.originals().keys():
+        if not swap.image_of(name):
+            raise InputError(
+                f"The original node '{name}' and its image were deleted, so '{material.name}' "
+                "cannot be restored. Add an Image Texture node of that name."
+            )
+
+
+def _restore_tree(tree: ShaderNodeTree, standing: set[str]) -> list[str]:
+    """`standing` has the ids of the records whose tile nodes are somewhere in the material."""
+    taken: list[Node] = []
+    warnings = []
+    # A duplicate's name sorts after that of the node from which it was made.
+    for name in sorted(node.name for node in tree.nodes if SWAPPED in node):
+        warnings += swap_out(Swap(tree.nodes[name]), taken)
+    for name in sorted(node.name for node in tree.nodes if FOLDED in node):
+        node = tree.nodes[name]
+        if FOLDED in node and is_idle(node):
+            swap = Swap(node)
+            if swap.record["id"] not in standing:
+                warnings += swap_out(swap, taken)
+            elif node in swap.originals().values():
+                # Grouping parted it from its tile node, which has got a new one.
+                tree.nodes.remove(node)
+    for node in tree.nodes:
+        node.pop(IDENTITY, None)
+        node.pop(FOLDED, None)
+    return warnings
 
 
 def own_tree(material: Material, path: tuple[str, ...]) -> ShaderNodeTree:
@@ -114,7 +151,7 @@ def _swap_in_tree(
     tree: ShaderNodeTree,
     textures: list[Texture],
     group: TileGroup,
-    outputs: dict[str, dict[str, Any]],
+    outputs: dict[str, Outputs],
 ) -> None:
     originals = [cast(ShaderNodeTexImage, tree.nodes[texture.node]) for texture in textures]
     first = max(originals, key=lambda node: node.location.y)
@@ -123,6 +160,7 @@ def _swap_in_tree(
     tiles.node_tree, tiles.label, tiles.select = group.tree, "Tilewright", False
     tiles.parent, tiles.location, tiles.width = first.parent, first.location, first.width
     record: dict[str, Any] = {"format": FORMAT, "nodes": {}, "links": [], "added": []}
+    record |= {"options": {}, "vectors": {}, "muted": []}
 
     def added(kind: type[NodeType], row: int) -> NodeType:
         node = add_node(tree, kind)
@@ -144,49 +182,25 @@ def _swap_in_tree(
     tree.links.new(vector, tiles.inputs["Vector"])
     for number, node in enumerate(originals):
         record["nodes"][node.name] = [*node.location, node.hide, node.parent and node.parent.name]
+        record["options"][node.name] = {name: getattr(node, name) for name in IMAGE_OPTIONS}
+        for link in node.inputs["Vector"].links:
+            source = link.from_socket
+            record["vectors"][node.name] = [source.node.name, source.identifier, link.is_muted]
         for socket in node.outputs:
             output = outputs[node.image.name_full][socket.name]
             for target, muted in [(link.to_socket, link.is_muted) for link in socket.links]:
                 record["links"].append(
                     [node.name, socket.name, output, target.node.name, target.identifier]
                 )
+                if muted:
+                    record["muted"].append([node.name, target.node.name, target.identifier])
                 if output:
                     tree.links.new(tiles.outputs[output], target).is_muted = muted
                 else:
                     opaque = added(ShaderNodeValue, 1 + len(record["added"]))
-                    opaque.label = "Opaque"
+                    opaque.label = OPAQUE
                     set_value(opaque.outputs[0], 1)
                     tree.links.new(opaque.outputs[0], target).is_muted = muted
         node.parent, node.hide = None, True
         node.location = (tiles.location.x, bottom - FOLDED_STEP * (number + 1))
-    tiles[SWAPPED] = json.dumps(record)
-
-
-def _swap_out(tiles: Node) -> None:
-    """Remove a tile node and its helpers, and give its links back to the image nodes."""
-    tree, record = tree_of(tiles), json.loads(tiles[SWAPPED])
-    helpers = [tree.nodes[name] for name in record["added"] if name in tree.nodes]
-    for link in [each for each in tree.links if each.from_node in (tiles, *helpers)]:
-        output = link.from_socket.name if link.from_node == tiles else None
-        served = [each for each in record["links"] if each[2] == output]
-        # A link made since goes to the image that served the same output.
-        same = [
-            each for each in served if each[3:] == [link.to_node.name, link.to_socket.identifier]
-        ]
-        if served and link.to_node != tiles:
-            name, socket = (same or served)[0][:2]
-            muted = link.is_muted
-            tree.links.new(tree.nodes[name].outputs[socket], link.to_socket).is_muted = muted
-    feeding = active_link(tiles.inputs["Vector"])
-    rewired = feeding and feeding.from_node.name not in (record["feeder"], *record["added"])
-    for name, (x, y, hide, frame) in record["nodes"].items():
-        node = tree.nodes[name]
-        node.parent = tree.nodes.get(frame or "")
-        node.location, node.hide = (x, y), hide
-        if rewired:
-            tree.links.new(feeding.from_socket, node.inputs["Vector"])
-    boxes = {each.node_tree for each in helpers if isinstance(each, ShaderNodeGroup)}
-    for node in (tiles, *helpers):
-        tree.nodes.remove(node)
-    for box in boxes:
-        drop_if_unused(bpy.data.node_groups, box)
+    store_record(tiles, record)
