@@ -141,6 +141,7 @@ def library(
     scheduler: str = "",
     pack: bool = True,
     prune: bool = False,
+    force: bool = False,
     unpack_limit: int = UNPACK_LIMIT,
     progress: Listener | None = None,
     **settings: Any,
@@ -148,6 +149,7 @@ def library(
     """Build or update an asset library from a tree of sources. Returns `library.json`.
 
     A bad source raises nothing. It is counted under `failed`, and its entry has an `error`.
+    A material that someone has edited is neither rebuilt nor pruned, except with `force`.
     """
     from ..material.library.run import build_library
 
@@ -161,6 +163,7 @@ def library(
         scheduler=scheduler,
         pack=pack,
         prune=prune,
+        force=force,
         unpack_limit=unpack_limit,
     )
     return run(work, progress)

@@ -135,6 +135,9 @@ def _add_library_arguments(library: Parser) -> None:
         "--prune", action="store_true", help="remove materials whose source is gone"
     )
     library.add_argument(
+        "--force", action="store_true", help="also rebuild or prune materials that were edited"
+    )
+    library.add_argument(
         "--unpack-limit", type=int, metavar="MB", help=f"for one zip file (default: {UNPACK_LIMIT})"
     )
     add_packing(library)
@@ -205,6 +208,9 @@ def _show_library(summary: dict[str, Any], options: dict[str, Any]) -> int:
     for material in summary["materials"]:
         if material["error"]:
             _say(f"tilewright: {material['source']}: {material['error']}", sys.stderr)
+        if material["status"] == "edited":
+            kept = f"Kept '{material['name']}', which someone has edited. --force builds it anew."
+            _say(f"Warning: {kept}", sys.stderr)
     if warned := sum(bool(material["warnings"]) for material in summary["materials"]):
         _say(f"Warning: index.html shows warnings for {warned} of the materials.", sys.stderr)
     if summary["blender"] and "json" not in options:

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Final, TypeVar
 
 import bpy
 from bpy.types import Image, Operator
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, readable
 from ..engine.naming.request import request_for_paths
 from ..engine.schema import SettingsGroup
 from ..headless.paths import resolved
@@ -20,6 +20,8 @@ Group = TypeVar("Group", bound=SettingsGroup)
 FRESH = {"SKIP_SAVE"}
 """A call must not inherit the values of the one before it."""
 HIDDEN = FRESH | {"HIDDEN"}
+ANY_BYTES: Final = "FILE_NAME"
+"""Only a file's subtypes take names that are not UTF-8, and only this one takes `//` silently."""
 
 
 class SourceProperties:
@@ -33,10 +35,14 @@ class SourceProperties:
         options=HIDDEN,
     )
     filepath: bpy.props.StringProperty(
-        name="Path", description="An image file, or a folder with a PBR set", options=FRESH
+        name="Path",
+        subtype=ANY_BYTES,
+        description="An image file, or a folder with a PBR set",
+        options=FRESH,
     )
     mask: bpy.props.StringProperty(
         name="Never Use",
+        subtype=ANY_BYTES,
         description="An image datablock or file, white where the source must not be used",
         options=FRESH,
     )
@@ -56,7 +62,7 @@ def named_source(operator: SourceProperties) -> SourceRef | None:
 
 def with_named_mask(operator: SourceProperties, source: SourceRef) -> SourceRef:
     """The source with the mask that the operator names, if it names one."""
-    if operator.mask in bpy.data.images:
+    if readable(operator.mask) in bpy.data.images:
         return replace(source, mask=ImageRef.of(bpy.data.images[operator.mask]))
     if operator.mask:
         return replace(source, mask=ImageRef(path=str(resolved(operator.mask))))

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, readable
 from ..engine.jobs.driving import Work
 from ..engine.paths import same_file
 from ..headless.paths import resolved
@@ -47,16 +47,28 @@ class TILEWRIGHT_OT_build_library(LibraryProperties, JobAction):
         min=1,
         options=FRESH,
     )
+    force: bpy.props.BoolProperty(
+        name="Discard Edits",
+        description="Also rebuild materials that someone has edited",
+        options=FRESH,
+    )
 
     def work(self, context: Context) -> Work[None]:
         from ..material.library.run import build_library
 
         folder = chosen_folder(self.folder or library_folders(context).folder, "the sources")
-        summary = yield from build_library(folder, self.library(context), {}, jobs=self.jobs)
+        summary = yield from build_library(
+            folder, self.library(context), {}, jobs=self.jobs, force=self.force
+        )
         failures = [
             f"{each['source']}: {each['error']}" for each in summary["materials"] if each["error"]
         ]
-        self.report_all([], failures)
+        kept = [
+            f"Kept '{each['name']}', which someone has edited. To build it anew, delete its folder"
+            for each in summary["materials"]
+            if each["status"] == "edited"
+        ]
+        self.report_all([], kept + failures)
         outcome = "{built} built, {unchanged} unchanged, {failed} failed".format(**summary)
         self.report({"WARNING" if failures else "INFO"}, f"Library: {outcome}")
 
@@ -71,7 +83,12 @@ class TILEWRIGHT_OT_add_library(LibraryProperties, Action):
         folder, libraries = self.library(context), context.preferences.filepaths.asset_libraries
         if not folder.is_dir():
             raise InputError(f"There is no library at '{folder}' yet. Build it first.")
-        if not any(same_file(resolved(each.path), folder) for each in libraries if each.path):
-            libraries.new(name=folder.name, directory=str(folder))
-            context.preferences.is_dirty = True
-        self.report({"INFO"}, f"'{folder.name}' is in the Asset Browser's list of libraries")
+        name = readable(folder.name)
+        known = [each for each in libraries if each.path and same_file(resolved(each.path), folder)]
+        library = known[0] if known else libraries.new(name=name)
+        library.path = library.path or str(folder)
+        # Blender 5 would pack the assets, and packed data cannot be edited.
+        if is_packing := library.import_method == "PACK":
+            library.import_method = "APPEND"
+        context.preferences.is_dirty |= is_packing or not known
+        self.report({"INFO"}, f"'{name}' is in the Asset Browser's list of libraries")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, UILayout
 
+from ..engine.errors import readable
 from ..engine.schema import SettingsGroup
 from ..engine.settings import TileSetSettings
 from ..material.group.setup_type import Setup
@@ -41,7 +42,9 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: "IconItems" =
     column = layout.column(align=True)
     column.scale_y = 0.8
     for number, line in enumerate(
-        textwrap.wrap(text, max(int((width - SIDEBAR_MARGINS) / PIXELS_A_LETTER), SHORTEST_LINE))
+        textwrap.wrap(
+            readable(text), max(int((width - SIDEBAR_MARGINS) / PIXELS_A_LETTER), SHORTEST_LINE)
+        )
     ):
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1")
 

@@ -6,15 +6,15 @@ No threads are used here, since Blender does not support ones that outlive a cal
 import atexit
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any, Self
 
 from ..errors import InputError, WorkerError, describe_os_error
+from ..staging.leftovers import clear_leftovers, remove, reserved
 from .cache import ENGINE, kernel_cache, ready_marker
 from .logs import keep_log, last_words
 from .worker import EVENTS
@@ -25,6 +25,7 @@ KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**27),
 }
+JOB_PREFIX = "tilewright-job-"
 COMPILING = "Compiling for this computer (first run only)"
 
 
@@ -147,7 +148,12 @@ class Job:
     def __init__(self, worker: Worker = WORKER) -> None:
         self._worker = worker
         try:
-            self.folder = Path(tempfile.mkdtemp(prefix="tilewright-job-"))
+            clear_leftovers(temporary := Path(tempfile.gettempdir()), JOB_PREFIX)
+            with ExitStack() as scratch:
+                self.folder = scratch.enter_context(reserved(temporary, JOB_PREFIX))
+                self.folder.mkdir(0o700)
+                scratch.callback(remove, self.folder)
+                self._scratch = scratch.pop_all()
         except OSError as error:
             raise InputError(describe_os_error(error)) from None
         self.stage = "Starting"
@@ -211,7 +217,7 @@ class Job:
         if self._process is not None and self._process is self._worker.process:
             self._worker.stop()
         self._process = None
-        shutil.rmtree(self.folder, ignore_errors=True)
+        self._scratch.close()
 
     @property
     def _doing(self) -> str:

@@ -1,11 +1,9 @@
 """A library's folder. Each material has a folder of its own, which appears by one rename."""
 
 import json
-import os
 import re
 import secrets
 import shutil
-import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +12,8 @@ from typing import Any
 
 from ..errors import InputError, describe_os_error
 from ..paths import rename, same_file
-from ..staging import STAGING_PREFIX, rename_all, staged_file
+from ..staging.leftovers import lock
+from ..staging.outputs import STAGING_PREFIX, clear_killed_runs, rename_all, staged_file
 
 FORMAT = 1
 SUMMARY = "library.json"
@@ -23,6 +22,8 @@ RECORD = "entry.json"
 BLEND = "material.blend"
 PREVIEW = "preview.png"
 PLANE = "plane.png"
+HEADER_BYTES = 17
+"""Of a .blend, as far as its version reaches."""
 _ASIDE = ".earlier-"
 """Starts the name of a material's folder while a new one takes its place."""
 _CATALOG_NAMESPACE = uuid.UUID("0b1c6b0e-6f0e-4a57-9d55-74696c657772")
@@ -34,15 +35,12 @@ def material_folder(library: Path, name: str) -> Path:
 
 
 def read_record(folder: Path) -> dict[str, Any]:
-    """A finished material's record, or nothing if any part of it is lacking."""
-    try:
+    """A finished material's record, or nothing. `edits.py` tells whether its files still match."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
         record = json.loads((folder / RECORD).read_bytes())
-        whole = all(
-            (folder / name).stat().st_size == size for name, size in record["sizes"].items()
-        )
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        return {}
-    return record if whole else {}
+        if isinstance(record["sizes"], dict):
+            return record
+    return {}
 
 
 def written_by(folder: Path) -> tuple[int, ...]:
@@ -51,7 +49,7 @@ def written_by(folder: Path) -> tuple[int, ...]:
     It is read from the file's header, since early libraries have no record of it.
     """
     with suppress(OSError), (folder / BLEND).open("rb") as file:
-        if header := re.match(rb"BLENDER(?:[-_]|\d\d-\d\d)[vV](\d{3,4})", file.read(17)):
+        if header := re.match(rb"BLENDER(?:[-_]|\d\d-\d\d)[vV](\d{3,4})", file.read(HEADER_BYTES)):
             return divmod(int(header[1]), 100)
     return ()
 
@@ -121,15 +119,11 @@ def building(library: Path) -> Iterator[None]:
             f"'{library}' was built by a newer Tilewright. Update, or choose another folder."
         )
     (library / "materials").mkdir(parents=True, exist_ok=True)
-    with (library / ".lock").open("a") as lock:
-        try:
-            _lock(lock.fileno())
-        except (BlockingIOError, PermissionError):
-            raise InputError(
-                f"Another run is building '{library}'. Wait for it, or stop it."
-            ) from None
-        except OSError:
-            pass  # Some network disks have no locks.
+    with (library / ".lock").open("ab") as file:
+        # Some network disks have no locks.
+        with suppress(OSError):
+            if not lock(file):
+                raise InputError(f"Another run is building '{library}'. Wait for it, or stop it.")
         _sweep(library)
         try:
             yield
@@ -164,18 +158,6 @@ def write_catalogs(library: Path, catalogs: list[list[str]]) -> None:
     write_text(file, "\n".join(lines) + "\n")
 
 
-def _lock(descriptor: int) -> None:
-    """The system releases it when the process ends, however that happens."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
 def _hidden_beside(folder: Path) -> Path:
     return folder.with_name(f"{STAGING_PREFIX}{secrets.token_hex(6)}")
 
@@ -195,6 +177,4 @@ def _sweep(library: Path) -> None:
         _settle(aside)
     for leftover in (library / "materials").glob(f"{STAGING_PREFIX}*"):
         shutil.rmtree(leftover, ignore_errors=True)
-    for leftover in library.glob(f"{STAGING_PREFIX}*"):
-        with suppress(OSError):
-            os.unlink(leftover)
+    clear_killed_runs(library)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..library import store
+from ..library import edits, store
 from ..library.config import configure
 from ..library.history import assign_folders
 from ..library.scan import scan
@@ -42,7 +42,7 @@ def plan_library(
     planned = []
     for entry in entries:
         entry.pack, current = pack, False
-        record = store.read_record(store.material_folder(library, entry.folder_name))
+        record = store.read_record(built := store.material_folder(library, entry.folder_name))
         if record and not entry.has_layout:
             # A built material keeps its layout. Records without one are from before the mosaic.
             entry.settings["layout"] = record.get("layout", "auto")
@@ -51,5 +51,6 @@ def plan_library(
                 entry.wishes(),
                 entry.stamps(),
             )
-        planned.append({"entry": asdict(entry), "current": current and not entry.problem})
+        current = current and not entry.problem and edits.seems_untouched(built, record)
+        planned.append({"entry": asdict(entry), "current": current})
     return planned

@@ -1,14 +1,18 @@
-"""Writing .blend files of our own."""
+"""Writing .blend files, and checking that they are whole."""
 
-import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import bpy
 from bpy.types import Material, Scene, SunLight
+
+from ...engine.staging.wholeness import check_written, not_written
+
+BLENDER_ERRORS = (RuntimeError, UnicodeDecodeError)
+"""What Blender raises about a file: the second if its message quotes a name that is not UTF-8."""
 
 
 def preview_scene(material: Material) -> Scene:
@@ -58,9 +62,13 @@ def save_on_a_plane(material: Material, path: Path) -> None:
     (window,) = bpy.context.window_manager.windows
     empty, window.scene = window.scene, preview_scene(material)
     bpy.data.scenes.remove(empty)
+    save_copy(path, relative_remap=False, compress=False)
+
+
+def save_copy(path: Path, **options: Any) -> None:
+    """Save a copy of the open file with these options of Blender's. Raises OSError unless whole."""
     try:
-        bpy.ops.wm.save_as_mainfile(
-            filepath=str(path), copy=True, relative_remap=False, compress=False
-        )
-    except RuntimeError as error:
-        raise OSError(errno.EIO, " ".join(str(error).split()), str(path)) from None
+        bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, **options)
+    except BLENDER_ERRORS:
+        raise not_written(path) from None
+    check_written(path)

@@ -1,7 +1,7 @@
 """De-tiling a whole .blend file into a new one."""
 
 import difflib
-import errno
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,12 @@ from typing import Any
 import bpy
 from bpy.types import Image
 
-from ...engine.errors import InputError
+from ...engine.errors import InputError, readable
 from ...engine.jobs.driving import Work
 from ...engine.paths import same_file
 from ...engine.settings import TileSetSettings
 from ...engine.staging import refuse_sources, staged_file, staged_folder
+from ..data.blend_files import BLENDER_ERRORS, save_copy
 from ..data.images import content_of
 from .materials import AS_THEY_ARE, detile
 
@@ -35,11 +36,12 @@ def detile_file(
         raise InputError(f"The output '{out.name}' must end in .blend.")
     try:
         bpy.ops.wm.open_mainfile(filepath=str(scene), use_scripts=False)
-    except RuntimeError as error:
-        cause = " ".join(str(error).split()).removeprefix("Error: ")
+    except BLENDER_ERRORS as error:
+        said = os.fsdecode(error.object) if isinstance(error, UnicodeDecodeError) else str(error)
+        cause = " ".join(said.split()).removeprefix("Error: ")
         raise InputError(f"'{scene.name}' cannot be opened ({cause}). Check the file.") from None
     for name in names:
-        if name not in bpy.data.materials:
+        if readable(name) not in bpy.data.materials:
             near = difflib.get_close_matches(name, bpy.data.materials.keys(), 3, 0)
             raise InputError(
                 f"'{scene.name}' has no material '{name}'. It has: {', '.join(near) or 'none'}."
@@ -55,7 +57,7 @@ def detile_file(
         raise InputError(next(reasons, f"'{name}' has no image textures to de-tile. Leave it out."))
     with staged_file(out) as staging:
         if pack:
-            _save_copy(staging)
+            save_copy(staging, relative_remap=True)
         else:
             textures = out.with_name(f"{out.stem}_textures")
             with staged_folder(textures, sources=used) as folder:
@@ -65,7 +67,7 @@ def detile_file(
                         f"'{out.name}' is on another drive than the scene, so its new images have "
                         "absolute paths. Use File > External Data > Make Paths Relative in it."
                     )
-                _save_copy(staging)
+                save_copy(staging, relative_remap=True)
     return asdict(outcome) | {"left_alone": [str(each) for each in outcome.left_alone]}
 
 
@@ -85,10 +87,3 @@ def _unpack(images: list[Image], staging: Path, final: Path) -> bool:
         except ValueError:
             image.filepath_raw, relative = str(final / name), False
     return relative
-
-
-def _save_copy(path: Path) -> None:
-    try:
-        bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, relative_remap=True)
-    except RuntimeError as error:
-        raise OSError(errno.EIO, " ".join(str(error).split())) from None

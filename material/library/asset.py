@@ -17,15 +17,16 @@ from bpy.types import Material, Scene, SunLight
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work, run
-from ...engine.library import store
+from ...engine.library import edits, store
 from ...engine.library.archive import unpack
 from ...engine.library.entry import Entry
 from ...engine.naming.request import SourceRequest, request_for_paths
 from ...engine.progress import report
 from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.staging.wholeness import check_written, not_written
 from ...engine.tileset.folder import read_tile_set
 from ...engine.tileset.model import TileSet
-from ..data.blend_files import save_on_a_plane, scratch_file
+from ..data.blend_files import BLENDER_ERRORS, save_on_a_plane, scratch_file
 from ..data.datablocks import new_data_removed, short
 from ..generate.loading import material_from
 from ..generate.materials import submit_make
@@ -39,10 +40,15 @@ BALL_UV_SCALE = 0.7
 """Sources in a radian. About two then span the ball's face: features show, and so does variety."""
 
 
-def build_asset(entry: dict[str, Any], library: str, unpack_limit: int) -> str:
+class _EditedMeanwhileError(Exception):
+    """Someone saved the material while its successor was being built."""
+
+
+def build_asset(entry: dict[str, Any], library: str, unpack_limit: int, force: bool) -> str:
     """Build the material of an `Entry`, given as a dict, in the library's folder.
 
-    Returns "built", or "unchanged" if only the sources' times had changed.
+    Returns "built", "unchanged" if only files' times had changed, or "edited" if someone's work
+    is in the way. `force` replaces that too.
     """
     wanted = Entry(**entry)
     if wanted.problem:
@@ -51,19 +57,28 @@ def build_asset(entry: dict[str, Any], library: str, unpack_limit: int) -> str:
         if not path.is_file():
             raise InputError(f"'{path.name}' is missing: there is no file {path}. Check the path.")
     folder = store.material_folder(Path(library), wanted.folder_name)
+    edited, damaged = edits.changes(folder)
+    if edited and not force:
+        return "edited"
     identity = {"wishes": wanted.wishes(), "stamps": wanted.stamps(), "content": wanted.content()}
     record = store.read_record(folder)
     is_same = all(record.get(part) == identity[part] for part in ("wishes", "content"))
-    if is_same and not is_too_new(folder):
-        store.write_json(folder / store.RECORD, record | identity)
+    if is_same and not (edited or damaged or is_too_new(folder)):
+        files = edits.fingerprints(folder, list(record["sizes"]))
+        store.write_json(folder / store.RECORD, record | identity | files)
         return "unchanged"
-    with store.staged_material(folder, wanted.paths) as staging:
-        described = run(_build(wanted, staging, unpack_limit), report)
-        sizes = {path.name: path.stat().st_size for path in sorted(staging.iterdir())}
-        store.write_json(
-            staging / store.RECORD,
-            {"format": store.FORMAT, **described, **identity, "sizes": sizes},
-        )
+    try:
+        with store.staged_material(folder, wanted.paths) as staging:
+            described = run(_build(wanted, staging, unpack_limit), report)
+            files = edits.fingerprints(staging, sorted(path.name for path in staging.iterdir()))
+            store.write_json(
+                staging / store.RECORD, {"format": store.FORMAT, **described, **identity, **files}
+            )
+            edits.carry_over(folder, staging)
+            if not force and edits.changes(folder)[0]:
+                raise _EditedMeanwhileError
+    except _EditedMeanwhileError:
+        return "edited"
     return "built"
 
 
@@ -124,6 +139,10 @@ def _mark_as_asset(material: Material, entry: Entry, tile_set: TileSet) -> None:
     material.asset_mark()
     material.asset_data.catalog_id = store.catalog_id(store.catalog_path(entry.catalog))
     material.asset_data.description = f"A non-repeating material of {tile_set.summary}"
+    # Blender 5 would pack it, and packed data cannot be edited. Only later versions let it say so.
+    if hasattr(material.asset_data, "preferred_import_method"):
+        details = cast(Any, material.asset_data)
+        details.use_preferred_import_method, details.preferred_import_method = True, "APPEND"
     words = re.findall(r"[^\W\d_]{3,}", " ".join((entry.name, *entry.catalog)).lower())
     kind = "pbr" if len(tile_set.encodings) - len(tile_set.derived.roles) > 1 else "photo"
     tags = ("tilewright", kind, tile_set.automatic["pattern"], *words, *entry.tags)
@@ -136,7 +155,11 @@ def _render_preview(material: Material, path: Path) -> None:
     with new_data_removed(always=True):
         scene = _ball_scene(material)
         bpy.ops.render.render(scene=scene.name)
-        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+        try:
+            bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+        except BLENDER_ERRORS:
+            raise not_written(path) from None
+        check_written(path)
         picture = bpy.data.images.load(str(path))
         pixels = np.empty(4 * PREVIEW_SIDE**2, np.float32)
         picture.pixels.foreach_get(pixels)

@@ -9,17 +9,21 @@ from typing import Any
 from ...engine.errors import InputError, describe_os_error
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
-from ...engine.library import store
+from ...engine.library import edits, store
 from ...engine.library.entry import Entry
-from ...engine.library.sheet import SHEET, contact_sheet
 from ...engine.limits import UNPACK_LIMIT
 from ...engine.paths import composed
 from .asset import is_too_new
 from .pools import ClusterPool, LocalPool, Outcome
+from .sheet import SHEET, contact_sheet
 
 MOST_JOBS = 256
 """Each job is a Blender and a worker, so a higher number is surely a slip."""
-_STATUSES = ("built", "unchanged", "failed", "skipped", "orphaned")
+_STATUSES = ("built", "unchanged", "failed", "skipped", "orphaned", "edited")
+_EDITED = (
+    "Someone has edited it, so it stays as it is and no longer follows its source and settings. "
+    "--force builds it anew, which discards the edits."
+)
 _LEFT_OVER = {
     "skipped": "The settings file skips its source. --prune removes such materials.",
     "orphaned": "Its source is gone, or is now part of another material. "
@@ -38,6 +42,7 @@ def build_library(
     scheduler: str = "",
     pack: bool = True,
     prune: bool = False,
+    force: bool = False,
     unpack_limit: int = UNPACK_LIMIT,
 ) -> Work[dict[str, Any]]:
     """Build or update the library `out` from the sources in `folder`. Returns `library.json`.
@@ -61,9 +66,8 @@ def build_library(
             if not entry.skip
             and (not each["current"] or is_too_new(store.material_folder(out, entry.folder_name)))
         ]
-        tasks = [
-            {"entry": entry, "library": str(out), "unpack_limit": unpack_limit} for entry in due
-        ]
+        common = {"library": str(out), "unpack_limit": unpack_limit, "force": force}
+        tasks = [{"entry": entry, **common} for entry in due]
         pool = ClusterPool(tasks, scheduler) if scheduler else LocalPool(tasks, jobs, job.folder)
         # Closed twice: before the sweep at the end, and also if the library cannot be had.
         with closing(pool), store.building(out), closing(pool):
@@ -71,11 +75,11 @@ def build_library(
             store.write_catalogs(out, [entry.catalog for entry in entries if not entry.problem])
             yield pool
             outcomes = {due[number]["key"]: outcome for number, outcome in pool.outcomes.items()}
-            return _summarise(out, found, outcomes, prune=prune)
+            return _summarise(out, found, outcomes, prune=prune, force=force)
 
 
 def _summarise(
-    out: Path, entries: list[Entry], outcomes: dict[str, Outcome], *, prune: bool
+    out: Path, entries: list[Entry], outcomes: dict[str, Outcome], *, prune: bool, force: bool
 ) -> dict[str, Any]:
     """Write `library.json` and the contact sheet, and return the former."""
     materials = []
@@ -84,8 +88,10 @@ def _summarise(
         material = _describe(out, entry.folder_name, outcome)
         for kind, remarks in (("notes", entry.notes), ("warnings", entry.warnings)):
             material[kind] = list(dict.fromkeys(material[kind] + remarks))
+        if outcome["status"] == "edited":
+            material["warnings"].append(_EDITED)
         materials.append(material | {"name": entry.name, "source": entry.key})
-    materials += _left_over(out, entries, prune=prune)
+    materials += _left_over(out, entries, prune=prune, force=force)
     counts = Counter(material["status"] for material in materials)
     totals = {status: counts[status] for status in _STATUSES}
     newest = max((store.written_by(folder) for folder, _ in store.records(out)), default=())
@@ -96,7 +102,9 @@ def _summarise(
     return summary
 
 
-def _left_over(out: Path, entries: list[Entry], *, prune: bool) -> Iterator[dict[str, Any]]:
+def _left_over(
+    out: Path, entries: list[Entry], *, prune: bool, force: bool
+) -> Iterator[dict[str, Any]]:
     """The materials of earlier runs that this one did not ask for."""
     skips = {entry.folder_name: entry.skip for entry in entries}
     unread = tuple(
@@ -111,8 +119,10 @@ def _left_over(out: Path, entries: list[Entry], *, prune: bool) -> Iterator[dict
             status, warning = "unchanged", _LEFT_OVER["unchanged"]
         elif prune:
             try:
-                store.remove_material(folder)
-                continue
+                if force or not (edits.changes(folder)[0] or edits.added_files(folder)):
+                    store.remove_material(folder)
+                    continue
+                warning = "Someone has edited it, so it was not pruned. Add --force to remove it."
             except OSError as error:
                 warning = f"It was not pruned. {describe_os_error(error)}"
         material = _describe(out, folder.name, {"status": status})

@@ -2,15 +2,19 @@
 
 import errno
 import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
+from checkout import ROOT
 from samples import save, swatch
 
 from tilewright import InputError
 from tilewright.engine import paths
 from tilewright.engine.jobs.cache import kernel_cache
+from tilewright.engine.jobs.client import Job
 from tilewright.engine.library import store
 from tilewright.engine.library.history import assign_folders
 from tilewright.engine.library.scan import scan
@@ -113,6 +117,65 @@ def test_a_material_that_cannot_be_put_back_returns_with_the_next_run(tmp_path, 
     assert not folder.exists()
     with store.building(tmp_path):
         assert tree(folder) == tree(folder.parent) == OLD
+
+
+DYING = """
+import os, runpy, sys
+from pathlib import Path
+root, out, renames = Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3])
+runpy.run_path(str(root / "engine" / "jobs" / "start.py"))["load_package"]("tilewright", root)
+from tilewright.engine.jobs.client import Job
+from tilewright.engine.staging import staged_file, staged_folder
+
+def rename_or_wait(old, new, replace=os.replace, done=[]):
+    if len(done) == renames:
+        print(flush=True)
+        input()
+    done.append(replace(old, new))
+
+os.replace = rename_or_wait
+with Job(), staged_file(out / "x.blend") as file, staged_folder(out, stale=["stale.png"]) as folder:
+    Path(f"{file}@").write_text("half")
+    for name in ("a.png", "b.png", "tileset.json"):
+        (folder / name).write_text("new")
+"""
+
+
+@pytest.mark.parametrize("renames", [0, 2, 5])
+def test_a_later_run_clears_what_a_killed_one_left_but_spares_a_live_one(
+    tmp_path, monkeypatch, renames
+):
+    def later_run():
+        with Job(), staged_file(out / "later.txt") as staging:
+            staging.write_text("later")
+
+    fill(out := tmp_path / "out", OLD)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    later_run()
+    with subprocess.Popen(
+        [sys.executable, "-c", DYING, ROOT, out, str(renames)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "TMPDIR": str(tmp_path)},
+    ) as process:
+        assert process.stdout.readline()
+        alive = set(tmp_path.rglob("*"))
+        later_run()
+        assert set(tmp_path.rglob("*")) == alive
+        process.kill()
+    later_run()
+    assert os.listdir(tmp_path) == ["out"]
+    assert tree(out) == NEW | {"later.txt": "later"}
+
+
+def test_leftovers_without_a_lock_are_cleared_only_when_old(tmp_path):
+    names = [".tilewright-0123456789ab", ".tilewright-ba9876543210", ".tilewright-my notes"]
+    for name in names:
+        (tmp_path / name).mkdir()
+    for name in names[1:]:
+        os.utime(tmp_path / name, (1, 1))
+    write_folder(tmp_path / "out")
+    assert set(os.listdir(tmp_path)) == {"out", names[0], names[2]}
 
 
 @pytest.mark.parametrize("link", [os.link, os.symlink])

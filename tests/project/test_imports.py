@@ -12,7 +12,7 @@ ORDER = {
     (
         "engine",
     ): "jobs tasks library rendering mosaic graph_cuts tiling growing seamless relief tileset "
-    "cuts guide recipe source naming files color settings",
+    "cuts guide recipe source naming files color settings staging",
 }
 WORKER_ONLY = ("numba", "PIL", "OpenEXR", "isal")
 SOURCE = [path for top in ORDER[()].split() for path in (ROOT / top).rglob("*.py")]

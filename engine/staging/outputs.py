@@ -1,15 +1,15 @@
 """Outputs that appear whole or not at all."""
 
+import json
 import os
-import secrets
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
-from .errors import InputError, describe_os_error
-from .paths import file_identity, rename
+from ..errors import InputError, describe_os_error
+from ..paths import file_identity, folded, rename
+from .leftovers import clear_leftovers, remove, reserved
 
 STAGING_PREFIX = ".tilewright-"
 
@@ -26,17 +26,29 @@ def staged_folder(
     existing = next(folder for folder in (out, *out.parents) if os.path.lexists(folder))
     if not existing.is_dir():
         raise InputError(f"'{existing}' is a file, so it cannot hold the output. Name a folder.")
-    # On the same disk as the output, so that moving is renaming.
-    staging = existing / f"{STAGING_PREFIX}{secrets.token_hex(6)}"
+    # A killed run wrote further up if the output's folder was not there yet.
+    for folder in (existing, *existing.parents):
+        clear_killed_runs(folder)
+    staging = out
     try:
-        staging.mkdir()
-        yield staging
-        _publish(staging, out, sources, stale)
+        # On the same disk as the output, so that moving is renaming.
+        with reserved(existing, STAGING_PREFIX) as staging:
+            try:
+                staging.mkdir()
+                yield staging
+                _publish(staging, out, sources, stale)
+            finally:
+                remove(staging)
+                remove(_stale_list(staging))
     except OSError as error:
-        error.filename = str(error.filename or out).replace(str(staging), str(out))
+        named = error.filename if staging != out else None
+        error.filename = str(named or out).replace(str(staging), str(out))
         raise InputError(describe_os_error(error)) from None
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+
+
+def clear_killed_runs(folder: Path) -> None:
+    """Remove the half-made outputs that killed runs left in the folder."""
+    clear_leftovers(folder, STAGING_PREFIX, _finish_publishing)
 
 
 def refuse_sources(outputs: Iterable[Path], sources: Iterable[str | Path]) -> None:
@@ -66,11 +78,7 @@ def _publish(staging: Path, out: Path, sources: Iterable[str], stale: Iterable[s
     if not out.exists():
         rename_all([(staging, out)])
         return
-    # Descriptions come last and go first, so that they never name a file that is not there.
-    files = sorted(
-        (each.relative_to(staging) for each in staging.rglob("*") if each.is_file()),
-        key=lambda each: each.suffix in (".json", ".blend"),
-    )
+    files = _files_in(staging)
     sources = list(sources)
     refuse_sources([out / file for file in files], sources)
     for file in files:
@@ -84,9 +92,12 @@ def _publish(staging: Path, out: Path, sources: Iterable[str], stale: Iterable[s
         for name in stale
         if (out / name).is_file() and file_identity(out / name) not in kept
     ]
-    aside = staging.with_name(f"{staging.name}-old")
+    aside = out / _aside(staging).name
     # Lazily, since two of these names may be one file where case is ignored.
     old = (file for file in (*reversed(files), *unwanted) if os.path.lexists(out / file))
+    new = {folded(str(file)) for file in files}
+    gone = [str(file) for file in unwanted if folded(str(file)) not in new]
+    _stale_list(staging).write_text(json.dumps(gone), encoding="ascii")
     try:
         rename_all(
             chain(
@@ -102,11 +113,35 @@ def _publish(staging: Path, out: Path, sources: Iterable[str], stale: Iterable[s
             ) from None
         raise
     else:
-        shutil.rmtree(aside, ignore_errors=True)
+        remove(aside)
     finally:
         for folder, _, _ in os.walk(aside, topdown=False):
             with suppress(OSError):
                 os.rmdir(folder)
+
+
+def _finish_publishing(staging: Path) -> None:
+    """A run that had begun to move the earlier files aside had all its own ready."""
+    if staging.is_dir() and _aside(staging).is_dir():
+        if _stale_list(staging).exists():
+            for name in json.loads(_stale_list(staging).read_bytes()):
+                (staging.parent / name).unlink(missing_ok=True)
+        rename_all((staging / file, staging.parent / file) for file in _files_in(staging))
+        remove(_aside(staging))
+
+
+def _stale_list(staging: Path) -> Path:
+    return staging.with_name(f"{staging.name}.stale")
+
+
+def _aside(staging: Path) -> Path:
+    return staging.with_name(f"{staging.name}-old")
+
+
+def _files_in(staging: Path) -> list[Path]:
+    """Descriptions come last and go first, so that they never name a file that is not there."""
+    files = (each.relative_to(staging) for each in staging.rglob("*") if each.is_file())
+    return sorted(files, key=lambda each: each.suffix in (".json", ".blend"))
 
 
 @contextmanager
@@ -116,19 +151,22 @@ def staged_file(out: Path) -> Iterator[Path]:
     if out.is_dir():
         raise InputError(f"'{out}' is a folder. Name a file for the output.")
     created = [folder for folder in out.parents if not folder.exists()]
-    staging = out.with_name(f"{STAGING_PREFIX}{secrets.token_hex(6)}{out.suffix}")
+    clear_killed_runs(out.parent)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        yield staging
-        rename(staging, out)
+        with reserved(out.parent, STAGING_PREFIX) as stem:
+            staging = stem.with_name(stem.name + out.suffix)
+            try:
+                yield staging
+                rename(staging, out)
+            finally:
+                remove(staging)
+                # Blender writes to a name ending in @ first.
+                remove(staging.with_name(staging.name + "@"))
     except OSError as error:
         error.filename = str(out)
         raise InputError(describe_os_error(error)) from None
     finally:
-        # Blender writes to a name ending in @ first.
-        for leftover in (staging, staging.with_name(staging.name + "@")):
-            with suppress(OSError):
-                leftover.unlink()
         for folder in created:
             with suppress(OSError):
                 folder.rmdir()
