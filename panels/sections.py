@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import UILayout
 
-from ..engine.library.sheet import SHEET
 from ..engine.naming.packing import BY_CHANNEL, CHANNELS, filled_by
 from ..engine.naming.roles import KINDS
 from ..engine.naming.sets import read_names
 from ..engine.settings import ATLAS_ONLY, MaterialSettings, TileSetSettings
 from ..material.data.source_images import file_name_of
 from ..material.group.finding import is_detiled
+from ..material.library.sheet import SHEET
 from ..material.setup.properties import library_folders
 from ..operators.paint import TOOL
 from .state import State
