@@ -4,15 +4,18 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar
 
 import bpy
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event, Object, ShaderNodeTree
 
 from ..engine.errors import TilewrightError, describe_os_error
 from ..engine.jobs.client import WORKER
 from ..engine.jobs.driving import Progress, Work, run
 from ..material.data.editors import areas_showing
 from ..material.data.faces import in_edit_mode
+from ..material.data.linking import is_foreign
 from ..material.data.slots import SURFACES, why_no_material
 from ..material.group.finding import active_tile_node
+from ..material.group.locking import why_locked
+from ..material.setup.properties import current_setup
 from .choosing import HIDDEN
 
 if TYPE_CHECKING:
@@ -56,13 +59,14 @@ def tile_material(context: Context) -> str:
 
 
 def editable_tiles(context: Context) -> str:
-    node = active_tile_node(context)
-    linked = node and node.node_tree.library
-    return (
-        "The tiles' node group is linked from another file. Make it local, or append the material"
-        if linked
-        else tile_material(context)
-    )
+    return tile_material(context) or why_locked(active_tile_node(context).node_tree)
+
+
+def editable_setup(context: Context) -> str:
+    owner = current_setup(context).id_data
+    if isinstance(owner, ShaderNodeTree):
+        return why_locked(owner)
+    return "The scene is linked from another file. Make it local" if is_foreign(owner) else ""
 
 
 def has_event_loop(context: Context) -> bool:

@@ -8,6 +8,7 @@ from bpy.types import Context, OperatorProperties
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
 from ..engine.settings import TileSetSettings
+from ..material.data.linking import is_foreign
 from ..material.group.finding import is_detiled
 from ..material.setup.settings_properties import properties_for
 from .base import Action, JobAction, idle
@@ -23,7 +24,9 @@ def detiled_material(context: Context) -> str:
     material = getattr(context.object, "active_material", None)
     if not is_detiled(material):
         return "The active material has not been de-tiled"
-    return "The material is linked. Restore it in its own file" if material.library else ""
+    if is_foreign(material):
+        return "The material is linked or overridden. Press Make Local, or restore it in its file"
+    return ""
 
 
 @properties_for(TileSetSettings, options=FRESH)

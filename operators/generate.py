@@ -14,6 +14,7 @@ from ..material.data.datablocks import find_again
 from ..material.data.editors import area_at
 from ..material.data.faces import Faces, assign_to_faces
 from ..material.group.finding import active_tile_node, read_description, setup_of
+from ..material.group.locking import why_locked
 from ..material.group.setup_type import Setup
 from ..material.setup.properties import current_setup, scene_setup
 from ..material.setup.settings_properties import properties_for
@@ -70,12 +71,13 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
         shown = SourceRef.from_setup(setup)
         source = named or with_named_mask(self, shown)
         is_new = self.new_material or self.from_scene or starts_on_faces(context)
-        if node and source.images == shown.images and not (is_new or node.node_tree.library):
+        if node and source.images == shown.images and not (is_new or why_locked(node.node_tree)):
             tile_set = yield from self._remake(node.node_tree, source, is_named=bool(named))
         else:
             lender = 0 if named else setup.id_data.session_uid
             tile_set = yield from self._make(context, source, None if named else setup)
             _revert_lender(lender, shown)
+            scene_setup(bpy.context).instead_of = ""
         self.report_all([*tile_set.notes, f"Made {tile_set.summary}"], tile_set.warnings)
 
     def _make(self, context: Context, source: SourceRef, setup: Setup | None) -> "Work[TileSet]":
@@ -128,7 +130,7 @@ def _revert_lender(uid: int, lent: SourceRef) -> None:
 
     tree = cast(ShaderNodeTree | None, find_again(bpy.data.node_groups, uid))
     # Yet another source may have been opened while the job ran.
-    if tree and SourceRef.from_setup(setup_of(tree)) == lent:
+    if tree and not why_locked(tree) and SourceRef.from_setup(setup_of(tree)) == lent:
         with suppress(InputError):
             revert(setup_of(tree), TileGroup(tree).tile_set)
 

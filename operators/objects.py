@@ -4,11 +4,13 @@ import bpy
 from bpy.types import Context, Material, Object
 
 from ..engine.errors import InputError
-from ..material.data.datablocks import short, unused_name
+from ..material.data.datablocks import new_data_removed, short, unused_name
 from ..material.data.evaluated import has_geometry_nodes
 from ..material.data.faces import Faces, assign_to_faces
+from ..material.data.linking import local_copy
 from ..material.data.slots import SURFACES, assign_material, why_no_material
 from ..material.group.finding import active_tile_node, setup_of, tile_node_of, tile_nodes
+from ..material.group.locking import make_local, why_locked
 from .base import Action, editable_tiles, edited_meshes, tile_material
 
 
@@ -45,7 +47,8 @@ class TILEWRIGHT_OT_apply_to_selected(Action):
             raise InputError("\n".join(refusals))
         chosen = {context.object, *targets}
         bare = _without_uvs(material, [each for each in targets if each != context.object])
-        projected = self._projected(material, bare) if bare else material
+        with new_data_removed():
+            projected = self._projected(material, bare) if bare else material
         data_of_others = {each.data for each in bpy.data.objects if each not in chosen}
         for each in targets:
             given = projected if each in bare else material
@@ -62,9 +65,9 @@ class TILEWRIGHT_OT_apply_to_selected(Action):
 
         first, mapping = next(iter(bare.items()))
         name = unused_name(bpy.data.materials, f"{short(material.name)} {mapping.title()}")
-        copy = material.copy()
+        copy = local_copy(material)
         copy.name = name
-        map_without_uvs(copy, mapping)
+        map_without_uvs(make_local(copy), mapping)
         lack = "no UV map" if mapping == "box" else "no UV map that was laid out"
         self.report(
             {"WARNING"},
@@ -106,9 +109,26 @@ class TILEWRIGHT_OT_own_index(Action):
         if reason := why_no_material(target):
             raise InputError(f"{reason}.")
         name = f"{short(material.name, 24)} on {short(target.name, 24)}"
-        own, copy = TileGroup(shared).with_own_index(name), material.copy()
+        own, copy = TileGroup(shared).with_own_index(name), local_copy(material)
         copy.name = unused_name(bpy.data.materials, name)
         for node in tile_nodes(copy.node_tree):
             if node.node_tree == shared:
                 node.node_tree = own.tree
         assign_material(target, copy, alone=True)
+
+
+def _locked_tiles(context: Context) -> str:
+    if why_locked(active_tile_node(context).node_tree):
+        return why_no_material(context.object)
+    return "The material is local already"
+
+
+class TILEWRIGHT_OT_make_local(Action):
+    """Copy the linked material and its tiles into this file, so that they can be edited"""
+
+    bl_idname = "tilewright.make_local"
+    bl_label = "Make Local"
+    checks = (tile_material, _locked_tiles)
+
+    def act(self, context: Context) -> None:
+        make_local(context.object.active_material)

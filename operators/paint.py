@@ -10,6 +10,7 @@ from ..engine.errors import InputError, TilewrightError
 from ..engine.jobs.driving import Work, run
 from ..material.data.editors import regions_at
 from ..material.group.finding import active_tile_node, setup_of
+from ..material.group.locking import refuse_if_locked
 from .base import Action, JobAction, Running, Status, editable_tiles, idle
 from .choosing import FRESH
 
@@ -132,10 +133,11 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
         from ..material.group.picking import cell_at, spot_at
 
         hit = hit_under_pointer(context, event)
-        if not hit or not hit.tile_node or hit.tile_node.node_tree.library:
+        if not hit or not hit.tile_node:
             return
         tree = hit.tile_node.node_tree
         try:
+            refuse_if_locked(tree)
             cell, spot = (tree.session_uid, cell_at(hit)), spot_at(hit)
         except TilewrightError as error:
             self._give_up(error)

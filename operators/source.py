@@ -13,13 +13,13 @@ from ..engine.jobs.client import WORKER
 from ..engine.naming.roles import IMAGE_SUFFIXES
 from ..engine.settings import PRESETS, TileSetSettings
 from ..headless.paths import resolved
-from ..material.setup.properties import current_setup, scene_setup
+from ..material.setup.properties import current_setup, scene_setup, setup_for_new_source
 from ..material.setup.settings_properties import assign
 from ..material.setup.source_files import open_files, open_option
 from ..material.setup.source_options import offer_for
 from ..material.setup.source_ref import SourceRef
 from . import base
-from .base import Action, Status, active_mesh, idle
+from .base import Action, Status, active_mesh, editable_setup, idle
 from .choosing import HIDDEN
 from .rehearsal import rehearse_once
 
@@ -59,7 +59,7 @@ class TILEWRIGHT_OT_open_source(Action, FileProperties):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Context) -> None:
-        setup, paths = current_setup(context), self.paths()
+        setup, paths = setup_for_new_source(context), self.paths()
         self.report_all(*open_files(setup, paths))
         if not base.has_event_loop(context):
             return
@@ -91,6 +91,7 @@ class TILEWRIGHT_OT_choose_set(Action):
 
     bl_idname = "tilewright.choose_set"
     bl_label = "Choose Set or Variant"
+    checks = (editable_setup,)
 
     option: bpy.props.EnumProperty(
         name="Set", description="The file name of its colour map", items=_option_items
@@ -143,6 +144,7 @@ class TILEWRIGHT_OT_add_map(Action):
 
     bl_idname = "tilewright.add_map"
     bl_label = "Add Map"
+    checks = (editable_setup,)
 
     def act(self, context: Context) -> None:
         current_setup(context).maps.add()
@@ -153,6 +155,7 @@ class TILEWRIGHT_OT_remove_map(Action):
 
     bl_idname = "tilewright.remove_map"
     bl_label = "Remove Map"
+    checks = (editable_setup,)
 
     number: bpy.props.IntProperty(name="Map", description="Its place in the list, from 0", min=0)
 
@@ -168,6 +171,7 @@ class TILEWRIGHT_OT_preset(Action):
 
     bl_idname = "tilewright.preset"
     bl_label = "Presets"
+    checks = (editable_setup,)
     kept: ClassVar[tuple[str, ...]] = ("seed", "corners", "derive_maps")
 
     preset: bpy.props.EnumProperty(

@@ -7,6 +7,8 @@ from bpy.types import UILayout
 from ..engine.errors import InputError
 from ..engine.jobs.client import WORKER
 from ..material.data.access import mesh_of
+from ..material.group.finding import active_tile_node
+from ..material.group.locking import why_locked
 from ..material.setup.source_options import offer_for
 from ..material.setup.source_ref import SourceRef
 from ..operators.base import Running, edited_meshes
@@ -22,6 +24,10 @@ NEARLY_SQUARE = 0.03
 
 def draw_main(layout: UILayout, state: State) -> None:
     setup, context = state.setup, state.context
+    node = active_tile_node(context)
+    if locked := node and why_locked(node.node_tree):
+        paragraph(box := layout.box(), context, f"{locked}.", "LINKED")
+        box.operator("tilewright.make_local")
     _draw_source(layout, state)
     settings(layout, setup, ["layout"] + ["derive_maps"] * (not setup.verbatim), state.automatic)
 
@@ -34,7 +40,7 @@ def draw_main(layout: UILayout, state: State) -> None:
         obstacle = TILEWRIGHT_OT_generate.obstacle(context) or SourceRef.from_setup(setup).problem
         row = layout.row(align=True)
         row.scale_y, row.enabled = 1.6, not obstacle
-        is_new = not state.tree or starts_on_faces(context)
+        is_new = not state.tree or locked or starts_on_faces(context)
         new = "Generate on Selected Faces" if edited_meshes(context) else "Generate Material"
         text = new if is_new else "Regenerate"
         row.operator("tilewright.generate", text=text, icon="TEXTURE").by_shape = True
@@ -53,7 +59,7 @@ def draw_main(layout: UILayout, state: State) -> None:
         settings(layout, setup, _relief_controls(state), {})
         _draw_mapping_hint(layout, state)
     for warning in filter(
-        None, (state.problem, _simplify_warning(state), *state.made.get("warnings", ()))
+        None, (state.problem, _index_warning(state), *state.made.get("warnings", ()))
     ):
         paragraph(layout.box(), context, warning, "ERROR")
 
@@ -83,8 +89,9 @@ def _draw_mapping_hint(layout: UILayout, state: State) -> None:
         settings(layout, state.setup, ["keep_proportions"], {})
 
 
-def _simplify_warning(state: State) -> str:
-    if not (state.tree and state.context.scene.render.use_simplify):
+def _index_warning(state: State) -> str:
+    """What Simplify does to the index, or that the index is missing."""
+    if not state.tree:
         return ""
     from ..material.data.simplify import simplify_warning
     from ..material.group.tile_group import TileGroup

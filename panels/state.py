@@ -25,6 +25,8 @@ class State:
     @classmethod
     def of(cls, context: Context) -> Self:
         node, setup = active_tile_node(context), current_setup(context)
+        if node and setup.id_data != node.node_tree:
+            node = None
         try:
             made = read_description(node.node_tree) if node else {}
         except InputError as error:

@@ -15,6 +15,9 @@ _icons: dict[str, bpy.utils.previews.ImagePreviewCollection] = {}
 def tile_icons(tree: ShaderNodeTree) -> list[int]:
     """An icon id for each tile of a group. Empty if the set came without thumbnails."""
     stamp = tree[RECORD]["stamp"]
+    if stamp in _icons and not _icons[stamp]:
+        # A lost recipe may have been mended since.
+        bpy.utils.previews.remove(_icons.pop(stamp))
     if stamp not in _icons:
         if len(_icons) >= MOST_SETS:
             bpy.utils.previews.remove(_icons.pop(next(iter(_icons))))

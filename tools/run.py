@@ -1,8 +1,8 @@
 """Runs the project's chores on a machine that has only Python. It sets up what each one needs.
 
 demo                 make a material from a photograph, and render it beside two other methods
-test [PYTEST ARGS]   the whole suite on Blender 4.5, and its quick Blender tests on two others
-test --thorough      the same, with the slow Blender tests on the newest and on 4.2 too
+test [PYTEST ARGS]   the whole suite on Blender 4.5, and its quick Blender tests on three others
+test --thorough      the same, with the slow Blender tests on those three too
 test --quick         all but the slow tests, on Blender 4.5
 lint                 ruff on all code, and mypy on the source
 build [ZIP...]       the extension zips, in dist/
@@ -24,7 +24,13 @@ import blender_stubs
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENTS = ROOT / ".venv"
-BLENDERS = {"4.5": ("3.11", "bpy==4.5.*"), "newest": ("3.13", "bpy"), "4.2": ("3.11", "bpy==4.2.*")}
+BLENDERS = {
+    "4.5": ("3.11", "bpy==4.5.*"),
+    # These two are what `pip install .` picks on each supported Python.
+    "newest": ("3.13", "bpy"),
+    "5.0": ("3.11", "bpy"),
+    "4.2": ("3.11", "bpy==4.2.*"),
+}
 SUITE_MINUTES = 45
 # One process for each core. Each holds a Blender of up to 3 GB, which is why there is a limit.
 SPREAD = ("--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal")
@@ -117,7 +123,7 @@ def test(arguments: list[str]) -> None:
         call(python, "-m", "pytest", *arguments, cwd=ROOT)
         return
     passed = {"4.5": suite("4.5", python)}
-    for blender in ("newest", "4.2"):
+    for blender in list(BLENDERS)[1:]:
         python = environment(blender, "requirements-test.txt")
         passed[blender] = suite(
             blender, python, "-m", "blender" if thorough else "blender and not slow"

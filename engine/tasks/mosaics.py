@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Box, Pair, store
+from ..arrays import Array, Box, Pair, Wraps, store
 from ..errors import InputError
 from ..files.write import write_image
 from ..filters import fill_holes
@@ -14,6 +14,7 @@ from ..limits import MAX_TILES
 from ..mosaic.guide import MosaicGuide, build_mosaic_guide
 from ..mosaic.guide_file import pack_guide, read_packed, unpack_guide
 from ..mosaic.mask import cell_shown
+from ..mosaic.mending import broad_tone_of, masked_parts
 from ..mosaic.plan import TURNS, choose_parts, choose_turns, plan_mosaic
 from ..mosaic.solution import Mosaic, replace_cells, solve_mosaic
 from ..mosaic.solver import usable_windows
@@ -25,7 +26,7 @@ from ..rendering.mosaics import MosaicPlane
 from ..rendering.preview import mosaic_preview, part_thumbnails, source_sheet
 from ..settings import TileSetSettings
 from ..source import normals
-from ..source.maps import Source
+from ..source.maps import WRAP_NOTE, Source
 from ..threads import parallel, together
 from ..tileset.derived import Derived
 from ..tileset.folder import read_description, read_tile_set, write_description
@@ -140,16 +141,39 @@ def source_of_mosaic(folder: Path) -> tuple[Source, TileSet]:
     tile_set = read_tile_set(folder)
     layout = tile_set.mosaic
     guide, broad = unpack_guide(read_packed(folder / tile_set.recipe), layout)
-    maps = [read_map(folder, tile_set, file) for file in tile_set.encodings]
-    for each in maps:
-        each.name, each.is_color = (
-            Path(each.name).stem.removeprefix("map_"),
-            each.encoding != "data",
-        )
-    source = Source(tile_set.name, maps, tile_set.source_size[::-1], wraps=guide.wraps)
+    source = _stored_source(folder, tile_set, guide.wraps)
     if guide.never.any():
         source.never = guide.never.repeat(layout.step, 0).repeat(layout.step, 1)
     return join_tone(source, layout.tones, broad), tile_set
+
+
+def mend_mosaic(folder: str) -> None:
+    """Write a new recipe into the folder of a mosaic that has lost its own."""
+    place = Path(folder)
+    tile_set = read_tile_set(place)
+    layout, settings = tile_set.mosaic, TileSetSettings.picked_from(tile_set.settings)
+    tiles = WRAP_NOTE in tile_set.notes
+    source, windows = (
+        _stored_source(place, tile_set, (tiles, tiles)),
+        read_windows(place, tile_set)[0],
+    )
+    source.never = masked_parts(source, layout, windows)
+    broad = {
+        file: broad_tone_of(read_field(place, layout, file), layout, windows, source.wraps)
+        for file in layout.fields
+        if file != MASK
+    }
+    guide = build_mosaic_guide(source, layout, settings.distance)
+    sheet = source_sheet(source.lead, layout)
+    (place / RECIPE).write_bytes(pack_guide(guide, broad, part_thumbnails(sheet, layout), sheet))
+
+
+def _stored_source(folder: Path, tile_set: TileSet, wraps: Wraps) -> Source:
+    """Return a mosaic's maps as a source, which lacks its broad tone."""
+    maps = [read_map(folder, tile_set, file) for file in tile_set.encodings]
+    for each in maps:
+        each.name = Path(each.name).stem.removeprefix("map_")
+    return Source(tile_set.name, maps, tile_set.source_size[::-1], wraps=wraps)
 
 
 def _add_parts(tile_set: TileSet, guide: MosaicGuide, more: int) -> MosaicLayout:

@@ -9,6 +9,7 @@ from ...engine.errors import InputError
 from .access import set_value
 from .datablocks import drop_if_unused
 from .evaluated import has_geometry_nodes, shown_materials
+from .linking import allow_edits, is_foreign, users_of
 
 SURFACES = ("MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD")
 """The types of object that take a surface material."""
@@ -42,16 +43,12 @@ def why_no_material(target: Object) -> str:
         return f"'{target.name}' has no surface. Select a mesh, text, curve, surface or metaball"
     if target.library:
         return f"The object '{target.name}' is linked from another file. Make it local"
-    if _has_foreign_data(target) and not target.material_slots:
+    if is_foreign(target.data) and not target.material_slots:
         return (
             f"The data of '{target.name}' is linked from another file or overridden, and has no "
             "material slot. Make it local, or add a slot in its own file"
         )
     return ""
-
-
-def _has_foreign_data(target: Object) -> bool:
-    return bool(target.data.library or target.data.override_library)
 
 
 def assign_material(target: Object, material: Material, *, alone: bool = False) -> None:
@@ -69,8 +66,9 @@ def assign_material(target: Object, material: Material, *, alone: bool = False) 
 
 
 def _fill_slot(target: Object, material: Material, alone: bool) -> None:
+    allow_edits(target)
     displaced, data = target.active_material, cast(Any, target.data)
-    if _has_foreign_data(target) or (alone and data.users - data.use_fake_user > 1):
+    if is_foreign(target.data) or (alone and users_of(data) > 1):
         if not target.material_slots:
             data.materials.append(None)
         target.material_slots[target.active_material_index].link = "OBJECT"
@@ -128,20 +126,3 @@ def _add_set_material(target: Object, material: Material) -> None:
     tree.links.new(start.outputs[0], setter.inputs[0])
     tree.links.new(setter.outputs[0], end.inputs[0])
     cast(Any, target.modifiers.new(SET_MATERIAL, "NODES")).node_group = tree
-
-
-def made_local(material: Material) -> Material:
-    """The material, or a local copy that local objects then use, even on a linked mesh."""
-    if not material.library:
-        return material
-    slots = [
-        slot
-        for each in objects_using(material)
-        for slot in each.material_slots
-        if slot.material == material and not each.library
-    ]
-    local = material.make_local()
-    for slot in slots:
-        if slot.material != local:
-            slot.link, slot.material = "OBJECT", local
-    return local

@@ -15,7 +15,7 @@ from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
 from ...engine.settings import TileSetSettings
 from ..data.datablocks import find_again, new_data_removed
-from ..data.slots import made_local
+from ..data.linking import made_local
 from ..generate.loading import load_tile_set
 from ..generate.materials import submit_make
 from ..group.tile_group import TileGroup

@@ -13,6 +13,7 @@ from ..coordinates.evaluation import canonical_uvs
 from ..coordinates.repetition import repeats
 from ..coordinates.tracing import Coordinates, Stack, names_of, nodes_within, trace
 from ..data.access import mesh_of
+from ..data.linking import is_foreign
 from ..data.slots import objects_using
 from ..data.source_images import file_name_of, problem_with
 from ..group.finding import is_tile_group
@@ -119,7 +120,7 @@ def _is_repeating_image(node: Node) -> bool:
 
 def _impossible(material: Material, node: ShaderNodeTexImage) -> str:
     """Why the node cannot be de-tiled even by force, or nothing."""
-    if material.library and all(each.library for each in objects_using(material)):
+    if is_foreign(material) and all(each.library for each in objects_using(material)):
         return "it is linked, and so is all that uses it. De-tile the file that it comes from."
     if node.type == "TEX_ENVIRONMENT":
         return "it is an environment map."
@@ -133,7 +134,7 @@ def _impossible(material: Material, node: ShaderNodeTexImage) -> str:
 
 def _doubt(material: Material, stack: Stack, node: ShaderNodeTexImage, mapping: Coordinates) -> str:
     """Why the node should be de-tiled only by force, or nothing."""
-    if material.library or node.image.library or any(each.node_tree.library for each in stack):
+    if any(map(is_foreign, (material, node.image, *(each.node_tree for each in stack)))):
         return "it is linked from another file"
     if node.extension != "REPEAT":
         return f"it is set to {node.extension.title()}, as a decal is"

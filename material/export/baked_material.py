@@ -24,6 +24,7 @@ from ..coordinates.evaluation import can_evaluate, canonical_uvs
 from ..coordinates.tracing import RENDER_UV, Coordinates, active_link, names_of
 from ..data.access import mesh_of, set_value, tree_of, value_of
 from ..data.datablocks import short, unused_name
+from ..data.linking import local_copy
 from ..detile.node_swap import own_tree
 from ..group.finding import RECORD, SWAPPED, tile_paths
 from ..group.mapping_nodes import ANGLE_NODE
@@ -59,7 +60,7 @@ def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Mate
     node survives every format: USD and OBJ take it for the Point type, and FBX for its inverse.
     """
     original, warnings = target.active_material, []
-    material = original.copy()
+    material = local_copy(original)
     material.name = unused_name(bpy.data.materials, f"{short(original.name)} Baked")
     material.use_fake_user = False
     material.asset_clear()

@@ -8,6 +8,7 @@ from ..coordinates.evaluation import evaluate_at, uv_layer
 from ..coordinates.tracing import Coordinates, nodes_within
 from ..data.access import mesh_of
 from ..data.evaluated import shows_own_faces
+from ..data.linking import allow_edits, is_foreign, local_copy, users_of
 from ..data.slots import slot_material
 from ..group.finding import is_tile_group
 from ..setup.automatic_mapping import EXPORT_UVS
@@ -57,8 +58,9 @@ def _write_uvs(target: Object, coordinates: Coordinates) -> None:
             local = mesh.vertices[vertex].co
             place = evaluate_at(target, coordinates.basis, face, local, {loop: 1.0})
             uvs[loop] = (matrix @ place).xy
-    if mesh.users - mesh.use_fake_user > 1 or mesh.library or mesh.override_library:
-        mesh = target.data = mesh.copy()
+    if users_of(mesh) > 1 or is_foreign(mesh):
+        allow_edits(target)
+        mesh = target.data = local_copy(mesh)
     layers = mesh.uv_layers
     if layers and EXPORT_UVS not in layers:
         # UV maps cannot be reordered, so the first one's content and name move to a new one.

@@ -18,6 +18,7 @@ from ..data.datablocks import new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
 from ..group.tile_group import TileGroup
+from ..setup.mosaic_edits import save_whole
 from ..setup.source_ref import SourceRef
 from ..setup.updates import suit_objects
 from .loading import material_from
@@ -67,8 +68,8 @@ def export_folder(tree: ShaderNodeTree, out: Path, *, as_atlas: bool) -> Work[Ti
         if as_atlas and group.tile_set.storage.FORMAT != AtlasLayout.FORMAT:
             with Job() as job:
                 (job.folder / "set").mkdir()
-                group.save(job.folder / "set")
+                yield from save_whole(group, job.folder / "set", group.tile_set)
                 yield job.submit("atlas_of_mosaic", folder=str(job.folder / "set"), out=str(folder))
         else:
-            group.save(folder)
+            yield from save_whole(group, folder, group.tile_set)
         return read_tile_set(folder)

@@ -108,6 +108,9 @@ def regenerate(
         assign(setup, asdict(style))
     # Values that the user typed into the nodes stay, unless the settings say otherwise.
     changed = [name for name, value in asdict(style).items() if value != now[name]]
+    if before.source_size != tile_set.source_size:
+        # The projection's size holds the source's proportions.
+        changed.append("real_width")
     update_materials(
         group.tree,
         style,

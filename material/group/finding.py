@@ -68,12 +68,12 @@ def is_detiled(material: Material | None) -> bool:
 
 
 def uses_of(tree: ShaderNodeTree) -> list[tuple[Material, ShaderNodeGroup]]:
-    """Each editable material that uses a tile group, with the node."""
+    """Each material that uses a tile group, with the node."""
     return [
         (material, node)
         for material in bpy.data.materials
         for node in tile_nodes(material.node_tree)
-        if node.node_tree == tree and not tree_of(node).library
+        if node.node_tree == tree
     ]
 
 

@@ -57,6 +57,7 @@ class Setup(Source, Protocol):
     chosen_tile: int
     brush: str
     show_cuts: bool
+    instead_of: str
     problem: str
     by_shape: bool
     # Every setting is a property too. These are the ones that code reads by name.

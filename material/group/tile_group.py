@@ -19,11 +19,13 @@ from ..coordinates.surface import WEIGHTS
 from ..data.access import NodeType, new_node_group
 from ..data.datablocks import drop_if_unused, find_again, short, unused_name
 from ..data.images import content_of, new_image, rename
+from ..data.linking import is_foreign, local_copy, users_of
 from ..data.simplify import block_of, new_index_image
 from ..data.undo import mark_changed
 from .atlas_nodes import OVERLAY
 from .finding import RECORD, read_description, setup_of
 from .group_nodes import build_tile_group
+from .locking import refuse_if_locked
 from .sampling import INDEX_NODE, LOOKUP_NODE, Parts
 
 
@@ -55,7 +57,7 @@ class TileGroup:
 
     @tile_set.setter
     def tile_set(self, tile_set: TileSet) -> None:
-        self.tree[RECORD]["tileset"] = json.dumps(tile_set.to_json())
+        self._record(tileset=json.dumps(tile_set.to_json()))
 
     @property
     def recipe(self) -> bytes:
@@ -65,17 +67,20 @@ class TileGroup:
     @property
     def lookup(self) -> ShaderNodeTree:
         """The inner group, which reads the index."""
-        return self._node(self.tree, LOOKUP_NODE, ShaderNodeGroup).node_tree
+        if lookup := self._node(self.tree, LOOKUP_NODE, ShaderNodeGroup).node_tree:
+            return lookup
+        raise self._missing("The lookup group")
 
     @property
-    def index_image(self) -> Image | None:
-        return self._node(self.lookup, INDEX_NODE, ShaderNodeTexImage).image
+    def index_image(self) -> Image:
+        return self._image(self.tile_set.index)
 
     @property
     def index_size(self) -> tuple[int, int]:
-        """The index's columns and rows of cells, or zeros if it is missing."""
-        if not (image := self.index_image):
-            return 0, 0
+        """The index's columns and rows of cells."""
+        image = self.index_image
+        if not image.size[0]:
+            raise self._missing("The index")
         return image.size[0] // block_of(image), image.size[1] // block_of(image)
 
     @property
@@ -95,18 +100,19 @@ class TileGroup:
 
     @dabs.setter
     def dabs(self, count: int) -> None:
-        self.tree[RECORD]["dabs"] = count
+        self._record(dabs=count)
 
     @property
     def maps(self) -> dict[str, Image]:
         """Each atlas, or each map of a mosaic, by its file name."""
-        return {file: self._image_node(file).image for file in self.tile_set.encodings}
+        return {file: self._image(file) for file in self.tile_set.encodings}
 
     def load(self, folder: Path, *, beside: str | None = None, interpolation: str = "") -> TileSet:
         """Take over the tile set in a folder, in place of any earlier one.
 
         Images are packed, or with `beside` they refer to that path plus their file's name.
         """
+        refuse_if_locked(self.tree)
         tile_set = folders.read_tile_set(folder)
         index_size = png.size_of((folder / tile_set.index).read_bytes())
         recipe = folder / tile_set.recipe
@@ -127,6 +133,7 @@ class TileGroup:
         if beside is None:
             images[tile_set.index] = _in_blocks(images[tile_set.index], tile_set.index)
         interpolation = interpolation or self.tree.get(RECORD, {}).get("interpolation", "Linear")
+        self.tree.pop(RECORD, None)
         self.tree[RECORD] = {"format": tile_set.storage.FORMAT, "interpolation": interpolation}
         self._store_recipe(packed)
         self.tile_set = tile_set
@@ -158,11 +165,8 @@ class TileGroup:
         """Write the set's folder as it is now, or with another description, or without maps."""
         tile_set = tile_set or self.tile_set
         for file in (*(tile_set.encodings if maps else ()), *tile_set.storage.fields):
-            image = self._image_node(file).image
-            if image is None or (content := content_of(image)) is None:
-                raise InputError(
-                    f"The image '{file}' of '{self.tree.name}' is missing. Regenerate it."
-                )
+            if (content := content_of(self._image(file))) is None:
+                raise self._missing(f"The image '{file}'")
             (folder / file).write_bytes(content)
         (folder / tile_set.index).write_bytes(b"".join(png.encode(self.index_pixels())))
         if tile_set.recipe:
@@ -172,8 +176,8 @@ class TileGroup:
     def index_pixels(self) -> Array:
         """The index as (rows, columns, 3) uint8, top row first."""
         image = self.index_image
-        if image is None or not image.size[0]:
-            raise InputError(f"The index of '{self.tree.name}' is missing. Regenerate the tiles.")
+        if not image.size[0]:
+            raise self._missing("The index")
         return _cells_of(image)
 
     def read_index(self) -> tuple[Array, Array]:
@@ -201,7 +205,7 @@ class TileGroup:
         from ...engine.tileset.overlay import cut_overlay
 
         tile_set = self.tile_set
-        images = {file: self._image_node(file).image for file in tile_set.images}
+        images = {file: self._image(file) for file in tile_set.images}
         # A mosaic's cuts are in its mask already.
         if show_cuts and isinstance(tile_set.storage, AtlasLayout):
             lines = b"".join(png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas)))
@@ -210,22 +214,21 @@ class TileGroup:
 
     def with_own_index(self, name: str) -> "TileGroup":
         """A copy that shares the maps. A mask or tone field is shared until either edits it."""
-        copy, lookup = TileGroup(self.tree.copy()), self.lookup.copy()
+        index = b"".join(png.encode(self.index_pixels()))
+        copy = TileGroup(local_copy(self.tree))
         copy.tree.name = unused_name(bpy.data.node_groups, f"{short(name)} Tiles")
-        lookup.name = unused_name(bpy.data.node_groups, f"{short(name)} Lookup")
-        for node in copy.tree.nodes:
-            if isinstance(node, ShaderNodeGroup) and node.node_tree == self.lookup:
-                node.node_tree = lookup
-        copy._replace_image(self.tile_set.index, b"".join(png.encode(self.index_pixels())))
+        copy._replace_image(self.tile_set.index, index)
+        copy.lookup.name = unused_name(bpy.data.node_groups, f"{short(name)} Lookup")
         rename(copy.index_image, f"{short(name)} index")
         return copy
 
     def remove_if_unused(self) -> None:
         """Delete the group, its lookup and its images, as far as nothing uses them."""
         if self.tree.users == 0:
-            lookup, images = self.lookup, self._images()
+            lookups, images = {node.node_tree for node in self._lookup_nodes()}, self._images()
             bpy.data.node_groups.remove(self.tree)
-            drop_if_unused(bpy.data.node_groups, lookup)
+            for lookup in lookups:
+                drop_if_unused(bpy.data.node_groups, lookup)
             for image in images:
                 drop_if_unused(bpy.data.images, image)
 
@@ -237,10 +240,8 @@ class TileGroup:
         show_cuts: bool,
         layered: bool,
     ) -> None:
-        tile_set, earlier = self.tile_set, self._images()
-        node = cast(ShaderNodeGroup | None, self.tree.nodes.get(LOOKUP_NODE))
-        name = unused_name(bpy.data.node_groups, f"{short(tile_set.name)} Lookup")
-        lookup = node.node_tree if node and node.node_tree else new_node_group(name)
+        refuse_if_locked(self.tree)
+        tile_set, earlier, lookup = self.tile_set, self._images(), self._own_lookup()
         interpolation = self.tree[RECORD]["interpolation"]
         build_tile_group(
             self.tree,
@@ -252,22 +253,54 @@ class TileGroup:
 
     def _replace_image(self, file: str, content: bytes) -> None:
         """Always with a new image: undo restores datablocks, but not the pixels cached in one."""
-        node = self._image_node(file)
-        old = node.image
-        name = old.name if old else f"{short(self.tile_set.name)} {file.partition('.')[0]}"
+        refuse_if_locked(self.tree)
+        old = self._image(file)
+        self._own_lookup()
+        node, name = self._image_node(file), old.name
         image = new_image(name, file, "data", content)
         node.image = _in_blocks(image, file) if file == self.tile_set.index else image
         for each in self.tree.nodes:
-            if old and isinstance(each, ShaderNodeTexImage) and each.image == old:
+            if isinstance(each, ShaderNodeTexImage) and each.image == old:
                 each.image = node.image
         mark_changed(self.tree, self.lookup)
         drop_if_unused(bpy.data.images, old)
         if name not in bpy.data.images:
             rename(node.image, name)
 
+    def _own_lookup(self) -> ShaderNodeTree:
+        """The lookup group, copied first if another tile group or another file has it too."""
+        nodes = self._lookup_nodes()
+        if not nodes:
+            name = f"{short(self.tile_set.name)} Lookup"
+            return new_node_group(unused_name(bpy.data.node_groups, name))
+        lookup = nodes[0].node_tree
+        if is_foreign(lookup) or users_of(lookup) > len(nodes):
+            lookup = local_copy(lookup)
+            for node in nodes:
+                node.node_tree = lookup
+        return lookup
+
+    def _lookup_nodes(self) -> list[ShaderNodeGroup]:
+        nodes = (each for each in self.tree.nodes if each.name.startswith(LOOKUP_NODE))
+        return [each for each in nodes if isinstance(each, ShaderNodeGroup) and each.node_tree]
+
     def _store_recipe(self, packed: bytes) -> None:
-        self.tree[RECORD]["recipe"] = packed
-        self.tree[RECORD]["stamp"] = f"{zlib.crc32(packed):08x}"
+        self._record(recipe=packed, stamp=f"{zlib.crc32(packed):08x}")
+
+    def _record(self, **values: object) -> None:
+        refuse_if_locked(self.tree)
+        for name, value in values.items():
+            # Blender 5.0 cuts bytes at their first NUL if it assigns them over earlier ones.
+            self.tree[RECORD].pop(name, None)
+            self.tree[RECORD][name] = value
+
+    def _image(self, file: str) -> Image:
+        if image := self._image_node(file).image:
+            return image
+        raise self._missing(f"The image '{file}'")
+
+    def _missing(self, what: str) -> InputError:
+        return InputError(f"{what} of '{self.tree.name}' is missing. Regenerate the tiles.")
 
     def _image_node(self, file: str) -> ShaderNodeTexImage:
         """The first node that reads a file."""
@@ -284,7 +317,7 @@ class TileGroup:
         return {node.image for node in nodes if isinstance(node, ShaderNodeTexImage) and node.image}
 
     def _node(self, tree: ShaderNodeTree, name: str, _kind: type[NodeType]) -> NodeType:
-        if tree is None or name not in tree.nodes:
+        if name not in tree.nodes:
             raise InputError(
                 f"The node '{name}' was removed from '{self.tree.name}'. Regenerate the tiles."
             )

@@ -1,6 +1,10 @@
 """Editing a mosaic. Its cuts need the worker, which reads the stored guide and not the source."""
 
+import io
+import shutil
+import zipfile
 from collections.abc import Sequence
+from pathlib import Path
 
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
@@ -28,11 +32,11 @@ def edit_mosaic(
         folder, out = job.folder / "set", job.folder / "edited"
         folder.mkdir()
         out.mkdir()
-        group.save(folder, tile_set, maps=False)
+        dabs = group.dabs
+        if (yield from save_whole(group, folder, tile_set, maps=False)):
+            shutil.copy(folder / tile_set.recipe, out)
         edits = {"spots": spots, "part": part, "replaced": replaced, "more": more}
-        yield job.submit(
-            "edit_mosaic", folder=str(folder), out=str(out), dabs=group.dabs + 1, **edits
-        )
+        yield job.submit("edit_mosaic", folder=str(folder), out=str(out), dabs=dabs + 1, **edits)
         group = TileGroup.found_again(uid)
         if group.index_image.session_uid != before:
             raise InputError("The tiles were changed in the meantime. Nothing was done; try again.")
@@ -40,3 +44,15 @@ def edit_mosaic(
             edited = group.load_edit(out)
         group.dabs += bool(spots or replaced)
     return edited
+
+
+def save_whole(
+    group: TileGroup, folder: Path, tile_set: TileSet, *, maps: bool = True
+) -> Work[bool]:
+    """Write a group's folder. Returns whether a mosaic's lost recipe had to be made again."""
+    is_lost = tile_set.storage.NEEDS_WORKER and not zipfile.is_zipfile(io.BytesIO(group.recipe))
+    group.save(folder, tile_set, maps=maps or is_lost)
+    if is_lost:
+        with Job() as job:
+            yield job.submit("mend_mosaic", folder=str(folder))
+    return is_lost

@@ -12,6 +12,7 @@ from bpy.types import Image, ShaderNodeTree
 
 from ...engine.naming.packing import CHANNELS
 from ...engine.settings import TileSetSettings
+from ..data.linking import is_foreign
 from ..group.finding import is_tile_group, setup_of
 from ..group.setup_type import Setup, Source
 from .properties import silently
@@ -76,7 +77,7 @@ def shares_mask(setup: Setup) -> bool:
 def remember_unknown_sources() -> None:
     """Give their own source to materials that were saved before it was kept."""
     for setup in _material_setups():
-        if setup.own.state == "unknown" and not setup.id_data.library:
+        if setup.own.state == "unknown" and not is_foreign(setup.id_data):
             remember_source(setup)
 
 

@@ -24,6 +24,7 @@ from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
 from ...engine.settings import MaterialSettings, TileSetSettings
 from ..group.finding import active_tile_node, is_tile_group, setup_of
+from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
 from .settings_properties import properties_for, values_of
 from .units import with_units
@@ -64,8 +65,18 @@ def library_folders(context: Context) -> "TILEWRIGHT_PG_library":
 
 def current_setup(context: Context) -> Setup:
     """The setup that the panel shows: the active material's, or else the scene's."""
+    node, scenes = active_tile_node(context), scene_setup(context)
+    if not node or (scenes.instead_of == node.node_tree.name_full and why_locked(node.node_tree)):
+        return scenes
+    return setup_of(node.node_tree)
+
+
+def setup_for_new_source(context: Context) -> Setup:
+    """The current setup. That of a locked material gives way to the scene's, for a new one."""
     node = active_tile_node(context)
-    return setup_of(node.node_tree) if node else scene_setup(context)
+    if node and why_locked(node.node_tree):
+        scene_setup(context).instead_of = node.node_tree.name_full
+    return current_setup(context)
 
 
 def arrangement(tree: ShaderNodeTree) -> Work[None]:
@@ -73,6 +84,7 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
     from ..group.tile_group import TileGroup
     from .updates import rearrange
 
+    refuse_if_locked(tree)
     setup = setup_of(tree)
     # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
     tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
@@ -88,6 +100,7 @@ def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
         from ..group.tile_group import TileGroup
 
         with suppress(InputError):
+            refuse_if_locked(tree)
             if TileGroup(tree).tile_set.storage.NEEDS_WORKER:
                 cast(Any, bpy.ops).tilewright.rearrange(
                     "INVOKE_DEFAULT", group=tree.name, when_settled=True
@@ -120,6 +133,7 @@ def _update_callback(
         tree = holder.id_data
         if not _silenced and isinstance(tree, ShaderNodeTree) and is_tile_group(tree):
             try:
+                refuse_if_locked(tree)
                 apply(tree)
                 setup_of(tree).problem = ""
             except TilewrightError as error:
@@ -278,6 +292,9 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
         description="Draw the cuts in yellow and the cell grid in blue, also in renders",
         options=set(),
         update=_update_callback(_apply_cuts),
+    )
+    instead_of: bpy.props.StringProperty(
+        description="On the scene's setup: the locked tile group in whose place the panel shows it"
     )
     problem: bpy.props.StringProperty(description="Why the last change could not be applied")
 

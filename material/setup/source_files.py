@@ -12,6 +12,7 @@ from ...engine.naming.request import FileRequest, is_image_name, request_for_pat
 from ...engine.naming.roles import role_of
 from ...engine.naming.sets import assign_kinds, files_with, options_in, precedence
 from ..data.datablocks import new_data_removed, short, unused_name
+from ..data.linking import is_foreign, local_copy
 from ..data.source_images import problem_with
 from ..group.setup_type import Setup
 from .own_source import keep_strokes, set_source_aside, shares_mask
@@ -74,12 +75,12 @@ def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:
 
 
 def mask_to_paint(setup: Setup) -> Image:
-    """The setup's mask, made if it has none, and copied if another material has it too."""
+    """The setup's mask, made if it has none, and copied if another material or file has it."""
     if not setup.mask:
         setup.mask = new_mask(setup.image)
-    elif shares_mask(setup):
+    elif shares_mask(setup) or is_foreign(setup.mask):
         keep_strokes(shared := setup.mask)
-        setup.mask = shared.copy()
+        setup.mask = local_copy(shared)
         if setup.mask.size[0] and not setup.mask.packed_file:
             # Saving the strokes must not write to the other's file.
             setup.mask.pack()

@@ -7,7 +7,7 @@ from bpy.types import Area, Context, Event, SpaceImageEditor
 
 from ...material.data.editors import area_at, regions_at
 from ...material.setup.properties import current_setup
-from ..base import Action, Status
+from ..base import Action, Status, editable_setup
 from ..choosing import FRESH
 from .editor import has_source, main_region, show_in_image_editor
 
@@ -24,7 +24,7 @@ class TILEWRIGHT_OT_set_corners(Action):
 
     bl_idname = "tilewright.set_corners"
     bl_label = "Set Perspective Corners"
-    checks = (has_source,)
+    checks = (has_source, editable_setup)
     drawing: ClassVar[list[object]] = []
 
     corners: bpy.props.FloatVectorProperty(

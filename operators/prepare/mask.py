@@ -5,7 +5,7 @@ from bpy.types import Context
 
 from ...material.setup.properties import current_setup
 from ...material.setup.source_files import mask_to_paint
-from ..base import Action
+from ..base import Action, editable_setup
 from .editor import has_source, show_in_image_editor
 
 BRUSH = "Mask Brush"
@@ -30,7 +30,7 @@ class TILEWRIGHT_OT_paint_mask(Action):
 
     bl_idname = "tilewright.paint_mask"
     bl_label = "Paint Never-Use Mask"
-    checks = (has_source,)
+    checks = (has_source, editable_setup)
 
     def act(self, context: Context) -> None:
         mask = mask_to_paint(current_setup(context))

@@ -1,84 +1,33 @@
-"""Random sequences of operators, undo and reopening change only what they address.
+"""Random sequences of operators, linking, copying, undo and reopening lose nothing, and change
+only what they address.
 
 `TILEWRIGHT_SEQUENCES=30` runs that many sequences in place of one.
 """
 
 import os
 import random
-import zlib
-from dataclasses import asdict
 
 import bpy
-import numpy as np
 import pytest
 from samples import as_bytes, noise, save
+from scenes import changes, linked, reopen, snapshot
 
-from tilewright.engine.settings import MaterialSettings, TileSetSettings
-from tilewright.material.data.images import content_of
-from tilewright.material.group.finding import setup_of, tile_node_of
-from tilewright.material.group.tile_group import TileGroup
-from tilewright.material.nodes.contents import contents
+from tilewright.material.group.finding import tile_node_of
+from tilewright.material.group.locking import why_locked
 from tilewright.material.setup.properties import current_setup
-from tilewright.material.setup.settings_properties import values_of
-from tilewright.material.setup.source_ref import SourceRef
 
-STEPS, SIDE = 40, 128
+STEPS, SIDE = 60, 128
 LAYOUTS = {"Atlas": {"layout": "auto", "tiles": 4}, "Mosaic": {"layout": "mosaic", "span": 2}}
 ARRANGEMENT = {"index", "gallery", "description"}
 TILES = ARRANGEMENT | {"maps"}
 ops = bpy.ops.tilewright
 
 
-def named(value):
-    """The value with names for its datablocks, which undo and reopening free."""
-    if isinstance(value, dict):
-        return {key: named(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [named(each) for each in value]
-    return value.name if isinstance(value, bpy.types.ID) else value
-
-
-def checksum(image):
-    return zlib.crc32(np.array(image.pixels[:], np.float32)) if image else None
-
-
-def aspects(material):
-    found = {"nodes": named(contents(material.node_tree))}
-    if not (node := tile_node_of(material)):
-        return found
-    group, setup = TileGroup(node.node_tree), setup_of(node.node_tree)
-    fields = [group.tree.nodes[file].image for file in group.tile_set.storage.fields]
-    return found | {
-        "source": ([each.name for each in SourceRef.from_setup(setup).images], setup.verbatim),
-        "mask": (checksum(setup.mask), setup.mask_path),
-        "corners": setup.corners[:],
-        "settings": values_of(setup, TileSetSettings) | {"corners": None},
-        "style": values_of(setup, MaterialSettings),
-        "gallery": [(each.weight, each.enabled) for each in setup.gallery],
-        "cuts": (setup.show_cuts, any(each.label == "Show cuts" for each in group.tree.nodes)),
-        "description": (asdict(group.tile_set), zlib.crc32(group.recipe)),
-        "maps": [zlib.crc32(content_of(each)) for each in group.maps.values()],
-        "index": [zlib.crc32(each) for each in (group.index_pixels(), *map(content_of, fields))],
-    }
-
-
-def snapshot():
-    state = {
-        (material.name, aspect): value
-        for material in bpy.data.materials
-        for aspect, value in aspects(material).items()
-    }
-    for each in bpy.data.objects:
-        state[each.name, "slot"] = each.active_material.name
-        state[each.name, "uvs"] = [[at.uv[:] for at in uvs.data] for uvs in each.data.uv_layers]
-    return state
-
-
 class Artist:
     """Does one thing to the active object at a time."""
 
     def __init__(self, chance, photos):
-        self.chance, self.photos = chance, photos
+        self.chance, self.photos, self.libraries = chance, photos, 0
 
     def actions(self):
         """Each action, with what it may change of the active object and its material."""
@@ -86,13 +35,13 @@ class Artist:
         source = {"source", "mask", "corners"}
         return {
             "open": (self.open, source),
-            "choose": (lambda: setattr(setup, "image", self.image()), source),
+            "choose": (lambda: self.set("image", self.image()), source),
             "mask": (self.paint_mask, {"mask"}),
             "corners": (lambda: ops.set_corners(corners=self.corners()), {"corners"}),
-            "type": (lambda: setattr(setup, "even_lighting", pick(3) / 2), {"settings"}),
-            "scale": (lambda: setattr(setup, "scale", pick(1, 9)), {"style", "nodes"}),
-            "seed": (lambda: setattr(setup, "seed", pick(99)), ARRANGEMENT | {"settings"}),
-            "cuts": (lambda: setattr(setup, "show_cuts", not setup.show_cuts), {"cuts"}),
+            "type": (lambda: self.set("even_lighting", pick(3) / 2), {"settings"}),
+            "scale": (lambda: self.set("scale", pick(1, 9)), {"style", "nodes"}),
+            "seed": (lambda: self.set("seed", pick(99)), ARRANGEMENT | {"settings"}),
+            "cuts": (lambda: self.set("show_cuts", not setup.show_cuts), {"cuts"}),
             "toggle": (lambda: ops.choose_tile(tile=pick(1, 6), toggle=True), ARRANGEMENT),
             "paint": (lambda: ops.paint_cell(cell=(pick(4), pick(4))), ARRANGEMENT),
             "replace": (lambda: ops.replace_tile(tile=pick(1, 6)), TILES),
@@ -103,8 +52,49 @@ class Artist:
             "own": (ops.own_index, {"slot"}),
             "bake": (lambda: ops.bake_for_export(cells=(2, 2)), {"slot", "uvs"}),
             "assign": (self.assign, {"slot"}),
-            "apply": (self.apply, set()),
+            "apply": (self.apply, {"shape"}),
+            "link": (self.link, {"slot"}),
+            "override": (lambda: self.link(override=True), {"slot"}),
+            "link the mesh": (self.link_mesh, {"slot"}),
+            "make local": (ops.make_local, {"slot", "nodes"}),
+            "copy": (self.copy, {"slot"}),
         }
+
+    def set(self, name, value):
+        """As in the panel, where Blender greys out the properties of a linked setup."""
+        setup = current_setup(bpy.context)
+        if not (setup.id_data.library or setup.id_data.override_library):
+            setattr(setup, name, value)
+
+    def library(self):
+        self.libraries += 1
+        return self.photos[0].parents[1] / f"library{self.libraries}.blend"
+
+    def show(self, material):
+        slot = bpy.context.object.material_slots[0]
+        slot.material.use_fake_user = True
+        slot.link, slot.material = "OBJECT", material
+
+    def link(self, override=False):
+        material = bpy.context.object.active_material
+        if not (material.library or material.override_library):
+            self.show(material := linked(material, self.library(), "materials"))
+            if override:
+                self.show(material.override_create())
+
+    def link_mesh(self):
+        target = bpy.context.object
+        if not target.data.library:
+            self.show(target.active_material)
+            target.data.materials[0] = None
+            target.data = linked(target.data, self.library(), "meshes")
+
+    def copy(self):
+        """What the buttons for a single-user copy do, to the material and then to its tiles."""
+        node = tile_node_of(bpy.context.object.active_material)
+        if node and not why_locked(node.node_tree):
+            self.show(copy := bpy.context.object.active_material.copy())
+            tile_node_of(copy).node_tree = node.node_tree.copy()
 
     def on_loan(self, source):
         """A source that was opened but never generated from goes with the new material."""
@@ -136,8 +126,7 @@ class Artist:
 
     def assign(self):
         tiled = [each for each in bpy.data.materials if tile_node_of(each)]
-        bpy.context.object.active_material.use_fake_user = True
-        bpy.context.object.active_material = self.chance.choice(tiled)
+        self.show(self.chance.choice(tiled))
 
     def apply(self):
         for each in bpy.data.objects:
@@ -149,8 +138,8 @@ def addressed(target):
     """The object, its material, and those that share its tiles as they would any node group."""
     node = tile_node_of(target.active_material)
     twins = [each for each in bpy.data.materials if node and tile_node_of(each)]
-    sharing = {each.name for each in twins if tile_node_of(each).node_tree == node.node_tree}
-    return {target.name, target.active_material.name, *sharing}
+    sharing = {each.name_full for each in twins if tile_node_of(each).node_tree == node.node_tree}
+    return {target.name, target.active_material.name_full, *sharing}
 
 
 @pytest.mark.slow
@@ -177,8 +166,7 @@ def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
         name = chance.choice([*actions, *["undo", "reopen"] * 2])
         story.append(f"{name} on {target.name}")
         if name == "reopen":
-            bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
-            bpy.ops.wm.open_mainfile(filepath=bpy.data.filepath)
+            reopen(tmp_path / "scene.blend")
             bpy.ops.ed.undo_push()
             del history[:-1]
         elif name == "undo" and len(history) > 1:
@@ -187,7 +175,9 @@ def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
         elif name in actions:
             act, may_change = actions[name]
             allowed = {(owner, aspect) for owner in addressed(target) for aspect in may_change}
-            allowed |= {("Bare", "slot")} if name == "apply" else set()
+            allowed |= (
+                {("Bare", "slot"), ("Bare", "shape")} if name in ("apply", "make local") else set()
+            )
             try:
                 act()
             except RuntimeError as error:
@@ -196,9 +186,10 @@ def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
             assert "Traceback" not in story[-1], "\n".join(story)
             bpy.ops.ed.undo_push()
         before, after = history[-1], snapshot()
-        changed = {key for key in before if after.get(key) != before[key]}
-        assert changed <= allowed, "\n".join(story)
+        assert changes(before, after) <= allowed, "\n".join(story)
         if name in actions:
             history.append(after)
             del history[:-20]  # Blender keeps 32 steps.
+    reopen(tmp_path / "scene.blend")
+    assert not changes(history[-1], snapshot()), "\n".join(story)
     print(*story, sep="\n")
