@@ -51,7 +51,8 @@ def make(
     file that has it. Without `pack`, the material refers to the images beside it.
     """
     chosen, style = _split(MAKE_DEFAULTS | settings)
-    work = make_folder(_request(source, roles, mask), resolved(out), chosen, style, pack=pack)
+    request, has_width = _request(source, roles, mask), "real_width" in settings
+    work = make_folder(request, resolved(out), chosen, style, pack=pack, has_width=has_width)
     return run(work, progress)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work
+from ..engine.naming.metadata import true_size
 from ..engine.naming.request import SourceRequest
 from ..engine.paths import same_file
 from ..engine.settings import MaterialSettings, ReliefSettings, TileSetSettings
@@ -20,14 +21,21 @@ def make_folder(
     style: MaterialSettings,
     *,
     pack: bool,
+    has_width: bool = False,
 ) -> Work[dict[str, Any]]:
-    """Write a tile set and its material, whole or not at all. Returns its description."""
+    """Write a tile set and its material, whole or not at all. Returns its description.
+
+    Without `has_width`, the size in a vendor's metadata replaces that of `style`.
+    """
     # These load numpy, for which enabling the add-on must not wait.
     from ..engine.library.store import version_text, written_by
     from ..engine.tileset.folder import files_of, read_tile_set, write_description
 
     stale = files_of(out)
     request = _without_own_files(request, out, [*stale, "preview.png"] if stale else [])
+    is_free = not has_width and not any(settings.corners)
+    if size := true_size(each.path for each in request.files) if is_free else None:
+        style = replace(style, real_width=size.width)
     with (
         staged_folder(out, sources=request.paths, stale=stale) as folder,
         Job() as cutting,
@@ -45,6 +53,7 @@ def make_folder(
             "material_file", folder=str(folder), source=source, style=asdict(style), pack=pack
         )
         made, blender = read_tile_set(folder), version_text(written_by(folder))
+        made.notes += [size.note] if size else []
         write_description(folder, made, blender=blender)
         return made.to_json() | {"blender": blender}
 

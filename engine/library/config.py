@@ -34,7 +34,7 @@ def configure(entries: list[Entry], path: Path | None, given: dict[str, Any]) ->
         entry.settings = asdict(TileSetSettings.picked_from(values)) | asdict(
             MaterialSettings.picked_from(values)
         )
-        entry.has_layout = "layout" in values
+        entry.has_layout, entry.has_width = "layout" in values, "real_width" in values
         entry.tags = [*common.get("tags", ()), *own.get("tags", ())]
         entry.skip = own.get("skip", False)
         if own.get("name"):

@@ -58,6 +58,10 @@ class Entry:
     settings: dict[str, Any] = field(default_factory=dict)
     has_layout: bool = False
     """Whether its layout was asked for, and is not just the default."""
+    has_width: bool = False
+    """The same for its Source Width."""
+    follows_vendor: bool = True
+    """Whether it may take its width from the vendor's metadata."""
     pack: bool = True
 
     def new_folder_name(self, used: set[str]) -> str:

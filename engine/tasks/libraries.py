@@ -7,10 +7,13 @@ from typing import Any
 
 from ..errors import InputError
 from ..library import edits, store
+from ..library.archive import true_size_in
 from ..library.config import configure
+from ..library.entry import Entry
 from ..library.history import assign_folders
 from ..library.scan import scan
 from ..library.settings_file import FILE_NAME
+from ..naming.metadata import true_size
 from ..paths import same_file
 from ..progress import report
 
@@ -46,6 +49,7 @@ def plan_library(
         if record and not entry.has_layout:
             # A built material keeps its layout. Records without one are from before the mosaic.
             entry.settings["layout"] = record.get("layout", "auto")
+        _take_true_size(entry, record)
         with suppress(OSError):
             current = (record.get("wishes"), record.get("stamps")) == (
                 entry.wishes(),
@@ -54,3 +58,21 @@ def plan_library(
         current = current and not entry.problem and edits.seems_untouched(built, record)
         planned.append({"entry": asdict(entry), "current": current})
     return planned
+
+
+def _take_true_size(entry: Entry, record: dict[str, Any]) -> None:
+    """Give an entry without a width its vendor's. `record` is that of its last build, if any."""
+    # Scenes link to a material, so one that was built before sizes were read keeps its look.
+    entry.follows_vendor = record.get("follows_vendor", not record)
+    if entry.has_width or any(entry.settings["corners"]):
+        return
+    members = list(filter(entry.is_member, entry.files))
+    size = true_size_in(Path(entry.archive), members) if members else true_size(entry.files)
+    if size and entry.follows_vendor:
+        entry.settings["real_width"] = size.width
+        entry.notes.append(size.note)
+    elif size and size.width != entry.settings["real_width"]:
+        entry.notes.append(
+            f"Kept the size that it was first built at. For the {size.width:g} m that {size.file} "
+            "states, set real_width in the settings file, or delete the material's folder."
+        )

@@ -114,6 +114,7 @@ def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any
         "images": entry.images,
         "catalog": store.catalog_path(entry.catalog),
         "layout": entry.settings["layout"],
+        "follows_vendor": entry.follows_vendor,
         "tiles": len(tile_set.tiles),
         "blender": store.version_text(store.written_by(staging)),
     }
