@@ -3,30 +3,69 @@
 import numpy as np
 from PIL import Image
 
+from . import portable
 from .arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, store, window
 from .kernels import kernel
 from .threads import bands, parallel
 
 
+def mix_rows(weights: Array, rows: Array) -> Array:
+    """Return `weights @ rows` in float32, added in one order. Weights of 0 cost almost nothing."""
+    mixed = np.zeros((len(weights), rows.shape[1]), np.float32)
+    _add_rows(floats(weights), floats(rows), mixed)
+    return mixed
+
+
+@kernel("void(f4[:, ::1], f4[:, ::1], f4[:, ::1])")
+def _add_rows(weights: Array, rows: Array, mixed: Array) -> None:
+    used = np.empty(len(rows), np.uint64)
+    for number in range(len(mixed)):
+        shares, total, count = weights[number], mixed[number], 0
+        for row in range(len(rows)):
+            if shares[row] != 0:
+                used[count] = row
+                count += 1
+        # Four rows at a time, since loading and storing the total is most of the work.
+        for at in range(0, count - 3, 4):
+            a, b, c, d = used[at], used[at + 1], used[at + 2], used[at + 3]
+            of_a, of_b, of_c, of_d = shares[a], shares[b], shares[c], shares[d]
+            for x in range(len(total)):
+                total[x] += (of_a * rows[a, x] + of_b * rows[b, x]) + (
+                    of_c * rows[c, x] + of_d * rows[d, x]
+                )
+        for at in range(count - count % 4, count):
+            a = used[at]
+            of_a = shares[a]
+            for x in range(len(total)):
+                total[x] += of_a * rows[a, x]
+
+
 def separable(pixels: Array, row_matrix: Array, column_matrix: Array) -> Array:
     """Apply one matrix down the rows and another along the columns."""
     height, width, channels = pixels.shape
-    rows = (row_matrix @ floats(pixels).reshape(height, -1)).reshape(-1, width, channels)
+    rows = mix_rows(row_matrix, floats(pixels).reshape(height, -1)).reshape(-1, width, channels)
     turned = floats(rows.transpose(1, 0, 2)).reshape(width, -1)
-    both = (column_matrix @ turned).reshape(-1, len(rows), channels)
+    both = mix_rows(column_matrix, turned).reshape(-1, len(rows), channels)
     return floats(both.transpose(1, 0, 2))
 
 
 def gaussian_matrix(length: int, count: int, sigma: float, wrap: bool) -> Array:
     """Weights that blur `length` samples and read the result at `count` even places."""
     positions = (np.arange(count) + 0.5) * length / count - 0.5
-    distance = np.abs(positions[:, None] - np.arange(length))
+    sigma = max(sigma, 0.3)
+    # Weights vanish within this reach, so only a band of the matrix is computed.
+    reach = min(int(5.3 * sigma) + 2, length)
+    near = positions.astype(int)[:, None] + np.arange(-reach, reach + 1)
+    near = near % length if wrap else near.clip(0, length - 1)
+    distance = np.abs(positions[:, None] - near)
     if wrap:
         distance = np.minimum(distance, length - distance)
-    weights = np.exp(-0.5 * (distance / max(sigma, 0.3)) ** 2)
-    # Vanishing weights become denormal in float32, which is very slow to multiply.
+    weights = portable.exp(-0.5 * (distance / sigma) ** 2)
     weights[weights < 1e-6] = 0
-    return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
+    matrix = np.zeros((count, length))
+    np.put_along_axis(matrix, near, weights, 1)
+    np.put_along_axis(matrix, near, weights / matrix.sum(1, keepdims=True), 1)
+    return matrix.astype(np.float32)
 
 
 def blur(pixels: Array, sigma: float, wraps: Wraps = NO_WRAP) -> Array:

@@ -14,6 +14,7 @@ from measures import border
 from PIL import Image
 from sample import pebbles
 
+from tilewright.engine import portable
 from tilewright.engine.files.read import read_channels
 from tilewright.engine.files.write import write_image
 from tilewright.engine.filters import blur
@@ -60,10 +61,10 @@ def knit(degrees, side=400, rib=24, stitch=11):
     """Ribs of V-shaped stitches, turned clockwise, in slightly slack cloth."""
     slack = 6 * (noise(side, side, 2, sigma=30, seed=2) - 0.5)
     y, x = np.indices((side, side)) + slack.transpose(2, 0, 1)
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    cos, sin = portable.cos(np.radians(degrees)), portable.sin(np.radians(degrees))
     along, across = x * cos + y * sin, (y * cos - x * sin) / rib % 1
-    stitches = np.cos(2 * np.pi * (along + 0.8 * rib * np.abs(across - 0.5)) / stitch)
-    shade = np.sin(np.pi * across) ** 0.7 * (0.62 + 0.38 * stitches)
+    stitches = portable.cos(2 * np.pi * (along + 0.8 * rib * np.abs(across - 0.5)) / stitch)
+    shade = portable.power(portable.sin(np.pi * across).clip(0), 0.7) * (0.62 + 0.38 * stitches)
     return as_bytes(0.7 * shade[..., None] * (1, 0.8, 0.6) + 0.3 * noise(side, side, 1, sigma=0.7))
 
 

@@ -4,6 +4,7 @@ import checkout  # noqa: F401 (makes `tilewright` importable)
 import numpy as np
 from PIL import Image, ImageDraw
 
+from tilewright.engine import portable
 from tilewright.engine.arrays import Array
 from tilewright.engine.filters import blur
 from tilewright.engine.randomness import Random, stream
@@ -37,7 +38,7 @@ def pebbles(side: int = 768, seed: int = 0) -> dict[str, Array]:
     color = blur(color, 0.5) * (1 + 0.1 * grain + 0.5 * mottle) * (1 - hollows.clip(-0.15, 0.75))
     down, across = np.gradient(height[..., 0])
     normal = np.dstack([-across, down, np.ones_like(down)])
-    normal /= np.linalg.norm(normal, axis=2, keepdims=True)
+    normal /= portable.lengths(normal)[..., None]
     level = (height - height.min()) / np.ptp(height)
     return {
         "color": _bytes(color),
@@ -49,7 +50,7 @@ def pebbles(side: int = 768, seed: int = 0) -> dict[str, Array]:
 
 def _drop_pebble(height: Array, color: Array, gloss: Array, random: Random, *, lift: float) -> None:
     side = len(height)
-    radius = side / 62 * random.lognormal(0, 0.3)
+    radius = side / 62 * portable.exp(0.3 * random.standard_normal())
     middle = random.uniform(-radius, side + radius, 2)
     rows, columns = (
         slice(max(int(n - 1.7 * radius), 0), max(int(n + 1.7 * radius), 0)) for n in middle
@@ -57,12 +58,10 @@ def _drop_pebble(height: Array, color: Array, gloss: Array, random: Random, *, l
     y, x = np.meshgrid(
         np.arange(side)[rows] - middle[0], np.arange(side)[columns] - middle[1], indexing="ij"
     )
-    angle = np.arctan2(y, x)
+    angle = portable.arctan2(y, x)
     phases = random.uniform(0, 2 * np.pi, 3)
-    outline = 1 + sum(
-        depth * np.cos(lobes * angle + phase)
-        for lobes, depth, phase in zip((2, 3, 5), (0.2, 0.06, 0.02), phases, strict=True)
-    )
+    lobes = portable.cos(np.multiply.outer((2, 3, 5), angle) + phases[:, None, None])
+    outline = 1 + (0.2 * lobes[0] + 0.06 * lobes[1] + 0.02 * lobes[2])
     inside = 1 - (y * y + x * x) / (radius * outline) ** 2
     top = lift + 0.55 * radius * np.sqrt(inside.clip(0))
     shows = (inside > 0) & (top > height[rows, columns])
@@ -94,8 +93,8 @@ def roof_tiles(side: int = 512) -> Array:
     row = (y // 32).astype(int) + (y % 32 > 32 - 44 * across**2)
     column, along = np.divmod(x / 26 + row % 2 / 2, 1)
     shades = random.uniform(0.75, 1.2, (20, 20, 1)) * np.array([0.3, 0.33, 0.38])
-    shade = np.interp(y - 32 * row, (-11, 8, 32), (0.45, 0.85, 1.1))
-    shade *= np.interp(np.abs(along - 0.5), (0.43, 0.5), (1, 0.3))
+    shade = portable.interp(y - 32 * row, (-11, 8, 32), (0.45, 0.85, 1.1))
+    shade *= portable.interp(np.abs(along - 0.5), (0.43, 0.5), (1, 0.3))
     slates = shades[row, column.astype(int)] * shade[..., None]
     return _bytes(blur(slates, 0.6) * (1 + _mottle(side, 1, 0.06, random)))
 
@@ -105,7 +104,7 @@ def lawn(side: int = 512) -> Array:
     random, picture = stream(0, "lawn"), Image.new("RGB", (2 * side, 2 * side), (24, 28, 12))
     draw, count = ImageDraw.Draw(picture), side * side // 9
     for number in range(count):
-        root, blade = random.uniform(0, 2 * side, 2), random.normal(0, side / 45, 2)
+        root, blade = random.uniform(0, 2 * side, 2), side / 45 * random.standard_normal(2)
         green = np.array([random.uniform(80, 135), 135, 50]) * (0.4 + 0.7 * number / count)
         draw.line([*root, *(root + blade)], tuple(green.astype(int).tolist()), 3)
     return _bytes(np.asarray(picture.reduce(2)) / 255 * (1 + _mottle(side, 22, 0.08, random)))
@@ -115,7 +114,7 @@ def granite(side: int = 512) -> Array:
     """The colour of weathered rock with lichen."""
     random = stream(0, "granite")
     rock, growth = (sum(_mottle(side, s, 0.07, random) for s in (0.7, 2, 5, 14)) for _ in range(2))
-    lichen = np.interp(growth, (0.14, 0.2), (0, 0.8))
+    lichen = portable.interp(growth, (0.14, 0.2), (0, 0.8))
     return _bytes((1 + rock) * ((1 - lichen) * (0.5, 0.48, 0.46) + lichen * (0.62, 0.62, 0.42)))
 
 

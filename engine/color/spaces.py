@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array
 from .srgb import srgb_to_light
 
@@ -56,7 +57,7 @@ class Space:
 def _parametric(*numbers: float) -> Curve:
     """ICC's most general curve, from its g, a, b, c, d, e and f."""
     g, a, b, c, d, e, f = numbers
-    return lambda x: np.where(x >= d, (a * x + b).clip(0) ** g + e, c * x + f)
+    return lambda x: np.where(x >= d, portable.power((a * x + b).clip(0), g) + e, c * x + f)
 
 
 def _power(gamma: float) -> Curve:
@@ -65,14 +66,14 @@ def _power(gamma: float) -> Curve:
 
 def _pq(signal: Array) -> Array:
     """Reference white, 203 cd/m², becomes 1."""
-    root = signal.clip(0, 1) ** (32 / 2523)
+    root = portable.power(signal.clip(0, 1), 32 / 2523)
     ratio = (root - 107 / 128).clip(0) / (2413 / 128 - 2392 / 128 * root)
-    return ratio ** (8192 / 1305) * (10000 / 203)
+    return portable.power(ratio, 8192 / 1305) * (10000 / 203)
 
 
 def _hlg(signal: Array) -> Array:
     """Scene light, in which reference white, a signal of 0.75, becomes 1."""
-    high = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
+    high = (portable.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
     return np.where(signal > 0.5, high, signal.clip(0) ** 2 / 3) / 0.26496256
 
 
@@ -96,13 +97,13 @@ def _to_d50(points: Sequence[float]) -> Array:
     if not xy[3, 1] > 0:
         raise ValueError("impossible white point")
     white = xyz[3] / xy[3, 1]
-    to_xyz = xyz[:3].T * np.linalg.solve(xyz[:3].T, white)
-    gains = (_BRADFORD @ _D50_XYZ) / (_BRADFORD @ white)
-    return np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD) @ to_xyz
+    to_xyz = xyz[:3].T * portable.solve(xyz[:3].T, white)
+    gains = portable.product(_BRADFORD, _D50_XYZ) / portable.product(_BRADFORD, white)
+    return portable.product(portable.solve(_BRADFORD, gains[:, None] * _BRADFORD), to_xyz)
 
 
 def _to_srgb(to_d50: Array) -> Array | None:
-    matrix = np.linalg.solve(_to_d50(_PRIMARIES[1][1]), to_d50)
+    matrix = portable.solve(_to_d50(_PRIMARIES[1][1]), to_d50)
     # Whatever the primaries, white is white. Damage seldom keeps that.
     if not np.allclose(matrix.sum(1), 1, atol=0.4):
         raise ValueError("impossible primaries")
@@ -179,7 +180,7 @@ def _curve_of(tag: memoryview) -> Curve:
     if kind == b"curv" and count > 1:
         table = np.frombuffer(tag, ">u2", count, 12) / 65535
         # Floats may exceed white, where a table ends.
-        return lambda x: np.interp(x, np.linspace(0, 1, count), table) * x.clip(1)
+        return lambda x: portable.interp(x, np.linspace(0, 1, count), table) * x.clip(1)
     if kind == b"curv":
         curve = _power(struct.unpack_from(">H", tag, 12)[0] / 256 if count else 1)
     elif kind == b"para" and (form := count >> 16) < 5:

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array
 
 
 def srgb_to_light(encoded: Array) -> Array:
     """Return linear values."""
-    curved = ((np.maximum(encoded, 0) + 0.055) / 1.055) ** 2.4
+    curved = portable.power((np.maximum(encoded, 0) + 0.055) / 1.055, 2.4)
     return np.where(encoded > 0.04045, curved, encoded / 12.92)
 
 
 def light_to_srgb(light: Array) -> Array:
     """The inverse of `srgb_to_light`."""
-    curved = 1.055 * np.maximum(light, 0) ** (1 / 2.4) - 0.055
+    curved = 1.055 * portable.power(np.maximum(light, 0), 1 / 2.4) - 0.055
     return np.where(light > 0.0031308, curved, 12.92 * light)

@@ -1,5 +1,7 @@
 """Adaptive boundary blending: Somol and Haindl (2005), section 2.2."""
 
+import math
+
 import numpy as np
 
 from ..arrays import NO_WRAP, Array, Wraps, floats
@@ -55,13 +57,13 @@ def _blend(
                 & pasted[m, min(n + 1, width - 1)]
             ):
                 continue
-            reach = rho * min(max(errors[m, n] - SAME_ERROR, 0.0) / WORST_ERROR, 1.0) ** 0.5
+            reach = rho * math.sqrt(min(max(errors[m, n] - SAME_ERROR, 0.0) / WORST_ERROR, 1.0))
             for y in range(max(m - radius, 0), min(m + radius + 1, height)):
                 for x in range(max(n - radius, 0), min(n + radius + 1, width)):
                     squared = (y - m) * (y - m) + (x - n) * (x - n)
                     if pasted[y, x] and squared < nearest[y, x]:
                         nearest[y, x] = squared
-                        distance = squared**0.5
+                        distance = math.sqrt(squared)
                         blended = distance < reach
                         weight[y, x] = int(255 * distance / reach + 0.5) if blended else 255
                         towards[y, x, 0] = m - y if blended else 0

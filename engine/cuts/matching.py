@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair, floats
 from ..filters import quick_length, shrink
 from ..guide.guide import Guide
@@ -52,7 +53,7 @@ class Matcher:
         shape = weights.shape[0], weights.shape[1]
         coarse = shrink(weights[..., None], self.guide.step)[..., 0]
         coarse /= max(coarse.sum(), 1e-9)
-        contrast = self._correlate(self._energy_spectrum * self._spectrum(coarse).conj())
+        contrast = self._correlate(self._energy_spectrum, coarse)
         running = weights.cumsum(dtype=np.float64)
         count = min(SAMPLES, np.count_nonzero(weights))
         # Golden-ratio steps spread the samples evenly without falling into the texture's own
@@ -68,13 +69,13 @@ class Matcher:
         """
         target = shrink(canvas, self.guide.step)[..., :-1].transpose(2, 0, 1)
         weighted = target * stencil.weights
-        overlap = self._correlate((self._spectra * self._spectrum(weighted).conj()).sum(0))
+        overlap = self._correlate(self._spectra, weighted)
         contrast = stencil.contrast + float((weighted * target).sum())
         return ((contrast - 2 * overlap) / (contrast + FLAT)).clip(0).astype(np.float32)
 
     def correlate(self, values: Array, weights: Array) -> Array:
         """For each coarse position, the weighted sum of coarse values in the window there."""
-        return self._correlate(self._spectrum(values) * self._spectrum(weights).conj())
+        return self._correlate(self._spectrum(values), weights)
 
     def neighbourhood_search(
         self, canvas: Array, stencil: Stencil, start: Pair, radius: int
@@ -104,11 +105,13 @@ class Matcher:
         return self._spectrum((self._features**2).sum(2))
 
     def _spectrum(self, planes: Array) -> Array:
-        return np.fft.rfft2(planes.astype(np.float64), self._padded, (-2, -1))
+        return portable.spectrum(planes, self._padded)
 
-    def _correlate(self, spectrum: Array) -> Array:
+    def _correlate(self, spectrum: Array, weights: Array) -> Array:
         rows, columns = self._features.shape[:2]
-        return np.fft.irfft2(spectrum, self._padded, (0, 1))[:rows, :columns]
+        return portable.correlation(spectrum, self._spectrum(weights), self._padded)[
+            :rows, :columns
+        ]
 
 
 def on_lattice(mismatch: Array, best: float) -> Array:

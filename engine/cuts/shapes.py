@@ -34,7 +34,8 @@ def visibility(errors: Array, controls: Array) -> float:
     """How much a path shows: its mean error and its worst stretch, since one broken stone tells."""
     along = errors[np.arange(len(controls)), controls]
     stretch = max(len(along) // 40, min(5, len(along)))
-    worst = np.convolve(along, np.full(stretch, 1 / stretch), "valid").max()
+    running = np.append(0, along.cumsum(dtype=np.float64))
+    worst = (running[stretch:] - running[:-stretch]).max() / stretch
     return float(along.mean() + WORST_WEIGHT * worst)
 
 

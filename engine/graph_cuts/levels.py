@@ -6,6 +6,7 @@ lies the pixel's clearance: the steps to the nearest pixel that may not show, wh
 read all this as one little-endian number, since their time goes into fetching pixels.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -147,7 +148,7 @@ def squared_difference(first: Pixel, second: Pixel) -> np.int32:
 def difference(first: Pixel, second: Pixel) -> np.float32:
     """Between the appearance of two pixels: about 1 for unrelated ones."""
     squared = np.float32(squared_difference(first, second))
-    return np.sqrt(squared) * np.float32(1 / (2**0.5 * SPREAD))
+    return np.sqrt(squared) * np.float32(1 / (math.sqrt(2) * SPREAD))
 
 
 @inlined

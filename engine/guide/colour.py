@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array
+from .. import portable
+from ..arrays import Array, floats
 from ..color.srgb import srgb_to_light
+from ..filters import mix_rows
 from ..threads import bands, parallel
 
 # Linear sRGB to CIE XYZ, each row divided by the D65 white point.
@@ -20,11 +22,12 @@ def to_lab(encoded: Array) -> Array:
     grey = encoded.shape[2] == 1
 
     def convert(rows: slice) -> None:
-        values = encoded[rows].reshape(-1, encoded.shape[2])
-        linear = srgb_to_light(values)
-        xyz = linear if grey else linear @ _TO_XYZ.T
-        bent = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116) - 16 / 116
-        lab[rows] = (116 * bent if grey else bent @ _TO_LAB.T).reshape(lab[rows].shape)
+        linear = srgb_to_light(floats(encoded[rows].reshape(-1, encoded.shape[2]).T))
+        xyz = linear if grey else mix_rows(_TO_XYZ, linear)
+        bent = (
+            np.where(xyz > 0.008856, portable.power(xyz, 1 / 3), 7.787 * xyz + 16 / 116) - 16 / 116
+        )
+        lab[rows] = (116 * bent if grey else mix_rows(_TO_LAB, bent)).T.reshape(lab[rows].shape)
 
     parallel(convert, bands(len(encoded), 4 * encoded[0].size))
     return lab

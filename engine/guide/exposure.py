@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Wraps, shape_of, window
 from ..filters import blur, shrink
 from ..stretch import Stretched
@@ -41,7 +42,7 @@ def edge_strength(planes: list[Array], factor: int, wraps: Wraps) -> Array:
 
 def height_exposure(height: Array) -> Array:
     """The exposure that a 2D height map of unit variance gives."""
-    return EXPOSURE_MEAN + EXPOSURE_SWING * np.tanh(height)
+    return EXPOSURE_MEAN + EXPOSURE_SWING * portable.tanh(height)
 
 
 def outline_exposure(edges: Array, elevation: Array, factor: int, wraps: Wraps) -> Array:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import portable
 from ..arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, window
 from ..errors import InputError
 from ..filters import blur, resize, shrink, window_means
@@ -241,7 +242,7 @@ def build_guide(source: Source, distance: str, cut_cost: str = "outlines") -> Gu
     step = _reduction(shape, COARSE_SIDE, smallest=32)
 
     weights = np.array([STEERING.get(role, 1.0) for role in steering] + [OUTLINES])
-    weights /= np.linalg.norm(weights)
+    weights /= portable.lengths(weights)
     flattened = parallel(lambda group: _flatten(group, step, source.wraps), groups)
     flats, tones = (
         [each * np.float32(weight) for each, weight in zip(parts, weights, strict=False)]
@@ -317,7 +318,7 @@ def _edges_and_exposure(
 def _scatter(lead: Map) -> float:
     factor = _reduction(shape_of(lead.pixels), SCATTER_SIDE, smallest=32)
     colour = displayed(lead, factor).clip(0)
-    levels = np.log(colour + (DARK * colour.mean() + 1e-9))
+    levels = portable.log(colour + (DARK * colour.mean() + 1e-9))
     apart = np.roll(levels, max(min(shape_of(levels)) // BROAD_BLURS, 1), (0, 1))
     return round(float(np.median(np.abs(levels - apart).mean(2))), 3)
 

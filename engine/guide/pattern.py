@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array
 from ..filters import blur, lowest_positions, quick_length
 from ..settings import Settings
@@ -122,12 +123,12 @@ def regularity(features: Array) -> float:
     """
     height, width = features.shape[:2]
     padded = (quick_length(height + height // 2 + 1), quick_length(width + width // 2 + 1))
-    power = (np.abs(np.fft.rfft2(features.transpose(2, 0, 1), padded, (1, 2))) ** 2).sum(0)
+    spectra = portable.spectrum(features.transpose(2, 0, 1), padded)
     rows, columns = np.arange(height // 2 + 1)[:, None], np.arange(-(width // 2), width // 2 + 1)
-    sums = np.fft.irfft2(power, padded, (0, 1))[rows, columns]
+    sums = portable.correlation(spectra, spectra, padded)[rows, columns]
     likeness = sums / ((height - rows) * (width - abs(columns)))
     likeness /= max((features**2).sum(2).mean(), 1e-6)
-    far = np.where(np.hypot(rows, columns) > min(height, width) / 8, -likeness, np.inf)
+    far = np.where(portable.hypot(rows, columns) > min(height, width) / 8, -likeness, np.inf)
     return float(likeness[lowest_positions(far, 4, max(min(height, width) // 12, 1))[-1]])
 
 
@@ -150,8 +151,8 @@ def _axis_likeness(guide: Guide, axis: int) -> Array:
     length = lines.shape[2]
     lines = np.ascontiguousarray(lines, np.float64).reshape(-1, length)
     padded = length if guide.wraps[axis] else quick_length(2 * length)
-    spectra = np.fft.rfft(lines, padded)
-    sums = np.fft.irfft((spectra.real**2 + spectra.imag**2).sum(0), padded)[:length]
+    spectra = portable.spectrum(lines, [padded])
+    sums = portable.correlation(spectra, spectra, [padded])[:length]
     energy = (lines**2).sum(0)
     if guide.wraps[axis]:
         return sums / max(energy.sum(), 1e-9)
@@ -166,7 +167,7 @@ def _peaks(likeness: Array) -> dict[int, float]:
     for at in 1 + np.flatnonzero((inner > likeness[:-2]) & (inner >= likeness[2:])):
         troughs = []
         for side in (likeness[at::-1], likeness[at:]):
-            higher = np.flatnonzero(side > likeness[at] + 1e-9)
+            higher = np.flatnonzero(side > likeness[at] + 1e-7)
             troughs.append(side[: higher[0] if len(higher) else None].min())
         if likeness[at] - max(troughs) > PROMINENT and likeness[at] > PROMINENT:
             peaks[int(at)] = float(likeness[at])

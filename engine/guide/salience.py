@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair
 from ..filters import blur
 from .guide import Guide
@@ -39,4 +40,4 @@ def detail_gap(guide: Guide, shape: Pair, inset: Pair = (0, 0)) -> Array:
         rows // 3 : rows - rows // 3, columns // 3 : columns - columns // 3
     ].mean()
     usual = middle if middle > SHARPER_MIDDLE else 1
-    return np.log(guide.coarse_means(guide.detail, shape, inset) / usual)
+    return portable.log(guide.coarse_means(guide.detail, shape, inset) / usual)

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, Wraps, floats, shape_of, window
-from ..filters import blur, resize, shrink
+from ..filters import blur, mix_rows, resize, shrink
 from ..graph_cuts.levels import (
     APPEARANCE,
     MOST_CLEARANCE,
@@ -179,7 +180,9 @@ def _features(source: Source, factor: int, distance: str) -> tuple[Array, Array]
     stacked = np.dstack(groups)
     if stacked.shape[2] > APPEARANCE:
         some = stacked[::3, ::3].reshape(-1, stacked.shape[2]).astype(np.float64)
-        stacked = stacked @ floats(np.linalg.eigh(some.T @ some)[1][:, : -APPEARANCE - 1 : -1])
+        axes = portable.principal_axes(some)[1][:, :APPEARANCE]
+        planes = mix_rows(axes.T, stacked.reshape(-1, len(axes)).T)
+        stacked = floats(planes.T).reshape(*shape_of(stacked), APPEARANCE)
     return np.pad(stacked, ((0, 0), (0, 0), (0, APPEARANCE - stacked.shape[2]))), elevation
 
 
@@ -188,4 +191,4 @@ def _softness(features: Array, factor: int, wraps: Wraps) -> Array:
     steps = np.abs(lead - np.roll(lead, 1, 0)) + np.abs(lead - np.roll(lead, 1, 1)) + 1e-3
     small = shrink(steps, factor)
     detail = blur(small, min(shape_of(small)) / 14, wraps)[..., 0]
-    return np.log(detail.mean() / detail).astype(np.float32)
+    return portable.log(detail.mean() / detail).astype(np.float32)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair
 from ..errors import InputError
 from ..filters import blur, shrink, window_means
@@ -57,7 +58,7 @@ def plan_mosaic(
             f"(--tile-size) to {int(LARGEST_CELL * short)} or less, or use a larger image."
         )
     shares = CELL_SHARES if len(turns) > 1 or all(source.wraps) else UNTURNED_CELL_SHARES
-    share = float(np.interp(pattern.feature_size / short, FEATURE_SHARES, shares))
+    share = float(portable.interp(pattern.feature_size / short, FEATURE_SHARES, shares))
     steps = _cell_steps(source, share, settings.tile_size, step)
     cell, grain = steps * step, 2 * step
     kept = [n // grain * grain for n in source.shape]
@@ -100,7 +101,7 @@ def has_room(source: Source, pattern: Pattern, settings: TileSetSettings) -> boo
 
 
 def _step(source: Source, cell: int) -> int:
-    step = 2 ** max(math.ceil(math.log2(min(source.shape) / MOST_STEPS)), 0)
+    step = 2 ** max(math.ceil(portable.log2(min(source.shape) / MOST_STEPS)), 0)
     while step > 1 and 0 < cell < FEWEST_STEPS * step:
         step //= 2
     return step
@@ -154,9 +155,13 @@ def _direction(source_map: Map) -> tuple[float, float]:
     for factor in (1, 3, 8):
         small = shrink(grey, max(min(factor, min(grey.shape[:2]) // 24), 1))
         down, across = np.gradient(blur(small, 0.7)[..., 0].astype(np.float64))
-        slopes, steepness = across + 1j * down, np.hypot(down, across) + 1e-6
-        grains.append(abs((slopes**2).mean()) / (steepness**2).mean())
-        leans.append(abs((slopes * steepness**2).mean()) / (steepness**3).mean())
+        steepness = portable.hypot(down, across) + 1e-6
+        energy = steepness**2
+        # At twice their angle, opposite slopes agree.
+        grain = portable.hypot((across**2 - down**2).mean(), 2 * (across * down).mean())
+        lean = portable.hypot((across * energy).mean(), (down * energy).mean())
+        grains.append(grain / energy.mean())
+        leans.append(lean / (energy * steepness).mean())
     # The coarsest view has so few features that they lean by chance.
     return float(np.mean(grains)), float(np.mean(leans[:2]))
 

@@ -1,9 +1,12 @@
 """How much each part of a source catches the eye, and so would be noticed if it came again."""
 
+import math
+
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, floats
-from ..filters import blur, shrink
+from ..filters import blur, mix_rows, shrink
 from ..graph_cuts.levels import APPEARANCE, SPREAD
 from .guide import BIN, MosaicGuide
 
@@ -33,9 +36,11 @@ def salience(guide: MosaicGuide) -> Array:
     described = _descriptors(guide)
     shape = described.shape[:2]
     flat, positions = described.reshape(-1, described.shape[2]), np.indices(shape).reshape(2, -1).T
-    pace = max(round((len(flat) / COMPARED) ** 0.5), 1)
+    pace = max(round(math.sqrt(len(flat) / COMPARED)), 1)
     peers = np.flatnonzero(((positions % pace) == pace // 2).all(1))
-    distances = (flat[peers] ** 2).sum(1) - 2 * flat @ flat[peers].T + (flat**2).sum(1)[:, None]
+    distances = (
+        (flat[peers] ** 2).sum(1) - mix_rows(2 * flat, flat[peers].T) + (flat**2).sum(1)[:, None]
+    )
     near = np.ones(distances.shape, bool)
     for axis in (0, 1):
         apart = np.abs(np.arange(shape[axis])[:, None] - positions[peers, axis])
@@ -43,9 +48,10 @@ def salience(guide: MosaicGuide) -> Array:
         near &= (apart < ELSEWHERE * min(shape))[positions[:, axis]]
     distances[near] = distances.max()
     count = max(round(PEERS * len(peers)), 1)
-    rarity = np.partition(distances, count, 1)[:, :count].mean(1).clip(0)
+    rarity = np.sort(np.partition(distances, count, 1)[:, :count]).mean(1).clip(0)
     rarity += EXTREME * (flat**2).sum(1)
-    rarity = blur(rarity.reshape(*shape, 1), 0.7, guide.wraps)[..., 0] ** 1.5 + 0.02
+    rarity = blur(rarity.reshape(*shape, 1), 0.7, guide.wraps)[..., 0]
+    rarity = rarity * np.sqrt(rarity) + 0.02
     return floats(BASE + (1 - BASE) * rarity / rarity.mean())
 
 
@@ -56,10 +62,11 @@ def _descriptors(guide: MosaicGuide) -> Array:
     def standardised(planes: Array, weight: float, faint: float) -> Array:
         flat = planes.reshape(-1, planes.shape[2]).astype(np.float64)
         flat -= flat.mean(0)
-        variances, axes = np.linalg.eigh(flat.T @ flat / len(flat))
+        variances, axes = portable.principal_axes(flat)
         # Each component counts against its own spread, so that one orange stone among grey ones
         # stands out. The floor keeps faint differences of hue from counting as much.
-        scaled = flat @ axes / np.sqrt(variances + 0.06 * variances.sum() + faint**2)
+        spreads = np.sqrt(variances + 0.06 * variances.sum() + faint * faint)
+        scaled = portable.product(flat, axes) / spreads
         return weight * scaled.reshape(planes.shape)
 
     for share in SCALES:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair
 from ..errors import InputError
 from ..filters import blur, window_means
@@ -14,7 +15,7 @@ from ..graph_cuts.energy import visibility
 from ..graph_cuts.levels import BASE, COLUMN_STRIDE, ROW_STRIDE, TURN, address
 from ..graph_cuts.owners import OWN, UNPLACED
 from ..graph_cuts.refining import without_own
-from ..kernels import kernel, subroutine
+from ..kernels import inlined, kernel, subroutine
 from ..progress import report
 from ..randomness import Random, stream
 from ..threads import in_batches, parallel
@@ -152,7 +153,7 @@ class Solver:
         def cost(choice: Choice) -> float:
             seen = visibility(pixels, choice.frames, choice.owners, self._stretch)
             crowded = _mean_shown(crowding, self._guide.bins, choice.frames, choice.owners)
-            return CUT_COST * math.log(seen + 1) + crowded
+            return CUT_COST * portable.log(seen + 1) + crowded
 
         return min(choices, key=cost) if len(choices) > 1 else choices[0]
 
@@ -180,7 +181,7 @@ class Solver:
         seen, crowded = trials.trial_cuts(
             self.plane.level.flat, guide.bins, crowding, offered[tried], *self._spokes, found
         )
-        costs = CUT_COST * np.log(seen + 1) + crowded + stutters[tried]
+        costs = CUT_COST * _logs(np.add(seen, 1, dtype=np.float64)) + crowded + stutters[tried]
         return tried[np.argsort(costs, kind="stable")[:CUT]]
 
 
@@ -217,8 +218,25 @@ def _first_costs(
     )
     mismatches = trials.mismatches(soft, offered, points, found)
     for n in range(len(offered)):
-        costs[n] = costs[n] + stutters[n] + MATCH_COST * math.log(mismatches[n] + 0.02)
+        costs[n] = costs[n] + stutters[n] + MATCH_COST * _log(mismatches[n] + 0.02)
     return costs, stutters
+
+
+_log_of_parts = inlined(portable.log_of_parts)
+
+
+@inlined
+def _log(value: float) -> float:
+    fraction, exponent = math.frexp(value)
+    return _log_of_parts(fraction, exponent)
+
+
+@kernel("f8[::1](f8[::1])")
+def _logs(values: Array) -> Array:
+    """numpy's many short steps would keep the threads waiting for each other."""
+    for n in range(len(values)):
+        values[n] = _log(values[n])
+    return values
 
 
 @subroutine
@@ -234,7 +252,8 @@ def _stutters(candidates: Array, frames: Array, middle: int, cell: int) -> Array
             if candidates[number, TURN] == frames[window, TURN]:
                 apart = candidates[number, BASE] - onward
                 down = (apart + width // 2) // width
-                shift = math.hypot(down, apart - down * width) / cell
+                across = apart - down * width
+                shift = math.sqrt(down * down + across * across) / cell
                 cost = 10 if shift < STUTTER else ECHO * (1 - shift) / (1 - STUTTER)
                 costs[number] = max(costs[number], cost)
     return costs

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, floats, shape_of, store, white_of, window
 from ..filters import blur, fill_holes, shrink
 from ..guide.light import light_curve
@@ -60,9 +61,9 @@ def split_tone(
                 file, place = GAIN_FILE, None
                 light = curve.to_light(smooth(each.of(role))).clip(0)
                 usual = np.median(light, (0, 1)).clip(1e-20)
-                values = (light / usual).clip(np.exp(-STRONGEST), np.exp(STRONGEST))
-                brightness = np.exp(np.log(values).mean(2, keepdims=True))
-                values = brightness * (values / brightness) ** HUE
+                values = (light / usual).clip(portable.exp(-STRONGEST), portable.exp(STRONGEST))
+                brightness = portable.exp(portable.log(values).mean(2, keepdims=True))
+                values = brightness * portable.power((values / brightness).astype(np.float64), HUE)
                 values = floats(values * _headroom(each, values))
                 each.pixels = _divided(each, values, source)
             elif role in OFFSET_ROLES and curve.is_linear:

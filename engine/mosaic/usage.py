@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair
 from ..graph_cuts.levels import address
 from ..graph_cuts.owners import EMPTY
@@ -41,7 +42,8 @@ class Usage:
         self._overall = self._standing
         offsets = (np.arange((2 * RADIUS + 1) * self._side) + 0.5) / self._side - RADIUS - 0.5
         squared = offsets[:, None] ** 2 + offsets**2
-        closeness = ((squared + 1) ** -1.5 - ((RADIUS + 0.5) ** 2 + 1) ** -1.5).clip(0)
+        at_rim = portable.power((RADIUS + 0.5) ** 2 + 1, -1.5)
+        closeness = (portable.power(squared + 1, -1.5) - at_rim).clip(0)
         self._closeness = (closeness * self._counts.size / closeness.sum()).astype(np.float32)
 
     def note(self, cell: Pair, frames: Array, owners: Array) -> None:

@@ -9,6 +9,7 @@ Stored recipes replay through both, so a change to either needs a new marker on 
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair, Wraps, floats
 from ..filters import blur
 from ..kernels import kernel
@@ -81,15 +82,15 @@ def broad_tone(
     cell = len(weight) // grid[0]
     levels = np.stack([sides(y, x), sides(y + cell, x + cell)])
     if gain:
-        levels = np.log(levels.clip(0) + (DARK * np.abs(levels).mean() + TINY))
+        levels = portable.log(levels.clip(0) + (DARK * np.abs(levels).mean() + TINY))
     steps = levels[0, 0] - levels[0, 1]
     # A smooth map shows every step, however busy the colour map is.
     relief = np.median(np.abs(levels[1, 1] - levels[0, 1])) / (np.median(np.abs(steps)) + TINY)
-    scatter *= min(float(relief) / BUSY, 1) ** 2
+    scatter *= float(np.square(min(float(relief) / BUSY, 1)))
     # A joint on one side, or another stone, says nothing about the tone.
     departure = np.abs(steps - np.median(steps, 0)).mean(1)
     usual = np.median(departure) + LEAST_USUAL * departure.mean() + TINY
-    trust = 1 / (1 + (departure / (OUTLIER * usual)) ** 4)
+    trust = 1 / (1 + np.square((departure / (OUTLIER * usual)) ** 2))
 
     cells = y * grid[0] // len(weight) * grid[1] + x * grid[1] // weight.shape[1]
     weighted = [*(steps.T * trust), trust]
@@ -98,9 +99,9 @@ def broad_tone(
     )
     pooled = blur(sums, min(scatter / SCATTER_FOR_A_CELL, WIDEST_POOL), wraps)
     step = floats(pooled[..., :-1] / np.maximum(pooled[..., -1:], 1e-6))
-    step /= 1 + (scatter / HIDING_SCATTER) ** 4
+    step /= 1 + float(np.square(np.square(scatter / HIDING_SCATTER)))
     field = _membrane(step, floats(sums[..., -1]), weight, wraps)
-    return np.expm1(field) if gain else field
+    return portable.expm1(field) if gain else field
 
 
 def _grid(weight: Array) -> Pair:

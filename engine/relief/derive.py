@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, shape_of, white_of
 from ..filters import blur, shrink
 from ..guide.pattern import Pattern
@@ -110,7 +111,7 @@ def _roughness(source: Source, height: Array, usual: float) -> Array:
     """Dust gathers in hollows, and what stands out is worn smooth."""
     small = shrink(height, reduction(source.unit, source.shape))
     small -= blur(small, WEAR_REACH * min(shape_of(small)), source.wraps)
-    wear = np.tanh(small / max(2 * float(small.std()), 2 * FAINTEST_WEAR))
+    wear = portable.tanh(small / max(2 * float(small.std()), 2 * FAINTEST_WEAR))
     values = usual - ROUGHNESS_SWING * (wear - wear.mean())
     return stored(enlarged(values, source.shape, source.wraps), np.uint8)
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Wraps, floats, shape_of, white_of, window
 from ..filters import blur, fill_holes, shrink
 from ..guide.colour import to_lab
@@ -126,7 +127,7 @@ def estimate_bodies(source: Source, pattern: Pattern) -> Array:
     # A picture of one colour has only rounding errors to show.
     strength *= min(float(coarse.max()), 1.0)
     height -= np.mean(np.percentile(study.shown(height), (1, 99)))
-    height = 0.5 * strength * np.tanh(height / HEADROOM)
+    height = 0.5 * strength * portable.tanh(height / HEADROOM)
     if opacity.min() < 1:
         height = (height + 0.5) * study.blurred(opacity, CUT_EDGE) - 0.5
     return floats(height)
@@ -157,7 +158,7 @@ def _calmness(study: _Study, fine: Array, coarse: Array) -> Array:
 def _linedness(study: _Study, directed: Array) -> float:
     """From 0 where the outlines are flecks, to 1 where they are lines."""
     agreeing = _length(study.blurred(directed, LINE_REACH)).mean()
-    return float(np.interp(agreeing / max(_length(directed).mean(), 1e-9), LINED, (0, 1)))
+    return float(portable.interp(agreeing / max(_length(directed).mean(), 1e-9), LINED, (0, 1)))
 
 
 def _levels(study: _Study, lab: Array, calm: Array, *, doubt: float, radius: float) -> Array:
@@ -183,23 +184,24 @@ def _stones(study: _Study, levels: Array, radius: float, lined: float) -> Array:
 def _body_likeness(study: _Study, colours: Array, calm: Array, doubt: float) -> Array:
     """How much each colour is that of a calm body. `doubt` discounts evidence of light joints."""
     samples = study.shown(colours)[::3].astype(np.float64)
-    spread = samples.T @ samples / len(samples)
-    agreement = samples.T @ study.shown(calm)[::3, 0] / len(samples)
+    spread = portable.product(samples.T, samples) / len(samples)
+    agreement = portable.product(samples.T, study.shown(calm)[::3, 0]) / len(samples)
     ridge = (RIDGE[0] * np.trace(spread) + RIDGE[1]) * np.eye(len(spread))
-    weights = np.linalg.solve(spread + ridge, agreement)
+    weights = portable.solve(spread + ridge, agreement)
     contrast = math.sqrt(spread[0, 0]) + 1e-6
     doubted = np.clip(-agreement[0] / contrast, 0, doubt)
     weights[0] += (DARK_IS_LOW + OVERRULED * doubted) / contrast
-    return colours @ floats(weights)[:, None]
+    return portable.product(colours, floats(weights))[..., None]
 
 
 def _outlines(lab: Array, wraps: Wraps) -> tuple[Array, Array]:
     """The steepness of colour, and its square as a vector at twice the slope's angle."""
     padded = window(lab, Box(0, 0, *shape_of(lab)).grown(1), wraps)
     down, across = padded[2:, 1:-1] - padded[:-2, 1:-1], padded[1:-1, 2:] - padded[1:-1, :-2]
-    weights = floats(np.array([[1], [HUE_WEIGHT], [HUE_WEIGHT]])[: lab.shape[2]] / 4)
+    weights = floats(np.array([1, HUE_WEIGHT, HUE_WEIGHT])[: lab.shape[2]] / 4)
     rows, columns, both = (
-        (a * b) @ weights for a, b in ((down, down), (across, across), (down, across))
+        portable.product(a * b, weights)[..., None]
+        for a, b in ((down, down), (across, across), (down, across))
     )
     return np.sqrt(rows + columns), np.dstack([rows - columns, 2 * both])
 
@@ -223,4 +225,4 @@ def _closed(values: Array, radius: int, wraps: Wraps) -> Array:
 
 
 def _length(vectors: Array) -> Array:
-    return np.hypot(vectors[..., 0], vectors[..., 1])
+    return portable.hypot(vectors[..., 0], vectors[..., 1])

@@ -1,5 +1,7 @@
 """Between heights and normal maps, in OpenGL's convention."""
 
+import math
+
 import numpy as np
 
 from ..arrays import Array, Box, Wraps, floats, shape_of, to_unit, white_of, window
@@ -57,7 +59,7 @@ def without_terraces(height: Array, wraps: Wraps) -> Array:
 def height_of(normals: Array, wraps: Wraps, known: Array | None) -> Array:
     """The height from 0 to 1 that best fits a normal map. Where it is not `known`, it is level."""
     shape = shape_of(normals)
-    factor = max(min(round((shape[0] * shape[1]) ** 0.5 / INTEGRATED_SIDE), min(shape) // 8), 1)
+    factor = max(min(round(math.sqrt(shape[0] * shape[1]) / INTEGRATED_SIDE), min(shape) // 8), 1)
     small = shrink(normals[..., :3], factor) / np.float32(white_of(normals))
     if known is not None:
         small[shrink(known[..., None], factor)[..., 0] < 1] = (0.5, 0.5, 1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair
 from ..filters import separable
 from ..guide.pattern import Pattern
@@ -87,7 +88,7 @@ def render_atlas(
         shading = separable(mean * source_map.toned, waves[0][1], waves[1][1])
         # Colour is divided, which leaves shadows dark and untinted.
         excess = (shading / level).clip(-0.5, 1)
-        gain = 1 / (1 + (limit * np.tanh(excess / limit) if limit else excess))
+        gain = 1 / (1 + (limit * portable.tanh(excess / limit) if limit else excess))
         parallel(
             lambda slot: finisher.store(
                 slot, slot * gain if source_map.is_color else slot - shading
@@ -106,8 +107,8 @@ def _waves(length: int, cycles: int, gutter: int) -> tuple[Array, Array]:
     positions = np.arange(-gutter, length + gutter)
     frequencies = np.arange(1, 2 * cycles + 2) // 2
     phases = np.where(np.arange(2 * cycles + 1) % 2, np.pi / 2, 0)
-    waves = np.cos(2 * np.pi * frequencies[:, None] * positions / length - phases[:, None])
+    waves = portable.cos(2 * np.pi * frequencies[:, None] * positions / length - phases[:, None])
     inside = (positions >= 0) & (positions < length)
     forward = waves * inside * np.where(frequencies, 2, 1)[:, None] / length
-    kept = np.interp(frequencies, (cycles / 2, cycles + 1), (1, 0))
+    kept = portable.interp(frequencies, (cycles / 2, cycles + 1), (1, 0))
     return forward.astype(np.float32), np.ascontiguousarray(waves.T * kept, np.float32)

@@ -47,11 +47,11 @@ class MosaicPlane:
             light = curve.decode(pixels)
             light[:, colours:] = pixels[:, colours:] / np.float32(white)
             if "normal" in source_map.roles and layout.normal_turn:
-                vectors = (light[:, 0] - 0.5) + 1j * (light[:, 1] - 0.5)
-                vectors *= (1j ** (layout.normal_turn * np.arange(4))).astype(np.complex64)[
-                    lookups & 3
-                ]
-                light[:, 0], light[:, 1] = vectors.real + 0.5, vectors.imag + 0.5
+                turns = layout.normal_turn * np.arange(4)
+                cosines = np.array([1, 0, -1, 0], np.float32)
+                cos, sin = (cosines[each % 4].take(lookups & 3) for each in (turns, turns - 1))
+                x, y = light[:, 0] - 0.5, light[:, 1] - 0.5
+                light[:, 0], light[:, 1] = x * cos - y * sin + 0.5, x * sin + y * cos + 0.5
             return light
 
         mask = field(MASK, layout.mask_texel)

@@ -1,10 +1,10 @@
 """Small pictures of a tile set: a thumbnail for each tile, and the plane from a distance."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, store, window
 from ..filters import resize, shrink
 from ..source.grey import displayed
@@ -72,7 +72,7 @@ def part_thumbnails(sheet: Array, layout: MosaicLayout) -> Array:
 def mosaic_preview(plane: MosaicPlane, source_map: Map, unit: Pair) -> Array:
     """Return a square picture of a mosaic's plane, for a source of the shape `unit`."""
     wide = PREVIEW_SOURCES * min(unit)
-    reduction = min(2 ** max(round(math.log2(wide / PREVIEW_SIDE)), 0), plane.layout.step)
+    reduction = min(2 ** max(round(portable.log2(wide / PREVIEW_SIDE)), 0), plane.layout.step)
     small = np.empty_like(source_map.pixels[::reduction, ::reduction])
     store(small, shrink(source_map.pixels, reduction))
     pixels = plane.render(

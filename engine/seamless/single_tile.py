@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from .. import portable
 from ..arrays import Pair
 from ..cuts.path import OUTLINE_FEATURES
 from ..errors import InputError
@@ -86,7 +87,7 @@ def _largest_window(guide: Guide) -> Pair:
     ]
     shapes = sorted(
         (each for each in shapes if min(each) >= 24),
-        key=lambda each: -math.prod(each) * min(each) ** 0.5,
+        key=lambda each: -math.prod(each) * math.sqrt(min(each)),
     )
     shape = next((each for each in shapes if guide.room_for(each).any()), (24, 24))
     guide.usable_positions(shape)
@@ -134,11 +135,11 @@ def _in_proportion(
     """The largest sizes whose height over width is near the aspect, and their close neighbours."""
 
     def nearest_width(height: int) -> int:
-        return min(sizes[1], key=lambda width: abs(math.log(height / width / aspect)))
+        return min(sizes[1], key=lambda width: abs(portable.log(height / width / aspect)))
 
     def merit(pair: Pair) -> float:
-        return math.log(pair[0] * pair[1]) - STRETCH_COST * abs(
-            math.log(pair[0] / pair[1] / aspect)
+        return portable.log(pair[0] * pair[1]) - STRETCH_COST * abs(
+            portable.log(pair[0] / pair[1] / aspect)
         )
 
     best = max(((height, nearest_width(height)) for height in sizes[0]), key=merit)

@@ -133,8 +133,8 @@ def _side_mismatch(guide: Guide, axis: int, trial: Placement, striking: Array) -
     across = np.s_[:, :: guide.step] if axis == 0 else np.s_[:: guide.step]
     far = guide.features[across].take(ahead, axis)[:rows, :columns, :-1]
     side = pair_along(axis, trial.overlap[axis], trial.extent[1 - axis])
-    error = guide.coarse_means(np.einsum("ijk,ijk->ij", near - far, near - far), side)
-    energy = np.einsum("ijk,ijk->ij", near, near) + np.einsum("ijk,ijk->ij", far, far)
+    error = guide.coarse_means(((near - far) ** 2).sum(2), side)
+    energy = (near**2 + far**2).sum(2)
     both = striking + np.roll(striking, -trial.size[axis] // guide.step, axis)
     return error / (guide.coarse_means(energy, side) + 1e-3) + guide.coarse_means(both, side)
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from PIL import Image
 
+from .. import portable
 from ..arrays import NO_WRAP, Array, Pair, floats, store
 from ..files.pillow import flips_of, upright
 from ..threads import parallel
@@ -61,14 +62,16 @@ def straighten(source: Source, *, any_lines: bool = False) -> None:
 def _level(source: Source, row_tilt: float, column_tilt: float) -> bool:
     """Put two directions on the axes, unless that crops too much. Returns whether it did."""
     across, down = math.radians(row_tilt), math.radians(column_tilt)
-    turn = np.array([[math.cos(across), -math.sin(down)], [math.sin(across), math.cos(down)]])
+    turn = np.array(
+        [[portable.cos(across), -portable.sin(down)], [portable.sin(across), portable.cos(down)]]
+    )
     size = np.array(source.shape[::-1])
     # The largest upright rectangle whose corners stay inside the source.
-    kept = np.floor(np.linalg.solve(np.abs(turn), size - 2))
+    kept = np.floor(portable.solve(np.abs(turn), size - 2))
     if (kept < LEAST_KEPT * size).any() or kept.min() < SMALLEST_KEPT:
         return False
     homography = np.eye(3)
-    homography[:2] = np.column_stack([turn, (size - turn @ kept) / 2])
+    homography[:2] = np.column_stack([turn, (size - portable.product(turn, kept)) / 2])
     _warp(source, homography, (int(kept[1]), int(kept[0])))
     return True
 
@@ -105,7 +108,7 @@ def _warp(source: Source, homography: Array, shape: Pair) -> None:
 def _warped(pixels: Array, homography: Array, shape: Pair) -> Array:
     result = np.empty((*shape, pixels.shape[2]), pixels.dtype)
     # Two pixels of margin, so that corners on the image's very edge read no black.
-    padded = np.array([[1, 0, 2], [0, 1, 2], [0, 0, 1]]) @ homography
+    padded = portable.product([[1, 0, 2], [0, 1, 2], [0, 0, 1]], homography)
 
     def warp_channel(channel: int) -> None:
         plane = Image.fromarray(floats(np.pad(pixels[..., channel], 2, "edge"))).transform(

@@ -1,7 +1,10 @@
 """Evening out a vignette or a fall-off of light, while keeping the material's own patches."""
 
+import math
+
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, shape_of, store
 from ..filters import blur, resize, shrink
 from ..stretch import Stretched
@@ -38,7 +41,7 @@ def even_lighting(source: Source, strength: float) -> None:
     if color is None or strength == 0 or all(source.wraps):
         return
     factor = max(min(source.shape) // BLOCKS, 1)
-    levels = np.log(displayed(color, factor).astype(np.float64) + 0.004)
+    levels = portable.log(displayed(color, factor).astype(np.float64) + 0.004)
     usable = np.ones(levels.shape[:2])
     if source.never is not None:
         usable = np.where(shrink(source.never[..., None], factor)[..., 0] > 0, 1e-6, 1.0)
@@ -46,7 +49,7 @@ def even_lighting(source: Source, strength: float) -> None:
     brightness = levels.mean(2, keepdims=True)
     broad = _fit_surface(brightness, usable, degree=2)
     spread = _deviation(broad, usable)
-    explained = (spread / max(_deviation(blur(brightness, 1), usable), 1e-9)) ** 2
+    explained = np.square(spread / max(_deviation(blur(brightness, 1), usable), 1e-9))
     strength *= _ramp(explained, EXPLAINED) * _ramp(spread, VISIBLE)
     if strength < NEGLIGIBLE:
         return
@@ -56,33 +59,37 @@ def even_lighting(source: Source, strength: float) -> None:
     trend += _ramp(spread, HARSH) * blur(rest, min(usable.shape) / PATCH_BLURS)
     # A vignette leaves the middle as it was, so aim for that where it is clearly the brighter.
     rows, columns = usable.shape
-    mean = np.log(np.exp(trend).mean((0, 1)))
+    mean = portable.log(portable.exp(trend).mean((0, 1)))
     middle = trend[rows // 3 : rows - rows // 3, columns // 3 : columns - columns // 3].mean((0, 1))
     target = mean + (middle - mean) * _ramp(float((middle - mean).mean()), BRIGHTER_MIDDLE)
-    gain = np.exp(strength * (target - trend).clip(-MAX_LOG_GAIN, MAX_LOG_GAIN))
+    gain = portable.exp(strength * (target - trend).clip(-MAX_LOG_GAIN, MAX_LOG_GAIN))
     if color.pixels.dtype.kind == "f":
-        gain **= 2.2
+        gain = portable.power(gain, 2.2)
     color.pixels = _multiplied(color.pixels, gain.astype(np.float32))
     source.notes.append(f"Evened out lighting that varied by {spread:.0%}.")
 
 
 def _ramp(value: float, ends: tuple[float, float]) -> float:
-    return float(np.interp(value, ends, (0, 1)))
+    return float(portable.interp(value, ends, (0, 1)))
 
 
 def _deviation(values: Array, weights: Array) -> float:
     mean = np.average(values[..., 0], weights=weights)
-    return float(np.average((values[..., 0] - mean) ** 2, weights=weights) ** 0.5)
+    return math.sqrt(np.average((values[..., 0] - mean) ** 2, weights=weights))
 
 
 def _fit_surface(values: Array, usable: Array, *, degree: int) -> Array:
     """A polynomial surface for each channel, refitted so that stains count for less."""
     y, x = (2 * (axis.ravel() + 0.5) / (axis.max() + 1) - 1 for axis in np.indices(usable.shape))
-    terms = np.stack([y**i * x**j for i in range(degree + 1) for j in range(degree + 1 - i)], 1)
+    ys, xs = (np.vander(axis, degree + 1, increasing=True).T for axis in (y, x))
+    terms = np.stack([ys[i] * xs[j] for i in range(degree + 1) for j in range(degree + 1 - i)], 1)
     flat, weights = values.reshape(len(terms), -1), usable.ravel()
     for _ in range(3):
-        weighted = terms.T * weights
-        surface = terms @ np.linalg.lstsq(weighted @ terms, weighted @ flat, rcond=1e-8)[0]
+        variances, axes = portable.principal_axes(terms * np.sqrt(weights)[:, None])
+        # A mask, or a very small picture, may leave some mixtures of terms undetermined.
+        kept = variances > 1e-8 * variances[0]
+        shapes = portable.product(terms, axes[:, kept] / np.sqrt(variances[kept] * len(terms)))
+        surface = portable.product(shapes, portable.product(shapes.T * weights, flat))
         misfit = np.abs(flat - surface).mean(1)
         weights = usable.ravel() / np.maximum(misfit / (3 * np.median(misfit) + 1e-9), 1)
     return surface.reshape(values.shape)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array
 from ..filters import blur, quick_length
 
@@ -61,14 +62,14 @@ class Lines:
 def find_lines(grey: Array, families: tuple[int, ...] = (0, 1)) -> list[Lines]:
     """Return each family of lines in a 2D image: 0 is nearly horizontal, 1 nearly vertical."""
     height, width = grey.shape
-    tapered = (grey - grey.mean()) * np.hanning(height)[:, None] * np.hanning(width)
+    tapered = (grey - grey.mean()) * _taper(height)[:, None] * _taper(width)
     rows, columns = (quick_length(int(1.5 * side)) for side in grey.shape)
-    magnitude = np.abs(np.fft.rfft2(tapered, (rows, columns), (0, 1)))
+    magnitude = portable.amplitudes(portable.spectrum(tapered, (rows, columns)))
     frequencies = np.linspace(8 / min(grey.shape), HIGHEST_FREQUENCY, max(grey.shape) // 3)
 
     def rays_at(degrees: Array) -> Array:
         angles = np.radians(degrees)[:, None]
-        down, across = frequencies * np.sin(angles), frequencies * np.cos(angles)
+        down, across = frequencies * portable.sin(angles), frequencies * portable.cos(angles)
         # Only half of the spectrum is stored; the other is its mirror image.
         y, x = np.where(across < 0, -down, down) * rows, np.abs(across) * columns
         top, left = np.floor(y).astype(int), np.floor(x).astype(int)
@@ -116,10 +117,16 @@ def lattice_tilts(grey: Array) -> tuple[float, float] | None:
     return tilts[0], -tilts[1]
 
 
+def _taper(length: int) -> Array:
+    """Return Hann's window."""
+    return 0.5 - 0.5 * portable.cos(np.linspace(0, math.tau, length))
+
+
 def _likeness(detail: Array) -> Array:
     """The correlation of an image with itself at each shift. Negative shifts count from the end."""
     padded = [quick_length(math.ceil((1 + LONGEST) * side) + 2) for side in detail.shape]
-    sums = np.fft.irfft2(np.abs(np.fft.rfft2(detail, padded, (0, 1))) ** 2, padded, (0, 1))
+    spectrum = portable.spectrum(detail, padded)
+    sums = portable.correlation(spectrum, spectrum, padded)
     rows, columns = (
         (side - np.minimum(np.arange(length), length - np.arange(length))).clip(1)
         for side, length in zip(detail.shape, padded, strict=True)
@@ -130,13 +137,14 @@ def _likeness(detail: Array) -> Array:
 def _best_repeat(likeness: Array, width: int) -> tuple[float, float, float]:
     """Of the shifts nearly along the rows: the best one's tilt, likeness, and gain over level."""
     across = np.arange(math.ceil(SHORTEST * width), int(LONGEST * width) + 1)
-    reach = min(math.ceil(across[-1] * math.tan(math.radians(MAX_TURN))), len(likeness) // 4)
+    steepest = portable.sin(math.radians(MAX_TURN)) / portable.cos(math.radians(MAX_TURN))
+    reach = min(math.ceil(across[-1] * steepest), len(likeness) // 4)
     down = np.arange(-reach, reach + 1)[:, None]
-    fits, tilts = likeness[down, across], np.abs(np.degrees(np.arctan2(down, across)))
+    fits, tilts = likeness[down, across], np.abs(np.degrees(portable.arctan2(down, across)))
     merits = np.where(tilts <= MAX_TURN, fits - TURN_COST * tilts, -np.inf)
     row, column = np.unravel_index(merits.argmax(), merits.shape)
     # The top of a parabola through three rows finds the peak between pixels.
     above, peak, below = likeness[row - reach + np.arange(-1, 2), across[column]]
     between = np.clip((below - above) / max(2 * (2 * peak - above - below), 1e-9), -0.5, 0.5)
-    tilt = math.degrees(math.atan2(row - reach + between, across[column]))
+    tilt = math.degrees(portable.arctan2(row - reach + between, across[column]))
     return tilt, float(peak), float(peak - fits[reach].max())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Wraps, store, to_unit, white_of
 from ..filters import shrink
 from ..kernels import kernel
@@ -76,7 +77,7 @@ def has_unit_length(pixels: Array) -> bool:
     """Return whether normalising would leave the pixels much as they are."""
     if pixels.shape[2] < 3:
         return False
-    lengths = np.linalg.norm(_sampled(pixels)[..., :3], axis=2)
+    lengths = portable.lengths(_sampled(pixels)[..., :3])
     return bool(np.percentile(np.abs(lengths - 1), 99.9) < EXACT_LENGTH)
 
 
@@ -91,7 +92,7 @@ def looks_like_normals(pixels: Array) -> bool:
     if pixels.shape[2] < 3:
         return False
     vectors = 2 * to_unit(pixels[:: max(len(pixels) // 64, 1), ::8, :3]) - 1
-    lengths = np.linalg.norm(vectors, axis=2)
+    lengths = portable.lengths(vectors)
     return bool(
         abs(np.median(lengths) - 1) < UNIT_TOLERANCE and np.median(vectors[..., 2]) > LEAST_OUTWARD
     )
@@ -125,11 +126,13 @@ def turn(pixels: Array, homography: Array) -> None:
         depth = g * x + h * y + i
         u, v = (a * x + b * y + c) / depth, (d * x + e * y + f) / depth
         # The rotation that lies nearest to the warp's Jacobian at each pixel.
-        angle = np.arctan2((d - g * v) - (b - h * u), (a - g * u) + (e - h * v))
+        sin, cos = (d - g * v) - (b - h * u), (a - g * u) + (e - h * v)
+        length = np.maximum(portable.hypot(sin, cos), 1e-30)
+        sin, cos = sin / length, cos / length
         band = pixels[rows].astype(np.float32)
         right, up = band[..., 0] - white / 2, band[..., 1] - white / 2
-        band[..., 0] = right * np.cos(angle) - up * np.sin(angle) + white / 2
-        band[..., 1] = right * np.sin(angle) + up * np.cos(angle) + white / 2
+        band[..., 0] = right * cos - up * sin + white / 2
+        band[..., 1] = right * sin + up * cos + white / 2
         store(pixels[rows], band)
 
     parallel(turn_band, bands(len(pixels), pixels[0].size))
@@ -176,7 +179,4 @@ def integrate(normals: Array, wraps: Wraps) -> Array:
     if not all(wraps):
         across, down = np.hstack([across, -across[:, ::-1]]), np.hstack([down, down[:, ::-1]])
         across, down = np.vstack([across, across[::-1]]), np.vstack([down, -down[::-1]])
-    rows, columns = np.fft.fftfreq(len(down))[:, None], np.fft.rfftfreq(down.shape[1])
-    spectrum = rows * np.fft.rfft2(down) + columns * np.fft.rfft2(across)
-    spectrum = spectrum / (2j * np.pi * np.maximum(rows**2 + columns**2, 1e-12))
-    return np.fft.irfft2(spectrum, down.shape)[: len(x), : x.shape[1], None].astype(np.float32)
+    return portable.integral(down, across)[: len(x), : x.shape[1], None].astype(np.float32)

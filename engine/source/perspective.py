@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Pair
 from ..errors import InputError
 from ..limits import check_source_size
@@ -13,7 +14,7 @@ def clockwise(corners: Sequence[float]) -> Array:
     """Four (x, y) points in any order, as a (4, 2) array that starts at the top left."""
     points = np.array(corners, float).reshape(4, 2)
     around = points - points.mean(0)
-    points = points[np.arctan2(around[:, 1], around[:, 0]).argsort()]
+    points = points[portable.arctan2(around[:, 1], around[:, 0]).argsort(kind="stable")]
     return np.roll(points, -int(points.sum(1).argmin()), 0)
 
 
@@ -35,7 +36,7 @@ def rectify(corners: Sequence[float], shape: Pair) -> tuple[Array, Pair]:
             "The perspective corners (--corners) do not enclose a four-sided area. "
             "Put them on the four corners of something rectangular."
         )
-    top, right, bottom, left = np.hypot(*sides.T)
+    top, right, bottom, left = portable.hypot(*sides.T)
     width, height = round((top + bottom) / 2), round((left + right) / 2)
     check_source_size("The area within the perspective corners", width, height)
     equations = []
@@ -43,10 +44,10 @@ def rectify(corners: Sequence[float], shape: Pair) -> tuple[Array, Pair]:
         ((0, 0), (width, 0), (width, height), (0, height)), points, strict=True
     ):
         equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
-    return np.append(np.linalg.solve(equations, points.ravel()), 1).reshape(3, 3), (height, width)
+    return np.append(portable.solve(equations, points.ravel()), 1).reshape(3, 3), (height, width)
 
 
 def in_photograph(homography: Array, points: Array) -> Array:
     """Where the (..., 2) points (x, y) of the straightened picture lie in the photograph."""
-    mapped = points @ homography[:, :2].T + homography[:, 2]
+    mapped = portable.product(points, homography[:, :2].T) + homography[:, 2]
     return mapped[..., :2] / mapped[..., 2:]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from .. import portable
 from ..arrays import Array, Box, Pair, store, to_unit, window
 from ..files.write import write_image
 from ..limits import check_image_size
@@ -117,7 +118,7 @@ def _occlude(atlases: list[Map]) -> None:
     if color and shade:
         color.pixels, gamma = color.pixels.copy(), 1 if color.pixels.dtype.kind == "f" else 2.2
         for rows in bands(len(color.pixels), color.pixels[0].size):
-            light = to_unit(shade.of("ao")[rows, :, :1]).clip(0) ** (1 / gamma)
+            light = portable.power(to_unit(shade.of("ao")[rows, :, :1]).clip(0), 1 / gamma)
             store(color.of("color")[rows], color.of("color")[rows] * light)
         del shade.roles["ao"]
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import portable
 from ..arrays import NO_WRAP, Array, Pair, Wraps, floats
 from ..filters import resize
 from ..growing.quilting import quilt
@@ -153,7 +154,7 @@ def _replayed(source: Source, recipe: Recipe, crop: Pair | None = None) -> Sourc
 
 def _stretch(shape: Pair, size: tuple[int, ...]) -> float:
     """Return the log of the change in proportions from (rows, columns) to (width, height)."""
-    return math.log(size[0] / shape[1] * shape[0] / size[1])
+    return portable.log(size[0] / shape[1] * shape[0] / size[1])
 
 
 def _fitted_to_size(tile: Source, size: tuple[int, ...], wraps: Wraps) -> Source:
@@ -180,7 +181,7 @@ def _border_strengths(tile: Source, axis: int) -> Array:
     """For a border at each of the first few lines, its step over the largest step beside it."""
     colour = tile.lead.pixels[..., : tile.lead.color_channels]
     lines = colour.take(np.arange(-4, 20), axis, mode="wrap").astype(np.float64)
-    grey = lines @ (0.299, 0.587, 0.114) if lines.shape[2] == 3 else lines[..., 0]
+    grey = portable.product(lines, (0.299, 0.587, 0.114)) if lines.shape[2] == 3 else lines[..., 0]
     around = np.lib.stride_tricks.sliding_window_view(
         np.abs(np.diff(grey, axis=axis)).mean(1 - axis), 7
     )

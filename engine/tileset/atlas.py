@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair
 from ..limits import MAX_IMAGE_SIDE
 
@@ -17,7 +18,7 @@ MAX_ELONGATION = 1.45
 
 def gutter_for(tile: Pair) -> int:
     """Return the gutter for a tile shape: a power of two, so that mipmaps halve it evenly."""
-    return min(max(2 ** round(math.log2(min(tile) / TILE_PER_GUTTER)), 2), 16)
+    return min(max(2 ** round(portable.log2(min(tile) / TILE_PER_GUTTER)), 2), 16)
 
 
 @dataclass(frozen=True)

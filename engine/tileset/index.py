@@ -9,6 +9,7 @@ import itertools
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array
 from ..errors import InputError
 from ..randomness import Random, stream
@@ -171,7 +172,7 @@ def _anneal(
     side = len(points)
     index = catalogue.tiles_between(np.pad(points, (0, 1), "wrap"), random)
     wanted = np.append(catalogue.weights / catalogue.weights.sum(), 0) * index.size + 1
-    bias = np.where(wanted > 1, np.log(wanted.max() / wanted), 0)
+    bias = np.where(wanted > 1, portable.log(wanted.max() / wanted), 0)
     # A step recolours one grid point, and so redraws the four cells around it.
     block = 2 if catalogue.plank_axis is None else 1
     lattices = [
@@ -196,7 +197,9 @@ def _anneal(
             _step(index, points, positions, catalogue, costs, random)
         if sweep < SWEEPS:
             seen = np.bincount(index.ravel(), minlength=len(wanted)) + 1
-            bias += (BIAS_GAIN * np.log(seen / wanted)).clip(-BIAS_STEP, BIAS_STEP) * (wanted > 1)
+            bias += (BIAS_GAIN * portable.log(seen / wanted)).clip(-BIAS_STEP, BIAS_STEP) * (
+                wanted > 1
+            )
     return index
 
 

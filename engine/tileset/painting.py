@@ -60,10 +60,9 @@ def paint_cell(
 def another_tile(tiles: list[Tile], index: Array, cell: Pair, random: Random) -> int:
     """Return a new tile for `cell`: by weight, unlike its neighbours, and disturbing few."""
     catalogue = Catalogue(tiles)
-    changes = (catalogue.corners != catalogue.corners[index[cell]]).sum(1)
-    chances = (
-        catalogue.weights * (CORNER_CHANGE if catalogue.plank_axis is None else 1e-9) ** changes
-    )
+    changed = catalogue.corners != catalogue.corners[index[cell]]
+    odds = CORNER_CHANGE if catalogue.plank_axis is None else 1e-9
+    chances = catalogue.weights * np.where(changed, odds, 1).prod(1)
     for down, across in ((0, 1), (1, 0), (0, -1), (-1, 0)):
         chances[index[(cell[0] + down) % len(index), (cell[1] + across) % index.shape[1]]] *= (
             NEIGHBOUR_ODDS

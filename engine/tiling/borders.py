@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, pair_along
 from ..cuts.shapes import bridge_cut, bridge_room
 from ..filters import lowest_positions
@@ -234,13 +235,12 @@ def _add_corners(
     guide, tile = selector.guide, geometry.tile
     box = Box.at((tile[0] // 2 - tile[0], tile[1] // 2 - tile[1]), tile)
     spot, inset = (tile[0] // 2, tile[1] // 2), (tile[0] // 4, tile[1] // 4)
-    salience = np.log(guide.coarse_means(selector.usage.deviation, spot, inset) + 0.5)
+    salience = portable.log(guide.coarse_means(selector.usage.deviation, spot, inset) + 0.5)
     penalty = 2 * np.abs(salience - np.percentile(salience, CORNER_PERCENTILE))
     irregular = not selector.lattice and plank_axis is None
     peak_cost = IRREGULAR_PEAK_COST if irregular else CORNER_PEAK_COST
-    penalty += peak_cost * np.log(
-        guide.coarse_means(selector.usage.deviation.clip(max=1e3) ** 3, spot, inset) + 1
-    )
+    peaks = selector.usage.deviation.clip(max=1e3)
+    penalty += peak_cost * portable.log(guide.coarse_means(peaks**2 * peaks, spot, inset) + 1)
     penalty += CORNER_DETAIL_COST * np.abs(
         detail_gap(guide, spot, inset)
     ) + CORNER_NOISE * random.standard_normal(penalty.shape)

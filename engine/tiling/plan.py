@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from .. import portable
 from ..arrays import Pair
 from ..errors import InputError
 from ..guide.guide import Guide
@@ -216,7 +217,9 @@ def _whole_periods(repeats: dict[int, float], wanted: int, smallest: int, length
             best = max(options.values())
             return max(
                 options,
-                key=lambda at: options[at] / best - PERIOD_SIZE_COST * abs(math.log(at / wanted)),
+                key=lambda at: (
+                    options[at] / best - PERIOD_SIZE_COST * abs(portable.log(at / wanted))
+                ),
             )
         if len(repeats) < 2 and max(repeats.values(), default=0) < LONE_PERIOD:
             break

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Box
 from ..filters import window_means
 from ..recipe.model import SOURCE
@@ -58,8 +59,8 @@ def rank_tiles(solution: Solution, selector: Selector) -> list[Tile]:
         ]
     )
     shading -= shading.mean(0)
-    shading /= np.maximum(np.linalg.norm(shading, axis=1, keepdims=True), 1e-6)
-    alike = np.maximum(shared, (shading @ shading.T).clip(0) ** 2)
+    shading /= np.maximum(portable.lengths(shading)[:, None], 1e-6)
+    alike = np.maximum(shared, portable.product(shading, shading.T).clip(0) ** 2)
     np.fill_diagonal(alike, 0)
     return [
         Tile(

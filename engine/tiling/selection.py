@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, floats
 from ..cuts.blending import seam_for
 from ..cuts.matching import Matcher, Stencil, on_lattice
@@ -199,7 +200,7 @@ class Selector:
                 survey,
                 corner,
                 survey.fit[position]
-                + self._priorities.cut * np.log2(max(cut.visibility, CARRYING_ON * faintest))
+                + self._priorities.cut * portable.log2(max(cut.visibility, CARRYING_ON * faintest))
                 + self._line_cost(slot, corner),
                 cut.pasted.repeat(stride, 1).repeat(stride, 0)[: len(canvas), : canvas.shape[1]],
             )

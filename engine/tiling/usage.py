@@ -5,6 +5,7 @@ The costs keep the set varied, as sharp as the source, and as salient at every p
 
 import numpy as np
 
+from .. import portable
 from ..arrays import Array, Box, Pair, shape_of, window
 from ..cuts.matching import Matcher
 from ..filters import shrink
@@ -43,7 +44,7 @@ class Usage:
         self.deviation = deviation(self._guide, plank_axis)
         amplitude = np.sqrt(self.deviation)
         amplitude = (amplitude / max(amplitude.mean(), 1e-6)).clip(max=MAX_SALIENCE)
-        aim = np.interp(np.percentile(amplitude, 99.5), STAINED, AIMED_SALIENCE)
+        aim = portable.interp(np.percentile(amplitude, 99.5), STAINED, AIMED_SALIENCE)
         self._salience = amplitude - aim
         self._striking = priorities.shared_salience * (self._salience - STRIKING_FROM).clip(0) ** 2
         self._use = np.zeros(self.deviation.shape)
@@ -85,7 +86,7 @@ class Usage:
         twins = (1 - np.abs(others - corner).max(1) / _twin_reach(shape)).clip(0).sum()
         return float(
             self._priorities.reuse * under(self._use).sum() / max(covered.sum(), 1)
-            + np.vdot(under(self._salience), self._piling(shape))
+            + (under(self._salience) * self._piling(shape)).sum()
             + (under(self._striking).mean() if on_border else 0)
             + self._priorities.twin * twins
             + self._detail_cost(self._detail_gap(shape)[position])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import portable
 from ...arrays import Array, to_unit
 from ...filters import shrink
 from .. import normals
@@ -38,7 +39,7 @@ def is_normal_map(pixels: Array) -> bool:
         return False
     vectors = 2 * normals.encoded(_sample(pixels)) - 1
     x, y, z = vectors.mean((0, 1))
-    error = np.median(np.abs(np.linalg.norm(vectors, axis=2) - 1))
+    error = np.median(np.abs(portable.lengths(vectors) - 1))
     is_upright = max(abs(x), abs(y)) < normals.CENTRED and z > 0.5
     return bool(is_upright and error < NEARLY_UNIT) and not is_picture(pixels)
 
