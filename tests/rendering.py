@@ -138,8 +138,23 @@ def set_uvs(target, low, high):
 def errors(first, second):
     """The mean error, and by how much the worst pixel row or column exceeds the median one."""
     error = np.abs(first - second).mean(2)
+    return error.mean(), _worst_line(error)
+
+
+def errors_without_grain(difference, with_another_seed):
+    """Like `errors`, from the difference of two pictures under each of two sampling seeds.
+
+    A line errs the same way under both and counts in full. Grain errs the same way as often as
+    the opposite way, which counts against it, so along a row it comes to nothing.
+    """
+    size = (np.abs(difference) + np.abs(with_another_seed)) / 2
+    lasting = size * np.where(difference * with_another_seed < 0, -1, 1)
+    return np.abs(difference + with_another_seed).mean() / 2, _worst_line(lasting.mean(2))
+
+
+def _worst_line(error):
     lines = [error.mean(axis) for axis in (0, 1)]
-    return error.mean(), max(each.max() - np.median(each) for each in lines)
+    return max(each.max() - np.median(each) for each in lines)
 
 
 def data_names():

@@ -7,7 +7,18 @@ import sys
 import numpy as np
 import pytest
 from plain_material import wire_images
-from rendering import ENGINES, add_sun, errors, glow, image_material, look, node_of, render, set_uvs
+from rendering import (
+    ENGINES,
+    add_sun,
+    errors,
+    errors_without_grain,
+    glow,
+    image_material,
+    look,
+    node_of,
+    render,
+    set_uvs,
+)
 from samples import save, stones
 
 import tilewright
@@ -40,7 +51,14 @@ def both_materials(folder, cells, **style):
     return tiled, baked, size
 
 
-def compare_views(plane, engine, folder, cells, views, *, fewest_samples=1):
+def with_faint_line(differences):
+    """Two levels of 255 darker along the grainiest row, where a line hides best."""
+    lined = differences.copy()
+    lined[:, np.abs(differences).mean((0, 2, 3)).argmax()] -= 2
+    return lined
+
+
+def compare_views(plane, engine, folder, cells, views, *, grainy=False):
     tiled, baked, size = both_materials(folder, cells)
     plain = image_material(baked["color"], 1 / size)
     glow(tiled, tile_node_of(tiled).outputs["Color"])
@@ -48,11 +66,17 @@ def compare_views(plane, engine, folder, cells, views, *, fewest_samples=1):
     for name, (low, high, camera) in views.items():
         set_uvs(plane, size * low, size * high)
         look(**camera)
+        samples = 32 if grainy else 16 if name in ("grazing", "very far") else 1
         pictures = []
-        for plane.active_material in (tiled, plain):
-            samples = max(16 if name in ("grazing", "very far") else 1, fewest_samples)
-            pictures.append(render(engine, 256, samples=samples))
-        mean, line = errors(*pictures)
+        for plane.users_scene[0].cycles.seed in range(1 + grainy):
+            for plane.active_material in (tiled, plain):
+                pictures.append(render(engine, 256, samples=samples))
+        if grainy:
+            differences = np.subtract(pictures[::2], pictures[1::2])
+            mean, line = errors_without_grain(*differences)
+            assert errors_without_grain(*with_faint_line(differences))[1] > LIMITS[engine][1]
+        else:
+            mean, line = errors(*pictures)
         assert pictures[1].std() > 2, name
         assert mean <= LIMITS[engine][0], (name, mean, line)
         assert line <= LIMITS[engine][1], name
@@ -69,7 +93,7 @@ GRAZING = {"location": (0, -0.95, 0.06), "rotation": (1.2, 0, 0.2), "width": Non
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @LAYOUTS
-def test_no_lines_at_cuts_or_cell_borders(request, plane, large_photo, tmp_path, engine, layout):
+def test_no_lines_at_cuts_or_cell_borders(plane, large_photo, tmp_path, engine, layout):
     tilewright.make(large_photo, tmp_path, layout=layout, span=2)
     views = {
         "close": (0.05, 0.08, {}),
@@ -77,13 +101,9 @@ def test_no_lines_at_cuts_or_cell_borders(request, plane, large_photo, tmp_path,
         "far": (0.01, 0.99, {}),
         "grazing": (0.01, 0.99, GRAZING),
     }
-    # In Cycles it is the samples that blend a mosaic's cuts. 32 leave too much grain.
-    samples = 64 if (engine, layout) == ("CYCLES", "mosaic") else 1
-    close = {"close": views.pop("close")}
-    compare_views(plane, engine, tmp_path, (16, 16), views, fewest_samples=samples)
-    if (engine, layout) == ("CYCLES", "mosaic"):
-        request.applymarker(MISSED_AT_CUTS)
-    compare_views(plane, engine, tmp_path, (16, 16), close, fewest_samples=samples)
+    # In Cycles it is the samples that blend a mosaic's cuts, which leaves grain along them.
+    grainy = (engine, layout) == ("CYCLES", "mosaic")
+    compare_views(plane, engine, tmp_path, (16, 16), views, grainy=grainy)
 
 
 @pytest.mark.slow
