@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import bpy
 from bpy.types import Context, Event, Object, ShaderNodeTree
 
-from ..engine.errors import TilewrightError, describe_os_error
+from ..engine.errors import TilewrightError, describe_os_error, readable
 from ..engine.jobs.client import WORKER
 from ..engine.jobs.driving import Progress, Work, run
 from ..material.data.editors import areas_showing
@@ -105,7 +105,7 @@ class Action(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         if reason := cls.obstacle(context):
-            cls.poll_message_set(reason)
+            cls.poll_message_set(readable(reason))
         return not reason
 
     def act(self, context: Context) -> None:
@@ -124,9 +124,9 @@ class Action(bpy.types.Operator):
 
     def report_all(self, notes: list[str], warnings: list[str]) -> None:
         for note in notes:
-            self.report({"INFO"}, note)
+            self.report({"INFO"}, readable(note))
         for warning in warnings:
-            self.report({"WARNING"}, warning)
+            self.report({"WARNING"}, readable(warning))
 
 
 class JobAction(Action):
@@ -209,7 +209,7 @@ class JobAction(Action):
             return {"FINISHED"}
         assert self._progress.job
         job = self._progress.job
-        status = f"Tilewright: {job.label}, {job.fraction:.0%}. Esc cancels"
+        status = f"Tilewright: {readable(job.label)}, {job.fraction:.0%}. Esc cancels"
         if status != self._shown:
             self._shown = status
             context.workspace.status_text_set(status)

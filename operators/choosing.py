@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Final, TypeVar
+from typing import TypeVar
 
 import bpy
 from bpy.types import Image, Operator
@@ -11,6 +11,7 @@ from ..engine.errors import InputError, readable
 from ..engine.naming.request import request_for_paths
 from ..engine.schema import SettingsGroup
 from ..headless.paths import resolved
+from ..material.data.blend_files import ANY_BYTES
 from ..material.group.setup_type import Setup
 from ..material.setup.settings_properties import values_of
 from ..material.setup.source_ref import ImageRef, SourceRef
@@ -20,8 +21,6 @@ Group = TypeVar("Group", bound=SettingsGroup)
 FRESH = {"SKIP_SAVE"}
 """A call must not inherit the values of the one before it."""
 HIDDEN = FRESH | {"HIDDEN"}
-ANY_BYTES: Final = "FILE_NAME"
-"""Only a file's subtypes take names that are not UTF-8, and only this one takes `//` silently."""
 
 
 class SourceProperties:

@@ -75,4 +75,4 @@ class TILEWRIGHT_OT_restore(Action):
     def act(self, context: Context) -> None:
         from ..material.detile.node_swap import restore
 
-        restore(context.object.active_material)
+        self.report_all([], restore(context.object.active_material))

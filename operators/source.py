@@ -8,7 +8,7 @@ from typing import Any, ClassVar, cast
 import bpy
 from bpy.types import Context, Event, Menu
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, readable
 from ..engine.jobs.client import WORKER
 from ..engine.naming.roles import IMAGE_SUFFIXES
 from ..engine.settings import PRESETS, TileSetSettings
@@ -81,9 +81,8 @@ def _kept(items: tuple[MenuItem, ...]) -> tuple[MenuItem, ...]:
 
 def _option_items(_operator: object, context: Context | None) -> tuple[MenuItem, ...]:
     options = offer_for(current_setup(context or bpy.context)).options
-    return _kept(
-        tuple((each.lead, each.name, f"Open {each.lead} with its maps") for each in options)
-    )
+    named = ((readable(each.lead), readable(each.name)) for each in options)
+    return _kept(tuple((lead, name, f"Open {lead} with its maps") for lead, name in named))
 
 
 class TILEWRIGHT_OT_choose_set(Action):

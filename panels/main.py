@@ -4,7 +4,7 @@ import math
 
 from bpy.types import UILayout
 
-from ..engine.errors import InputError
+from ..engine.errors import InputError, readable
 from ..engine.jobs.client import WORKER
 from ..material.data.access import mesh_of
 from ..material.group.finding import active_tile_node
@@ -34,7 +34,7 @@ def draw_main(layout: UILayout, state: State) -> None:
     if Running.progress and Running.progress.job:
         job, row = Running.progress.job, layout.row(align=True)
         row.scale_y = 1.6
-        row.progress(factor=job.fraction, text=job.label.partition(" (")[0])
+        row.progress(factor=job.fraction, text=readable(job.label).partition(" (")[0])
         row.operator("tilewright.cancel", text="", icon="X")
     else:
         obstacle = TILEWRIGHT_OT_generate.obstacle(context) or SourceRef.from_setup(setup).problem
@@ -107,7 +107,7 @@ def _draw_source(layout: UILayout, state: State) -> None:
     if setup.image:
         layout.box().template_icon(layout.icon(setup.image), scale=6)
     elif setup.maps:
-        layout.label(text=state.made.get("name", "A set of maps"), icon="RENDERLAYERS")
+        layout.label(text=readable(state.made.get("name", "A set of maps")), icon="RENDERLAYERS")
     row = layout.row(align=True)
     if setup.image:
         row.prop(setup, "image", text="")
@@ -118,7 +118,7 @@ def _draw_source(layout: UILayout, state: State) -> None:
         layout.prop(setup, "image", text="")
     if (offer := offer_for(setup)).current:
         place = offer.options.index(offer.current) + 1
-        text = f"{place} of {len(offer.options)}: {offer.current.name}"
+        text = f"{place} of {len(offer.options)}: {readable(offer.current.name)}"
         layout.operator_menu_enum("tilewright.choose_set", "option", text=text, icon="COLOR")
     if setup.image and (count := sum(bool(entry.image or entry.path) for entry in setup.maps)):
         layout.label(text=f"With {count} more map{'s' * (count > 1)}", icon="RENDERLAYERS")

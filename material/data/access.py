@@ -32,6 +32,11 @@ def tree_of(node: Node) -> ShaderNodeTree:
     return cast(ShaderNodeTree, node.id_data)
 
 
+def is_idle(node: Node) -> bool:
+    """Whether the node feeds nothing."""
+    return not any(socket.is_linked for socket in node.outputs)
+
+
 def mesh_of(target: Object) -> Mesh:
     """The data of an object that is known to be a mesh."""
     return cast(Mesh, target.data)

@@ -4,13 +4,15 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Final, cast
 
 import bpy
 from bpy.types import Material, Scene, SunLight
 
 from ...engine.staging.wholeness import check_written, not_written
 
+ANY_BYTES: Final = "FILE_NAME"
+"""The subtype of a property for a path: it takes names that are not UTF-8, and `//` as well."""
 BLENDER_ERRORS = (RuntimeError, UnicodeDecodeError)
 """What Blender raises about a file: the second if its message quotes a name that is not UTF-8."""
 

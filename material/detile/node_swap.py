@@ -17,23 +17,21 @@ from mathutils import Vector
 from ...engine.errors import InputError
 from ..coordinates.projection import AS_IMAGE_NODE, projection_group
 from ..coordinates.tracing import active_link, names_of, nodes_within
-from ..data.access import NodeType, add_node, set_value
+from ..data.access import NodeType, add_node, is_idle, set_value
 from ..data.datablocks import drop_if_unused, short, unused_name
-from ..group.finding import SWAPPED, is_tile_group
+from ..group.finding import FOLDED, SWAPPED, holds_swap, is_tile_group
 from ..group.tile_group import TileGroup
 from ..nodes.contents import contents
 from ..nodes.layout import estimated_height
 from .survey import Bundle, Texture
 from .swap_out import swap_out
 from .swap_record import (
-    FOLDED,
     FORMAT,
     IDENTITY,
     IMAGE_OPTIONS,
     OPAQUE,
     Outputs,
     Swap,
-    is_idle,
     outputs_by_image,
     store_record,
 )
@@ -66,7 +64,7 @@ def restore(material: Material) -> list[str]:
     holders = [
         (names_of(stack), node)
         for stack, node in nodes_within(material.node_tree, is_tile_group)
-        if SWAPPED in node or (FOLDED in node and is_idle(node))
+        if holds_swap(node)
     ]
     swaps = [Swap(node) for _, node in holders]
     for swap in (each for each in swaps if each.tiles):

@@ -7,10 +7,10 @@ from bpy.types import Node, NodeSocket, ShaderNodeGroup, ShaderNodeTexImage
 from mathutils import Matrix
 
 from ..coordinates.tracing import active_link, trace
-from ..data.access import add_node
+from ..data.access import add_node, is_idle
 from ..data.datablocks import drop_if_unused
-from ..group.finding import RECORD, is_tile_group
-from .swap_record import FOLDED, Swap, is_box, is_idle
+from ..group.finding import FOLDED, RECORD, is_tile_group
+from .swap_record import Swap, is_box
 
 Originals = dict[str, ShaderNodeTexImage]
 """The image nodes, by the names that they have in the record."""

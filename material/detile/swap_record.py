@@ -9,15 +9,14 @@ from bpy.types import Image, Node, ShaderNodeGroup, ShaderNodeTexImage, ShaderNo
 from ...engine.errors import InputError
 from ...engine.tileset.model import TileSet
 from ..coordinates.projection import AS_IMAGE_NODE, MARK
-from ..data.access import tree_of
-from ..group.finding import SWAPPED, is_tile_group, setup_of
+from ..data.access import is_idle, tree_of
+from ..group.finding import FOLDED, SWAPPED, is_tile_group, setup_of
 from ..group.sampling import output_name
 from ..group.tile_group import TileGroup
 
 FORMAT = 1
 IDENTITY = "tilewright_identity"
 """On each node that a record names: a mark that outlasts renaming."""
-FOLDED = "tilewright_folded"
 IMAGES = "tilewright_images"
 """On a tile node: the image of each original node, in the record's order."""
 IMAGE_OPTIONS = ("label", "width", "interpolation", "projection", "projection_blend", "extension")
@@ -64,11 +63,6 @@ def is_box(node: Node | None) -> bool:
     """Whether the node is the helper that stands in for an image node's box projection."""
     tree = node.node_tree if isinstance(node, ShaderNodeGroup) else None
     return tree is not None and tree.get(MARK) == AS_IMAGE_NODE
-
-
-def is_idle(node: Node) -> bool:
-    """Whether the node feeds nothing."""
-    return not any(socket.is_linked for socket in node.outputs)
 
 
 class Swap:

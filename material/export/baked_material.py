@@ -1,6 +1,5 @@
 """A copy of a material in which plain images stand in for the tiles, in forms that export."""
 
-import json
 import math
 from dataclasses import dataclass
 from typing import cast
@@ -22,10 +21,11 @@ from mathutils import Matrix
 
 from ..coordinates.evaluation import can_evaluate, canonical_uvs
 from ..coordinates.tracing import RENDER_UV, Coordinates, active_link, names_of
-from ..data.access import mesh_of, set_value, tree_of, value_of
+from ..data.access import is_idle, mesh_of, set_value, tree_of, value_of
 from ..data.datablocks import short, unused_name
 from ..data.linking import local_copy
 from ..detile.node_swap import own_tree
+from ..detile.swap_record import Swap
 from ..group.finding import RECORD, SWAPPED, tile_paths
 from ..group.mapping_nodes import ANGLE_NODE
 from ..group.material_nodes import DEPTH_NODE, MAPPING, sample_images, wire_maps
@@ -162,8 +162,8 @@ def _replace(
                 set_value(target, 1)
     if splice:
         splice.feeders = {k: v for k, v in splice.feeders.items() if v.node != node}
-    folded = json.loads(node[SWAPPED])["nodes"] if SWAPPED in node else ()
-    for each in (node, *(tree.nodes[name] for name in folded if name in tree.nodes)):
+    folded = Swap(node).originals().values() if SWAPPED in node else ()
+    for each in (node, *filter(is_idle, folded)):
         tree.nodes.remove(each)
     if splice:
         wire_maps(graph, maps, splice, new_normal=baked.one_relief, bump=False)

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 import bpy
-from bpy.types import Context, Material, NodeGroupOutput, ShaderNodeGroup, ShaderNodeTree
+from bpy.types import Context, Material, Node, NodeGroupOutput, ShaderNodeGroup, ShaderNodeTree
 
 from ...engine.errors import InputError
 from ...engine.limits import NEWEST_FORMAT
 from ..coordinates.tracing import Stack, nodes_within
-from ..data.access import tree_of
+from ..data.access import is_idle, tree_of
 from .setup_type import Setup
 
 RECORD = "tilewright"
 """The custom property of a tile group that holds its `tileset.json` and its recipe."""
 SWAPPED = "tilewright_swapped"
 """On the tile node of a de-tiled material: what it replaced, as JSON."""
+FOLDED = "tilewright_folded"
+"""On the image nodes that it replaced: the same, in case the tile node is deleted."""
 
 
 def is_tile_group(tree: ShaderNodeTree | None) -> bool:
@@ -63,8 +65,14 @@ def active_tile_node(context: Context) -> ShaderNodeGroup | None:
 
 
 def is_detiled(material: Material | None) -> bool:
-    """Whether a tile node in the material stands in for image nodes that can be restored."""
-    return bool(material) and any(SWAPPED in node for node in tile_nodes(material.node_tree))
+    """Whether the material has image nodes that can be restored."""
+    nodes = nodes_within(material.node_tree, is_tile_group) if material else ()
+    return any(holds_swap(node) for _, node in nodes)
+
+
+def holds_swap(node: Node) -> bool:
+    """Whether a node stands in for image nodes, or is one of those and waits to be restored."""
+    return SWAPPED in node or (FOLDED in node and is_idle(node))
 
 
 def uses_of(tree: ShaderNodeTree) -> list[tuple[Material, ShaderNodeGroup]]:

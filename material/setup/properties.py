@@ -23,6 +23,7 @@ from ...engine.jobs.driving import Work, run
 from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
 from ...engine.settings import MaterialSettings, TileSetSettings
+from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
@@ -181,7 +182,9 @@ class TILEWRIGHT_PG_map(bpy.types.PropertyGroup):
     image: bpy.props.PointerProperty(
         type=bpy.types.Image, name="Image", description="One map of the set"
     )
-    path: bpy.props.StringProperty(name="File", description="The map's file, if it is no datablock")
+    path: bpy.props.StringProperty(
+        name="File", subtype=ANY_BYTES, description="The map's file, if it is no datablock"
+    )
     kind: bpy.props.EnumProperty(
         name="Role",
         description="What the map is for",
@@ -215,7 +218,9 @@ class TILEWRIGHT_PG_own_source(bpy.types.PropertyGroup):
     image: bpy.props.PointerProperty(type=bpy.types.Image, description="The source or colour map")
     maps: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_map)
     mask: bpy.props.PointerProperty(type=bpy.types.Image, description="Its never-use mask")
-    mask_path: bpy.props.StringProperty(description="The mask, if it is no datablock")
+    mask_path: bpy.props.StringProperty(
+        subtype=ANY_BYTES, description="The mask, if it is no datablock"
+    )
     verbatim: bpy.props.BoolProperty(description="The maps come from a de-tiled material")
     upright: bpy.props.BoolProperty(description="The source was opened by path")
     corners: bpy.props.FloatVectorProperty(size=8, description="Its perspective corners")
@@ -266,7 +271,7 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
         description="White where the source must not be used",
     )
     mask_path: bpy.props.StringProperty(
-        name="Mask File", description="The mask, if it is no datablock"
+        name="Mask File", subtype=ANY_BYTES, description="The mask, if it is no datablock"
     )
     verbatim: bpy.props.BoolProperty(description="The maps come from a de-tiled material")
     upright: bpy.props.BoolProperty(description="The source was opened by path, so its EXIF counts")

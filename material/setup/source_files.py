@@ -6,11 +6,12 @@ from pathlib import Path
 import bpy
 from bpy.types import Image
 
-from ...engine.errors import InputError
+from ...engine.errors import InputError, readable
 from ...engine.naming.neighbours import left_out
 from ...engine.naming.request import FileRequest, is_image_name, request_for_paths
 from ...engine.naming.roles import role_of
 from ...engine.naming.sets import assign_kinds, files_with, options_in, precedence
+from ..data.blend_files import BLENDER_ERRORS
 from ..data.datablocks import new_data_removed, short, unused_name
 from ..data.linking import is_foreign, local_copy
 from ..data.source_images import problem_with
@@ -61,7 +62,7 @@ def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:
     Variants show one surface, so another of the same set keeps the mask and the corners.
     """
     offer = offer_for(setup)
-    option = next((each for each in offer.options if each.lead == name), None)
+    option = next((each for each in offer.options if readable(each.lead) == name), None)
     if not (option and offer.current):
         known = ", ".join(each.name for each in offer.options)
         remedy = f"Choose one of: {known}." if known else "Open a folder that holds several."
@@ -120,7 +121,7 @@ def new_mask(source: Image) -> Image:
 def _load(file: FileRequest) -> Image:
     try:
         image = bpy.data.images.load(file.path, check_existing=True)
-    except RuntimeError:
+    except BLENDER_ERRORS:
         raise InputError(f"'{file.name}' is missing or cannot be read. Check the path.") from None
     if problem := problem_with(image):
         raise InputError(problem)

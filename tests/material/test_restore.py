@@ -133,6 +133,34 @@ def test_a_node_before_the_tiles_keeps_its_coordinates(bpy, detiled, projection,
     assert not bpy.data.node_groups
 
 
+def test_a_deleted_tile_node_is_no_obstacle(bpy, detiled):
+    tree, tiles, links = detiled(projection="BOX")
+    # An earlier release kept its record on that node alone.
+    knows = "marks" in json.loads(tiles[SWAPPED])
+    tree.nodes.remove(tiles)
+    rename_all(bpy, tree, None)
+    assert bpy.ops.tilewright.restore.poll() == knows
+    if knows:
+        bpy.ops.tilewright.restore()
+        assert links_of(tree) == links
+
+
+def test_a_tile_node_that_was_moved_into_a_group_gets_its_images_there(bpy, detiled):
+    tree, tiles, _ = detiled()
+    inner = bpy.data.node_groups.new("Inner", "ShaderNodeTree")
+    inner.interface.new_socket("Color", in_out="OUTPUT", socket_type="NodeSocketColor")
+    moved = add_node(inner, "Group", node_tree=tiles.node_tree)
+    for key in tiles.keys():  # noqa: SIM118
+        moved[key] = tiles[key]
+    inner.links.new(moved.outputs["Color"], inner.nodes.new("NodeGroupOutput").inputs[0])
+    group = add_node(tree, "Group", node_tree=inner)
+    tree.links.new(group.outputs[0], tiles.outputs["Color"].links[0].to_socket)
+    tree.nodes.remove(tiles)
+    bpy.ops.tilewright.restore()
+    assert links_of(inner) == {("a_color.png", "Color", "GROUP_OUTPUT", "Color")}
+    assert not bpy.ops.tilewright.restore.poll()
+
+
 def test_nodes_after_the_tiles_stay_and_a_duplicate_gets_images_of_its_own(bpy, detiled):
     tree, tiles, links = detiled()
     mine = put_in(tree, tiles.outputs["Color"].links[0], "ShaderNodeGamma")
