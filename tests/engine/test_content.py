@@ -7,6 +7,7 @@ from samples import as_bytes, noise, save_set, stones
 from tilewright.engine.color.srgb import light_to_srgb, srgb_to_light
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.source.load import load_source
+from tilewright.engine.source.meaning.evidence import is_normal_map
 
 STONES = {role: pixels[:128, :128] for role, pixels in stones().items()}
 COLOR, GL = STONES["color"], STONES["normal"]
@@ -66,7 +67,9 @@ def test_a_depth_map_does_not_turn_the_normals(tmp_path):
 
 def test_real_sets_are_what_they_are_called(corpus):
     for folder in (corpus / "pbr").iterdir():
-        assert not load_source(request_for_paths([folder])).warnings, folder.name
+        source = load_source(request_for_paths([folder]))
+        assert not source.warnings, folder.name
+        assert [each.name for each in source.maps if is_normal_map(each.pixels)] == ["normal"]
 
 
 @pytest.mark.parametrize(("ending", "normal"), [("MaskMap", GL), ("Mask", DX)])

@@ -15,8 +15,6 @@ has almost none with its green."""
 GREY_SHARE = 0.25
 """Of a grey map's contrast, its channels differ by less than this. Those of a normal map differ by
 about all of it, however faint its relief."""
-NEARLY_UNIT = 0.1
-"""How far from 1 the length of most normals is after filtering and compression."""
 STUDIED_SIDE = 512
 
 
@@ -41,7 +39,7 @@ def is_normal_map(pixels: Array) -> bool:
     x, y, z = vectors.mean((0, 1))
     error = np.median(np.abs(portable.lengths(vectors) - 1))
     is_upright = max(abs(x), abs(y)) < normals.CENTRED and z > 0.5
-    return bool(is_upright and error < NEARLY_UNIT) and not is_picture(pixels)
+    return bool(is_upright and error < normals.UNIT_TOLERANCE) and not is_picture(pixels)
 
 
 def is_picture(pixels: Array) -> bool:
