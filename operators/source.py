@@ -1,5 +1,6 @@
 """Choosing the source: opening, dropping, adding maps, and presets."""
 
+import os
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -38,7 +39,9 @@ class FileProperties:
 
     def paths(self) -> list[Path]:
         folder = resolved(self.directory)
-        return [folder / each.name for each in self.files if each.name] or [folder]
+        # Reading `name` itself raises an error if the file browser put in one that is not UTF-8.
+        names = (os.fsdecode(each.path_resolve("name", False).as_bytes()) for each in self.files)
+        return [folder / name for name in names if name] or [folder]
 
 
 class TILEWRIGHT_OT_open_source(Action, FileProperties):

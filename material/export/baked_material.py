@@ -163,8 +163,8 @@ def _replace(
     if splice:
         splice.feeders = {k: v for k, v in splice.feeders.items() if v.node != node}
     folded = Swap(node).originals().values() if SWAPPED in node else ()
-    for each in (node, *filter(is_idle, folded)):
-        tree.nodes.remove(each)
+    for unused in (node, *filter(is_idle, folded)):
+        tree.nodes.remove(unused)
     if splice:
         wire_maps(graph, maps, splice, new_normal=baked.one_relief, bump=False)
         if baked.one_relief:

@@ -8,6 +8,7 @@ from rendering import image_material
 from samples import save, swatch
 
 from tilewright.headless import cli
+from tilewright.operators.source import FileProperties
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
 ODD = "caf\udce9"
@@ -63,10 +64,10 @@ def test_every_operator_works_or_says_why_not(bpy, plane, folder):
         save(source / f"{ODD} oak_{role}.png", swatch(2 + number))
     ops.open_source(directory=str(source))
     ops.choose_set(option="caf?_color.png")
-    ops.drop(directory=str(source), files=[{"name": f"{ODD}_color.png"}])
+    ops.drop(directory=str(source))
     for call in (
         lambda: ops.generate(filepath=str(folder / f"{ODD} junk.png")),
-        lambda: ops.open_source(directory=str(folder), files=[{"name": f"{ODD} gone.png"}]),
+        lambda: ops.open_source(directory=str(folder / f"{ODD} gone.png")),
         lambda: ops.import_tile_set(directory=str(source)),
     ):
         with pytest.raises(RuntimeError, match=r"^Error: (?!Python).*caf\?"):
@@ -78,3 +79,14 @@ def test_every_operator_works_or_says_why_not(bpy, plane, folder):
     libraries = bpy.context.preferences.filepaths.asset_libraries
     assert libraries[-1].path.startswith(str(out))
     libraries.remove(libraries[-1])
+
+
+def test_a_name_from_the_file_browser_is_read(bpy, folder):
+    chosen = bpy.context.window_manager.operator_properties_last("tilewright.open_source")
+    chosen.directory, entry = str(folder), chosen.files.add()
+    # A script cannot assign such a name, so it goes where the browser would store it.
+    entry.name = "stored"
+    stored = entry.bl_system_properties_get() if bpy.app.version >= (5, 0) else entry
+    stored["name"] = f"{ODD} junk.png"
+    assert FileProperties.paths(chosen) == [folder / f"{ODD} junk.png"]
+    chosen.files.clear()
