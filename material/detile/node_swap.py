@@ -19,6 +19,7 @@ from ..coordinates.projection import AS_IMAGE_NODE, projection_group
 from ..coordinates.tracing import active_link, names_of, nodes_within
 from ..data.access import NodeType, add_node, is_idle, set_value
 from ..data.datablocks import drop_if_unused, short, unused_name
+from ..data.linking import is_foreign, local_copy, users_of
 from ..group.finding import FOLDED, SWAPPED, holds_swap, is_tile_group
 from ..group.tile_group import TileGroup
 from ..nodes.contents import contents
@@ -114,14 +115,14 @@ def _restore_tree(tree: ShaderNodeTree, standing: set[str]) -> list[str]:
 
 
 def own_tree(material: Material, path: tuple[str, ...]) -> ShaderNodeTree:
-    """The tree at the end of a path of group nodes, copied where other nodes use it too."""
+    """The tree at the end of a path of group nodes, copied where it is shared or foreign."""
     tree = material.node_tree
     for name in path:
         node = cast(ShaderNodeGroup, tree.nodes[name])
         shared = node.node_tree
-        if shared.library or shared.users - shared.use_fake_user > 1:
+        if is_foreign(shared) or users_of(shared) > 1:
             node[SHARED_TREE] = node.get(SHARED_TREE) or shared
-            node.node_tree = shared.copy()
+            node.node_tree = local_copy(shared)
             node.node_tree.name = unused_name(
                 bpy.data.node_groups, f"{short(shared.name)} De-tiled"
             )
