@@ -19,6 +19,7 @@ from ..material.group.setup_type import Setup
 from ..material.setup.properties import current_setup, scene_setup
 from ..material.setup.settings_properties import properties_for
 from ..material.setup.source_ref import SourceRef
+from ..material.setup.true_size import at_true_size
 from .base import JobAction, ShapeChoice, active_mesh, edited_meshes, idle
 from .choosing import (
     FRESH,
@@ -74,11 +75,22 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
         if node and source.images == shown.images and not (is_new or why_locked(node.node_tree)):
             tile_set = yield from self._remake(node.node_tree, source, is_named=bool(named))
         else:
-            lender = 0 if named else setup.id_data.session_uid
+            edited = 0 if named else setup.id_data.session_uid
             tile_set = yield from self._make(context, source, None if named else setup)
-            _revert_lender(lender, shown)
+            _reset_panel_of(edited, shown)
             scene_setup(bpy.context).instead_of = ""
         self.report_all([*tile_set.notes, f"Made {tile_set.summary}"], tile_set.warnings)
+
+    def _style(
+        self, source: SourceRef, settings: TileSetSettings, setup: Setup | None
+    ) -> MaterialSettings:
+        """The material's settings, at the vendor's size unless a width was asked for."""
+        style = chosen_settings(self, MaterialSettings, setup)
+        # Corners crop the source, so the vendor's size is no longer its size.
+        if not (is_given(self, "real_width") or any(settings.corners)):
+            style, notes = at_true_size(style, source, setup)
+            self.report_all(notes, [])
+        return style
 
     def _make(self, context: Context, source: SourceRef, setup: Setup | None) -> "Work[TileSet]":
         """A new material, with the call's settings before those of `setup`."""
@@ -86,7 +98,7 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
         from ..material.generate.materials import generate
 
         settings = chosen_settings(self, TileSetSettings, setup)
-        style = chosen_settings(self, MaterialSettings, setup)
+        style = self._style(source, settings, setup)
         view = context.area.as_pointer() if context.area else 0
         objects = edited_meshes(context) or [context.object]
         picture = first_picture(objects, source, style, by_shape=self.by_shape)
@@ -104,7 +116,7 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
 
         setup = setup_of(tree)
         settings = chosen_settings(self, TileSetSettings, None if is_named else setup)
-        style = chosen_settings(self, MaterialSettings, setup)
+        style = self._style(source, settings, setup)
         if is_named and not is_given(self, "layout"):
             settings = replace(settings, layout=_kept_layout(tree, settings))
         if is_given(self, "mapping"):
@@ -123,14 +135,17 @@ def starts_on_faces(context: Context) -> bool:
     return bool(edited_meshes(context)) and current_setup(context).own.state == "aside"
 
 
-def _revert_lender(uid: int, lent: SourceRef) -> None:
-    """If a new material was set up in an older one's panel, give that one its own setup back."""
+def _reset_panel_of(uid: int, used: SourceRef) -> None:
+    """Show a tile group's own source and settings again, after its panel set up a new material.
+
+    `uid` is the group's session id, and `used` the source from which the new material was made.
+    """
     from ..material.group.tile_group import TileGroup
     from ..material.setup.own_source import revert
 
     tree = cast(ShaderNodeTree | None, find_again(bpy.data.node_groups, uid))
     # Yet another source may have been opened while the job ran.
-    if tree and not why_locked(tree) and SourceRef.from_setup(setup_of(tree)) == lent:
+    if tree and not why_locked(tree) and SourceRef.from_setup(setup_of(tree)) == used:
         with suppress(InputError):
             revert(setup_of(tree), TileGroup(tree).tile_set)
 

@@ -60,11 +60,15 @@ class Setup(Source, Protocol):
     instead_of: str
     problem: str
     by_shape: bool
+    has_typed_width: bool
     # Every setting is a property too. These are the ones that code reads by name.
     seed: int
     derive_maps: bool
     relief: str
+    real_width: float
     tiles: int
     layout: str
     mapping: str
     search: str
+
+    def is_property_set(self, name: str) -> bool: ...

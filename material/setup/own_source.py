@@ -39,6 +39,8 @@ def set_source_aside(setup: Setup) -> None:
     keep_strokes(setup.mask)
     assign(setup.own, {name: getattr(setup, name) for name in _PREPARATION})
     setup.own.state = "aside"
+    # That width was meant for the source that goes.
+    setup.has_typed_width = False
 
 
 def bring_source_back(setup: Setup) -> None:

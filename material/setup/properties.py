@@ -119,6 +119,12 @@ def apply_material_settings(tree: ShaderNodeTree, changed: Collection[str] = ())
     )
 
 
+def _width_changed(setup: Setup, context: Context) -> None:
+    if not _silenced:
+        setup.has_typed_width = True
+    _update_callback(partial(apply_material_settings, changed=["real_width"]))(setup, context)
+
+
 def _apply_cuts(tree: ShaderNodeTree) -> None:
     from ..group.tile_group import TileGroup
 
@@ -127,10 +133,10 @@ def _apply_cuts(tree: ShaderNodeTree) -> None:
 
 def _update_callback(
     apply: Callable[[ShaderNodeTree], None],
-) -> Callable[[PropertyGroup, Context], None]:
+) -> Callable[[PropertyGroup | Setup, Context], None]:
     """A property's `update` that calls `apply` with the tile group that owns it, if one does."""
 
-    def update(holder: PropertyGroup, _context: Context) -> None:
+    def update(holder: PropertyGroup | Setup, _context: Context) -> None:
         tree = holder.id_data
         if not _silenced and isinstance(tree, ShaderNodeTree) and is_tile_group(tree):
             try:
@@ -253,6 +259,7 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
             name: _update_callback(partial(apply_material_settings, changed=[name]))
             for name in MaterialSettings.schema()
         },
+        "real_width": _width_changed,
         "seed": _arrangement_changed,
     },
     options=set(),
@@ -277,6 +284,9 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
     upright: bpy.props.BoolProperty(description="The source was opened by path, so its EXIF counts")
     by_shape: bpy.props.BoolProperty(
         description="The automatic mapping takes a UV map only if someone has laid it out"
+    )
+    has_typed_width: bpy.props.BoolProperty(
+        description="The user set the Source Width, so a vendor's size does not replace it"
     )
     own: bpy.props.PointerProperty(type=TILEWRIGHT_PG_own_source)
     gallery: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_tile)

@@ -20,6 +20,7 @@ from .own_source import keep_strokes, set_source_aside, shares_mask
 from .properties import silently
 from .source_options import offer_for
 from .source_ref import ImageRef, SourceRef
+from .true_size import offer_true_size
 
 MASK_SIDE = 1024
 """The search sees about a megapixel, so a larger mask would only be slower to paint on."""
@@ -53,7 +54,7 @@ def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
         setup.corners = (0,) * 8
         setup.derive_maps = has_color and not others
     notes, warnings = left_out(replace(request, files=chosen))
-    return choice + notes, warnings
+    return choice + notes + offer_true_size(setup), warnings
 
 
 def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:

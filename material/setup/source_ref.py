@@ -28,7 +28,7 @@ from ...engine.naming.request import FileRequest, SourceRequest, set_name
 from ...engine.naming.roles import KINDS
 from ..data.datablocks import find_again
 from ..data.source_images import file_name_of, image_request, problem_with
-from ..group.setup_type import MapEntry, Setup
+from ..group.setup_type import MapEntry, Setup, Source
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class SourceRef:
     name: str = ""
 
     @classmethod
-    def from_setup(cls, setup: Setup) -> Self:
+    def from_setup(cls, setup: Source) -> Self:
         """The source that a setup names. Empty map slots are passed over."""
         images = [ImageRef.of(setup.image, "color")] if setup.image else []
         for entry in setup.maps:
