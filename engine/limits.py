@@ -14,8 +14,6 @@ MAX_TILES = 256
 MAX_INDEX_SIDE = 1024
 UNPACK_LIMIT = 2048
 """Megabytes, for one zip file, unless the user raises it."""
-NEWEST_FORMAT = 2
-"""The highest format number of a tile set that can be read."""
 
 
 def check_source_size(name: str, width: int, height: int) -> None:

@@ -14,17 +14,12 @@ from typing import Any
 from ..engine.errors import InputError
 from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work, run
+from ..engine.layouts import TileSetSettings
 from ..engine.limits import UNPACK_LIMIT
 from ..engine.naming.request import PathLike, SourceRequest, request_for_paths
 from ..engine.progress import Listener
 from ..engine.schema import check_names
-from ..engine.settings import (
-    GrowSettings,
-    MaterialSettings,
-    SeamlessSettings,
-    Settings,
-    TileSetSettings,
-)
+from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, Settings
 from ..engine.staging import staged_folder
 from .making import make_folder
 from .paths import resolved
@@ -73,7 +68,7 @@ def bake(
         raise InputError(
             f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8."
         )
-    from ..engine.tileset.folder import files_of
+    from ..engine.layouts.folder import files_of
 
     source, target = resolved(folder), resolved(out)
     read = [str(source / name) for name in files_of(source)]

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine.errors import InputError, TilewrightError
+from ..engine.layouts import TileSetSettings
 from ..engine.limits import UNPACK_LIMIT
-from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, TileSetSettings
+from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
 from .doctor import doctor

@@ -14,9 +14,10 @@ from ..engine.jobs.cache import ENGINE, kernel_cache, ready_marker
 from ..engine.jobs.client import WORKER, Job, Worker
 from ..engine.jobs.driving import Work, run
 from ..engine.jobs.logs import logs_beside
+from ..engine.layouts import TileSetSettings
 from ..engine.naming.request import request_for_paths
 from ..engine.progress import Listener
-from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.settings import MaterialSettings
 from ..material.library.builder import BUILDER
 from .making import make_folder
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work
+from ..engine.layouts import TileSetSettings
 from ..engine.naming.metadata import true_size
 from ..engine.naming.request import SourceRequest
 from ..engine.paths import same_file
-from ..engine.settings import MaterialSettings, ReliefSettings, TileSetSettings
+from ..engine.settings import MaterialSettings, ReliefSettings
 from ..engine.staging import staged_folder
 from ..material.library.builder import BUILDER
 
@@ -28,8 +29,8 @@ def make_folder(
     Without `has_width`, the size in a vendor's metadata replaces that of `style`.
     """
     # These load numpy, for which enabling the add-on must not wait.
+    from ..engine.layouts.folder import files_of, read_tile_set, write_description
     from ..engine.library.store import version_text, written_by
-    from ..engine.tileset.folder import files_of, read_tile_set, write_description
 
     stale = files_of(out)
     request = _without_own_files(request, out, [*stale, "preview.png"] if stale else [])

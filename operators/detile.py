@@ -7,7 +7,7 @@ from bpy.types import Context, OperatorProperties
 
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
-from ..engine.settings import TileSetSettings
+from ..engine.layouts import TileSetSettings
 from ..material.data.linking import is_foreign
 from ..material.group.finding import is_detiled
 from ..material.setup.settings_properties import properties_for

@@ -7,7 +7,8 @@ from bpy.types import Context, Event, Operator
 
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
-from ..material.group.finding import active_tile_node, read_description
+from ..engine.layouts import BEST, DEFAULT_LAYOUT, LAYOUTS
+from ..material.group.finding import active_tile_node, layout_of
 from .base import Action, JobAction, ShapeChoice, Status, active_mesh, idle, tile_material
 from .choosing import FRESH, chosen_folder
 
@@ -61,11 +62,15 @@ class TILEWRIGHT_OT_export_tile_set(FolderChoice, JobAction):
 
     layout: bpy.props.EnumProperty(
         name="Layout",
-        description="What to write for a mosaic. An atlas is always written as it is",
+        description="Which layout to write. An atlas is always written as it is",
         items=[
-            ("auto", "Atlas", "Cut an atlas from the mosaic's maps, which needs a single lookup"),
-            ("mosaic", "Mosaic", "Write the mosaic that the material shows"),
-            ("best", "As Shown", "Write whichever layout the material has"),
+            ("auto", "Atlas", "Cut an atlas from the material's maps, which needs a single lookup"),
+            *(
+                (each.name, each.name.title(), "Write it as the material shows it")
+                for each in LAYOUTS.values()
+                if each is not DEFAULT_LAYOUT
+            ),
+            (BEST, "As Shown", "Write whichever layout the material has"),
         ],
         options=FRESH,
     )
@@ -76,15 +81,17 @@ class TILEWRIGHT_OT_export_tile_set(FolderChoice, JobAction):
         tree = active_tile_node(context).node_tree
         out = chosen_folder(self.directory, "the tile set")
         # An operator's own `layout` is where it draws.
-        layout, shown = self.properties.layout, read_description(tree)["layout"]
-        if layout == "mosaic" and shown != "mosaic":
+        layout, shown = self.properties.layout, layout_of(tree)
+        if layout in LAYOUTS and layout != shown.name:
             raise InputError(
-                "This material is an atlas. Regenerate it with the layout Mosaic first."
+                f"This material's layout is {shown.name}. Regenerate it with the layout "
+                f"{layout.title()} first."
             )
         written = yield from export_folder(tree, out, as_atlas=layout == "auto")
-        if written.layout != shown:
+        if written.kind is not shown:
             self.report(
-                {"INFO"}, "Wrote an atlas. The layout Mosaic writes what the material shows"
+                {"INFO"},
+                f"Wrote an atlas. The layout {shown.name.title()} writes what the material shows",
             )
 
 

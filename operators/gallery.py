@@ -11,20 +11,20 @@ from ..engine.errors import InputError, TilewrightError
 from ..engine.jobs.driving import Work
 from ..engine.limits import MAX_TILES
 from ..material.data.datablocks import find_again
-from ..material.group.finding import active_tile_node, is_tile_group, read_description, setup_of
+from ..material.group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..material.setup.properties import arrangement, by_hand, current_setup
 from ..material.setup.source_ref import SourceRef
 from .base import Action, JobAction, Running, Status, editable_tiles, idle
 from .choosing import FRESH
 
 SETTLING_SECONDS = 0.35
-"""How long a slider must rest before a mosaic is solved again. Less starts jobs in mid-drag."""
+"""How long a slider must rest before the worker is asked. Less starts jobs in mid-drag."""
 
 
 def source_at_hand(context: Context) -> str:
-    """An atlas's tiles are cut from the source. A mosaic's maps are the source."""
+    """What is wrong with the source, if the layout cuts new tiles from it."""
     with suppress(InputError):
-        if read_description(active_tile_node(context).node_tree)["layout"] == "mosaic":
+        if not layout_of(active_tile_node(context).node_tree).edits_read_source:
             return ""
     return SourceRef.from_setup(current_setup(context)).problem
 

@@ -9,11 +9,12 @@ from bpy.types import Context, OperatorProperties, ShaderNodeTree, SpaceView3D
 
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
-from ..engine.settings import MaterialSettings, TileSetSettings
+from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings
+from ..engine.settings import MaterialSettings
 from ..material.data.datablocks import find_again
 from ..material.data.editors import area_at
 from ..material.data.faces import Faces, assign_to_faces
-from ..material.group.finding import active_tile_node, read_description, setup_of
+from ..material.group.finding import active_tile_node, layout_of, setup_of
 from ..material.group.locking import why_locked
 from ..material.group.setup_type import Setup
 from ..material.setup.properties import current_setup, scene_setup
@@ -32,7 +33,7 @@ from .choosing import (
 )
 
 if TYPE_CHECKING:
-    from ..engine.tileset.model import TileSet
+    from ..engine.layouts.tile_set import TileSet
 
 
 @properties_for(TileSetSettings, MaterialSettings, options=FRESH)
@@ -151,10 +152,11 @@ def _reset_panel_of(uid: int, used: SourceRef) -> None:
 
 
 def _kept_layout(tree: ShaderNodeTree, settings: TileSetSettings) -> str:
-    """The layout setting with which a stored material stays an atlas, or a mosaic."""
-    if read_description(tree)["layout"] != "mosaic":
-        return "auto"
-    return "best" if settings.asks_for_atlas or setup_of(tree).layout == "best" else "mosaic"
+    """The layout setting with which a stored material keeps its layout, unless asked for more."""
+    kept = layout_of(tree)
+    if kept is not DEFAULT_LAYOUT and settings.asked_layout not in (None, kept):
+        return BEST
+    return next(iter(kept.choices))
 
 
 def _show_materials(area_pointer: int) -> None:

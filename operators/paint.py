@@ -56,10 +56,11 @@ class TILEWRIGHT_OT_paint_cell(Action):
     )
 
     def act(self, context: Context) -> None:
-        from ..material.setup.updates import paint
+        from ..material.group.tile_group import TileGroup
+        from ..material.setup.edits import paint
 
         middle = self.cell[0] + 0.5, self.cell[1] + 0.5
-        run(paint(active_tile_node(context).node_tree, middle, self.tile))
+        run(paint(TileGroup(active_tile_node(context).node_tree), middle, self.tile))
 
 
 class Dab(NamedTuple):
@@ -94,7 +95,7 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> Status:
-        """A mosaic's cells are cut in the worker, so the stroke may outlast the button."""
+        """Cells may be painted in the worker, so the stroke may outlast the button."""
         key = event.type, event.value
         if self._is_solving:
             self._is_solving = JobAction.modal(self, context, event) == {"PASS_THROUGH"}
@@ -111,12 +112,12 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
 
     def work(self, _context: Context) -> Work[None]:
         from ..material.group.tile_group import TileGroup
-        from ..material.setup.updates import paint
+        from ..material.setup.edits import paint
 
         try:
             while self._waiting:
                 dab = self._waiting.popleft()
-                yield from paint(TileGroup.found_again(dab.tree_uid).tree, dab.spot, dab.tile)
+                yield from paint(TileGroup.found_again(dab.tree_uid), dab.spot, dab.tile)
                 self._has_painted = True
         except TilewrightError as error:
             self._give_up(error)

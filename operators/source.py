@@ -11,8 +11,9 @@ from bpy.types import Context, Event, Menu
 
 from ..engine.errors import InputError, readable
 from ..engine.jobs.client import WORKER
+from ..engine.layouts import TileSetSettings
 from ..engine.naming.roles import IMAGE_SUFFIXES
-from ..engine.settings import PRESETS, TileSetSettings
+from ..engine.settings import PRESETS
 from ..headless.paths import resolved
 from ..material.setup.properties import current_setup, scene_setup, setup_for_new_source
 from ..material.setup.settings_properties import assign

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import UILayout
 
+from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings, layout_named
 from ..engine.naming.packing import BY_CHANNEL, CHANNELS, filled_by
 from ..engine.naming.roles import KINDS
 from ..engine.naming.sets import read_names
-from ..engine.settings import ATLAS_ONLY, MaterialSettings, TileSetSettings
+from ..engine.settings import MaterialSettings
 from ..material.data.source_images import file_name_of
-from ..material.group.finding import is_detiled
+from ..material.group.finding import is_detiled, layout_of
 from ..material.library.sheet import SHEET
 from ..material.setup.properties import library_folders
 from ..operators.paint import TOOL
@@ -154,8 +155,8 @@ def draw_cuts(layout: UILayout, state: State) -> None:
 
 def _relevant(state: State, names: Iterable[str]) -> list[str]:
     """Without the settings that the chosen layout does not read."""
-    unread = {"mosaic": ATLAS_ONLY[2:], "best": ()}.get(state.setup.layout, ("turns", "span"))
-    return [name for name in names if name not in unread]
+    chosen = state.setup.layout
+    return [name for name in names if chosen == BEST or layout_named(chosen).reads(name)]
 
 
 def draw_existing(layout: UILayout, state: State) -> None:
@@ -174,10 +175,9 @@ def draw_existing(layout: UILayout, state: State) -> None:
 def draw_exchange(layout: UILayout, state: State) -> None:
     layout.operator("tilewright.bake_for_export", icon="RENDER_STILL")
     column = layout.column(align=True)
-    if state.made.get("layout") == "mosaic":
-        column.operator(
-            "tilewright.export_tile_set", text="Export Mosaic", icon="EXPORT"
-        ).layout = "mosaic"
+    if state.tree and (shown := layout_of(state.tree)) is not DEFAULT_LAYOUT:
+        text = f"Export {shown.name.title()}"
+        column.operator("tilewright.export_tile_set", text=text, icon="EXPORT").layout = BEST
         column.operator("tilewright.export_tile_set", text="Export as Atlas", icon="EXPORT")
     else:
         column.operator("tilewright.export_tile_set", icon="EXPORT")

@@ -6,7 +6,7 @@ from typing import Any, Self
 from bpy.types import Context, ShaderNodeTree
 
 from ..engine.errors import InputError
-from ..engine.tileset.derived import Derived
+from ..engine.relief.derived import Derived
 from ..material.group.finding import active_tile_node, read_description
 from ..material.group.setup_type import Setup
 from ..material.setup.properties import current_setup

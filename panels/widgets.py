@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from bpy.types import Context, UILayout
 
 from ..engine.errors import readable
+from ..engine.layouts import TileSetSettings
 from ..engine.schema import SettingsGroup
-from ..engine.settings import TileSetSettings
 from ..material.group.setup_type import Setup
 from ..material.setup.units import shown_as
 

@@ -6,11 +6,11 @@ import numpy as np
 from samples import make, save, save_set
 
 from tilewright.engine.arrays import Box
-from tilewright.engine.rendering.mosaics import MosaicPlane
+from tilewright.engine.layouts.folder import read_tile_set, write_description
+from tilewright.engine.layouts.mosaic.plane import MosaicPlane
+from tilewright.engine.layouts.mosaic.reading import read_field, read_windows
 from tilewright.engine.source.maps import Map
 from tilewright.engine.tasks import TASKS
-from tilewright.engine.tasks.reading import read_field, read_windows
-from tilewright.engine.tileset.folder import read_tile_set, write_description
 
 
 def make_mosaic(source, folder, **options):
@@ -25,7 +25,7 @@ def make_mosaic(source, folder, **options):
 
 def plane_of(folder):
     tile_set = read_tile_set(folder)
-    layout = tile_set.mosaic
+    layout = tile_set.storage
     fields = {file: read_field(folder, layout, file) for file in layout.fields}
     return MosaicPlane(layout, read_windows(folder, tile_set)[0], fields)
 
@@ -46,7 +46,8 @@ def edited(folder, out, *, change=None, spots=(), replaced=(), part=None, more=0
         change(tile_set := read_tile_set(before))
         write_description(before, tile_set)
     shutil.copytree(before, out)
-    TASKS["edit_mosaic"](str(before), str(out), list(spots), list(replaced), part, more, dabs)
+    edit = {"spots": spots, "replaced": replaced, "tile": part, "more": more, "serial": dabs}
+    TASKS["edit"](str(before), edit, str(out))
     return out
 
 

@@ -6,7 +6,8 @@ from dataclasses import asdict
 import bpy
 import numpy as np
 
-from tilewright.engine.settings import MaterialSettings, TileSetSettings
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.settings import MaterialSettings
 from tilewright.material.data.images import content_of
 from tilewright.material.data.linking import is_foreign
 from tilewright.material.group.finding import setup_of, tile_node_of

@@ -29,8 +29,8 @@ from sample import pebbles
 from tilewright.engine.files.write import write_image
 from tilewright.engine.jobs.client import WORKER, Job, Worker
 from tilewright.engine.jobs.driving import Work, run
+from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.naming.request import request_for_paths
-from tilewright.engine.tileset.folder import read_tile_set
 
 Image.MAX_IMAGE_PIXELS = None
 MOSAIC = "--layout mosaic"
@@ -146,15 +146,16 @@ class Benchmark:
 
     def editing(self) -> Iterator[Row]:
         bpy = self._scene()
+        from tilewright.engine.layouts.protocol import Edit
         from tilewright.material.group.finding import tile_node_of
         from tilewright.material.group.tile_group import TileGroup
-        from tilewright.material.setup.mosaic_edits import edit_mosaic
+        from tilewright.material.setup.edits import apply_edit
 
         def edit(seed: int = 0, **edits: Any) -> None:
             group = TileGroup(tile_node_of(bpy.context.object.active_material).node_tree)
             tile_set = group.tile_set
             tile_set.settings["seed"] = seed
-            run(edit_mosaic(group, tile_set, **edits))
+            run(apply_edit(group, tile_set, Edit(**edits)))
 
         whole, seed, cell = in_turns(
             lambda: bpy.ops.tilewright.generate(filepath=str(self.leaves), new_material=True),

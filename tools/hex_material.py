@@ -13,7 +13,7 @@ from bpy.types import Image, Material, ShaderNodeTree
 from hex_tiling import EDGE, EXPONENT, FALL_OFF_CONTRAST, LUMINANCE, RISE
 
 from tilewright.material.group.material_nodes import wire_maps
-from tilewright.material.group.sampling import output_name
+from tilewright.material.layouts.sampling import output_name
 from tilewright.material.nodes.graph import Graph, Operand, Value, set_interface
 from tilewright.material.nodes.splicing import Splice
 

@@ -9,13 +9,14 @@ from PIL import Image, ImageDraw
 from sample import brick_wall, pebbles
 
 from tilewright.engine import settings
+from tilewright.engine.layouts import TileSetSettings
 from tilewright.engine.naming.packing import PACKINGS, UNUSED, channels_of
 from tilewright.engine.naming.roles import LETTERS
 from tilewright.engine.schema import SettingsGroup, flag
 
 GROUPS: dict[str, type[SettingsGroup]] = {
     "Every method": settings.Settings,
-    "Tile sets: `make`, `detile`, `library`": settings.TileSetSettings,
+    "Tile sets: `make`, `detile`, `library`": TileSetSettings,
     "The material: `make`, `library`": settings.MaterialSettings,
     "`seamless` and `grow`": settings.TextureSettings,
     "`seamless`": settings.SeamlessSettings,

@@ -20,12 +20,12 @@ from hex_tiling import hex_plane
 from measures import measure
 from PIL import Image, ImageDraw, ImageOps
 
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.layouts.folder import read_tile_set
+from tilewright.engine.layouts.tile_set import TileSet
 from tilewright.engine.limits import MAX_IMAGE_SIDE
 from tilewright.engine.naming.request import is_image_name
-from tilewright.engine.settings import TileSetSettings
 from tilewright.engine.source.maps import WRAP_NOTE
-from tilewright.engine.tileset.folder import read_tile_set
-from tilewright.engine.tileset.model import TileSet
 
 VIEW = 640
 NEAR, FAR = 4, 12

@@ -74,10 +74,7 @@ def _compile_kernels() -> None:
     """Get every kernel ready while the first job is still reading its files."""
     from ..kernels import KERNELS
 
-    # numba compiles one at a time, and only a mosaic should wait for the mosaic's many kernels.
-    for kernel in sorted(
-        KERNELS, key=lambda each: "mosaic" in each.__module__ or "graph_cuts" in each.__module__
-    ):
+    for kernel in KERNELS:
         kernel.compile()
     if cache := os.environ.get("NUMBA_CACHE_DIR"):
         with suppress(OSError):

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..layouts import TileSetSettings
 from ..naming.roles import checked_kind
 from ..schema import check_names
-from ..settings import MaterialSettings, TileSetSettings
+from ..settings import MaterialSettings
 from .claims import Claims
 from .entry import Entry
 from .naming import name_entries, tell_names_apart

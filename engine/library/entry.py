@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..settings import MaterialSettings, TileSetSettings
+from ..layouts import TileSetSettings
+from ..settings import MaterialSettings
 
 _FIRST_SETTINGS = frozenset(
     "seed even_lighting straighten corners pattern period feature_size wrap_source distance search "  # noqa: SIM905

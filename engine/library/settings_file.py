@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..settings import MaterialSettings, TileSetSettings
+from ..layouts import TileSetSettings
+from ..settings import MaterialSettings
 
 FILE_NAME = "tilewright.toml"
 _SCHEMA = TileSetSettings.schema() | MaterialSettings.schema()

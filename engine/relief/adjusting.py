@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Array, Pair, Wraps, store, to_unit, white_of
 from ..source.maps import Map
 from ..threads import bands, parallel
-from ..tileset.derived import Adjustment
 from .bands import broad_band
+from .derived import Adjustment
 
 LEAST_Z = 0.02
 """Of a normal whose slope is taken, so that one that lies flat has a finite slope."""

@@ -13,9 +13,9 @@ from ..settings import ReliefSettings
 from ..source.grey import displayed
 from ..source.maps import Map, Source
 from ..threads import together
-from ..tileset.derived import BROAD_NORMAL, Derived
 from .adjusting import reshaped, stored
 from .bands import broad_band, enlarged, reduction
+from .derived import BROAD_NORMAL, Derived
 from .height import estimate_bodies
 from .slopes import height_of, normals_of, without_terraces
 

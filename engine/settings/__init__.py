@@ -1,4 +1,4 @@
-"""Every setting, declared once.
+"""Every setting, declared once. Those that only one layout has are in its folder.
 
 The panels, operators, command line, API and settings files take their names, ranges and help
 from here. Zero or "auto" leaves a choice to the analysis of the source.
@@ -7,17 +7,16 @@ from here. Zero or "auto" leaves a choice to the analysis of the source.
 from .common import Settings
 from .surface import MaterialSettings, ReliefControls, ReliefSettings
 from .textures import GrowSettings, SeamlessSettings, TextureSettings
-from .tile_sets import ATLAS_ONLY, PRESETS, TileSetSettings
+from .tile_sets import PRESETS, LayoutSettings
 
 __all__ = [
-    "ATLAS_ONLY",
     "PRESETS",
     "GrowSettings",
+    "LayoutSettings",
     "MaterialSettings",
     "ReliefControls",
     "ReliefSettings",
     "SeamlessSettings",
     "Settings",
     "TextureSettings",
-    "TileSetSettings",
 ]

@@ -1,4 +1,4 @@
-"""The settings of atlases and mosaics, and their presets."""
+"""The settings that layouts share, and their presets."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,17 +7,15 @@ from ..limits import MAX_TILES, MIN_TILE_SIDE
 from ..schema import setting
 from .common import Settings
 from .recurring import (
-    CLOSING_CHOICES,
     derive_maps_setting,
     length_setting,
-    placement_setting,
     size_setting,
 )
 
 
 @dataclass(frozen=True, kw_only=True)
-class TileSetSettings(Settings):
-    """The settings for making a tile set."""
+class LayoutSettings(Settings):
+    """The settings that all layouts share."""
 
     derive_maps: bool = derive_maps_setting()
     tiles: int = setting(
@@ -32,35 +30,11 @@ class TileSetSettings(Settings):
     tile_size: int = length_setting(
         "Tile Size", "Width and height of a tile", "tiles", MIN_TILE_SIDE
     )
-    layout: str = setting(
-        "best",
-        "Layout",
-        "How the tiles fit together",
-        "tiles",
-        choices={
-            "auto": ("Any Atlas", "Whichever atlas suits the tile count"),
-            "corner": ("Varied Borders", "Corners and edges differ too, which hides the grid best"),
-            "free": ("Shared Border", "Any tile fits beside any other"),
-            "mosaic": ("Mosaic", "Each cell shows its own large window of the source"),
-            "best": ("Best Looking", "A mosaic, or an atlas for a regular pattern"),
-        },
-    )
-    turns: str = setting(
-        "auto",
-        "Turns",
-        "Whether a mosaic's windows may be turned, which hides recurrence",
-        "tiles",
-        choices={
-            "auto": ("Automatic", "As far as the source's grain and shadows allow"),
-            "yes": ("Quarter Turns", "For ground without grain or cast shadows"),
-            "half": ("Half Turns", "For grain that has no up or down, such as bark"),
-            "no": ("None", "For cast shadows, drips and growing plants"),
-        },
-    )
+    layout: str = setting("", "Layout", "`TileSetSettings` has the choices", "tiles")
     span: int = setting(
         10,
         "Span",
-        "How many sources a mosaic covers each way before it repeats. Time grows with its square",
+        "How many sources it covers each way before it repeats. Time grows with its square",
         "tiles",
         low=2,
         high=60,
@@ -71,57 +45,6 @@ class TileSetSettings(Settings):
         "Quilt a small sample to this width and height before cutting it",
         "tiles",
     )
-    matrix: str = setting(
-        "",
-        "Fixed Order",
-        "Tile numbers from 1, top row first, such as 7,6,1,5;3,7,5,8. Empty arranges by the seed",
-        "tiles",
-    )
-    even_grid: bool = setting(
-        True,
-        "Hide Grid",
-        "Remove the broad shading that all tiles have in common, which shows from afar",
-        "tiles",
-    )
-    template: str = setting(
-        "overlap",
-        "First Tile",
-        "How the tile is made from which a shared border comes",
-        "cuts",
-        choices=CLOSING_CHOICES,
-    )
-    overlap: int = length_setting("Overlap Width", "Room for the cuts of the first tile", "cuts")
-    belt: int = length_setting("Belt Width", "Room for the cut around each patch", "cuts")
-    placement: str = placement_setting()
-    neighbourhood: int = setting(
-        0,
-        "Nudge Range",
-        "How far a patch may be nudged to fit better, in source pixels. 0 chooses automatically",
-        "cuts",
-        low=1,
-        high=64,
-        automatic=True,
-    )
-    candidates: int = setting(
-        5,
-        "Candidates",
-        "How many patches are cut on trial for each one that is kept",
-        "cuts",
-        low=1,
-        high=32,
-    )
-
-    @property
-    def asks_for_atlas(self) -> bool:
-        """Whether a setting that only an atlas has differs from its default."""
-        return any(getattr(self, name) != self.schema()[name][0] for name in ATLAS_ONLY)
-
-
-ATLAS_ONLY = (
-    *("tiles", "tile_size", "matrix", "even_grid", "template", "overlap", "belt"),
-    *("placement", "neighbourhood", "candidates", "search", "o_max", "rho"),
-)
-"""Settings that make the layout `best` an atlas. A mosaic that is asked for reads the first two."""
 
 
 PRESETS: dict[str, tuple[str, str, dict[str, Any]]] = {

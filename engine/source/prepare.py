@@ -15,6 +15,9 @@ from .lighting import even_lighting
 from .load import load_source
 from .maps import WRAP_NOTE, Source
 
+FIRST_PREPARATION, PREPARATION = 1, 2
+"""The rules by which a source is prepared, since an edit must prepare it again exactly. The first
+level any lines near an axis, and grow by least difference with an offset for tone."""
 EDGE_STEP = 1.3
 """The most that a tiling edge's step exceeds those beside it. Higher passes seams; lower fails by
 chance."""

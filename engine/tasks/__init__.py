@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..layouts import LAYOUTS
 from .baking import bake
 from .libraries import plan_library
-from .mosaics import edit_mosaic, mend_mosaic
 from .textures import grow, seamless
-from .tile_sets import atlas_of_mosaic, edit_tile_set, make_tile_set
+from .tile_sets import convert_tile_set, edit_tile_set, make_tile_set, mend_tile_set
+
+# Loading declares the kernels, which compile in this order: an atlas's need not wait for the rest.
+for _layout in LAYOUTS.values():
+    _ = _layout.work
 
 TASKS: dict[str, Callable[..., Any]] = {
     "make": make_tile_set,
     "edit": edit_tile_set,
-    "edit_mosaic": edit_mosaic,
-    "mend_mosaic": mend_mosaic,
-    "atlas_of_mosaic": atlas_of_mosaic,
+    "mend": mend_tile_set,
+    "convert": convert_tile_set,
     "bake": bake,
     "seamless": seamless,
     "grow": grow,

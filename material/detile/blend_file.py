@@ -11,8 +11,8 @@ from bpy.types import Image
 
 from ...engine.errors import InputError, readable
 from ...engine.jobs.driving import Work
+from ...engine.layouts import TileSetSettings
 from ...engine.paths import same_file
-from ...engine.settings import TileSetSettings
 from ...engine.staging import refuse_sources, staged_file, staged_folder
 from ..data.blend_files import BLENDER_ERRORS, save_copy
 from ..data.images import content_of

@@ -13,7 +13,7 @@ from bpy.types import Material
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
-from ...engine.settings import TileSetSettings
+from ...engine.layouts import TileSetSettings
 from ..data.datablocks import find_again, new_data_removed
 from ..data.linking import made_local
 from ..generate.loading import load_tile_set

@@ -7,12 +7,12 @@ from typing import Any, cast
 from bpy.types import Image, Node, ShaderNodeGroup, ShaderNodeTexImage, ShaderNodeTree
 
 from ...engine.errors import InputError
-from ...engine.tileset.model import TileSet
+from ...engine.layouts.tile_set import TileSet
 from ..coordinates.projection import AS_IMAGE_NODE, MARK
 from ..data.access import is_idle, tree_of
 from ..group.finding import FOLDED, SWAPPED, is_tile_group, setup_of
-from ..group.sampling import output_name
 from ..group.tile_group import TileGroup
+from ..layouts.sampling import output_name
 
 FORMAT = 1
 IDENTITY = "tilewright_identity"

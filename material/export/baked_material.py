@@ -30,8 +30,8 @@ from ..group.finding import RECORD, SWAPPED, tile_paths
 from ..group.mapping_nodes import ANGLE_NODE
 from ..group.material_nodes import DEPTH_NODE, MAPPING, sample_images, wire_maps
 from ..group.picking import tile_coordinates
-from ..group.sampling import output_name
-from ..group.slope import SLOPE, slope_of
+from ..layouts.sampling import output_name
+from ..layouts.slope import SLOPE, slope_of
 from ..nodes.graph import Graph, Operand, Value
 from ..nodes.splicing import GIVES, OURS, Splice
 from ..setup.automatic_mapping import EXPORT_UVS

@@ -16,8 +16,8 @@ from ..group.derived_nodes import controls_of
 from ..group.finding import tile_nodes
 from ..group.material_nodes import MAPPING
 from ..group.picking import object_shift
-from ..group.sampling import output_name
 from ..group.tile_group import TileGroup
+from ..layouts.sampling import output_name
 from .baked_material import Baked, baked_copy
 
 

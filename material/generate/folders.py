@@ -9,16 +9,16 @@ from ...engine.errors import InputError
 from ...engine.files import png
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
-from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.layouts import DEFAULT_LAYOUT, TileSetSettings
+from ...engine.layouts.folder import files_of, read_tile_set
+from ...engine.layouts.tile_set import TileSet
+from ...engine.settings import MaterialSettings
 from ...engine.staging import staged_folder
-from ...engine.tileset.atlas import AtlasLayout
-from ...engine.tileset.folder import files_of, read_tile_set
-from ...engine.tileset.model import TileSet
 from ..data.datablocks import new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
 from ..group.tile_group import TileGroup
-from ..setup.mosaic_edits import save_whole
+from ..setup.edits import save_whole
 from ..setup.source_ref import SourceRef
 from ..setup.updates import suit_objects
 from .loading import material_from
@@ -61,15 +61,15 @@ def import_folder(folder: Path, objects: list[Object], *, by_shape: bool = False
 def export_folder(tree: ShaderNodeTree, out: Path, *, as_atlas: bool) -> Work[TileSet]:
     """Write a tile group as a tile set's folder, whole or not at all. Returns what was written.
 
-    With `as_atlas`, an atlas is cut from a mosaic's maps and written in its place.
+    With `as_atlas`, an atlas is cut from any other layout's maps and written in its place.
     """
     group = TileGroup(tree)
     with staged_folder(out, stale=files_of(out)) as folder:
-        if as_atlas and group.tile_set.storage.FORMAT != AtlasLayout.FORMAT:
+        if as_atlas and group.tile_set.kind is not DEFAULT_LAYOUT:
             with Job() as job:
                 (job.folder / "set").mkdir()
                 yield from save_whole(group, job.folder / "set", group.tile_set)
-                yield job.submit("atlas_of_mosaic", folder=str(job.folder / "set"), out=str(folder))
+                yield job.submit("convert", folder=str(job.folder / "set"), out=str(folder))
         else:
             yield from save_whole(group, folder, group.tile_set)
         return read_tile_set(folder)

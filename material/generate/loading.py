@@ -7,8 +7,9 @@ from pathlib import Path
 import bpy
 from bpy.types import Material, Object, ShaderNodeGroup
 
-from ...engine.settings import MaterialSettings, TileSetSettings
-from ...engine.tileset.model import TileSet
+from ...engine.layouts import TileSetSettings
+from ...engine.layouts.tile_set import TileSet
+from ...engine.settings import MaterialSettings
 from ..data.access import add_node
 from ..data.datablocks import short, unused_name
 from ..group.finding import setup_of

@@ -9,9 +9,11 @@ from bpy.types import Object, ShaderNodeTree
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
+from ...engine.layouts import TileSetSettings
+from ...engine.layouts.protocol import Edit
+from ...engine.layouts.tile_set import TileSet
 from ...engine.naming.request import SourceRequest
-from ...engine.settings import MaterialSettings, TileSetSettings
-from ...engine.tileset.model import TileSet
+from ...engine.settings import MaterialSettings
 from ..data.datablocks import find_again, new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
@@ -19,10 +21,10 @@ from ..group.finding import setup_of, tile_node_of
 from ..group.material_nodes import bumps_by_slope
 from ..group.tile_group import TileGroup
 from ..setup import properties
-from ..setup.mosaic_edits import edit_mosaic
+from ..setup.edits import apply_edit
 from ..setup.settings_properties import assign, values_of
 from ..setup.source_ref import SourceRef
-from ..setup.updates import keep_painting, suit_objects, update_materials
+from ..setup.updates import suit_objects, update_materials
 from .loading import load_tile_set, material_from, show_gallery
 
 FLATTEST = 0.005
@@ -129,32 +131,13 @@ def edit_tiles(tree: ShaderNodeTree, *, replaced: list[int], more: int) -> Work[
     This uses the settings that made the set. Those typed since wait for Regenerate.
     """
     uid, group = tree.session_uid, TileGroup(tree)
-    if group.tile_set.storage.NEEDS_WORKER:
-        tile_set = yield from edit_mosaic(group, group.tile_set, replaced=replaced, more=more)
-        show_gallery(setup_of(TileGroup.found_again(uid).tree), tile_set)
-        return tile_set
-    source = SourceRef.from_setup(setup_of(tree))
-    with Job() as job:
-        out, recipe = job.folder / "set", job.folder / "recipe.npz"
-        out.mkdir()
-        recipe.write_bytes(group.recipe)
-        yield job.submit(
-            "edit",
-            source=asdict(source.request(job.folder)),
-            tile_set=group.tile_set.to_json(),
-            recipe=str(recipe),
-            replaced=replaced,
-            more=more,
-            out=str(out),
-        )
-        group = TileGroup.found_again(uid)
-        if group.recipe != recipe.read_bytes():
-            raise InputError("The tiles were changed in the meantime. Nothing was done; try again.")
-        earlier, setup = group.read_index(), setup_of(group.tree)
-        with new_data_removed():
-            tile_set = load_tile_set(group, out, source, kept=TileSetSettings.schema())
+    source = SourceRef.from_setup(setup_of(tree)) if group.tile_set.kind.edits_read_source else None
+    tile_set = yield from apply_edit(
+        group, group.tile_set, Edit(replaced=replaced, more=more), source
+    )
+    setup = setup_of(TileGroup.found_again(uid).tree)
+    show_gallery(setup, tile_set)
     # The next Regenerate must not drop the added tiles.
     if more and setup.tiles:
         setup.tiles = len(tile_set.tiles)
-    keep_painting(group, group.read_index()[0] if more else earlier[0], *earlier)
     return tile_set

@@ -2,9 +2,9 @@
 
 import math
 
-from ...engine.tileset.model import TileSet
+from ...engine.layouts.tile_set import TileSet
+from ..layouts.sampling import QUICK_HEIGHT
 from ..nodes.graph import Graph, Operand, Value
-from .sampling import QUICK_HEIGHT
 
 FOLLOWING = 2.0
 """A weight is multiplied by e to this times the layer's height, so that a border goes round the

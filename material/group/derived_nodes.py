@@ -5,12 +5,12 @@ from typing import Any
 
 from bpy.types import ShaderNodeGroup
 
+from ...engine.relief.derived import BROAD_NORMAL, Adjustment, Derived
 from ...engine.settings import MaterialSettings, ReliefSettings
-from ...engine.tileset.derived import BROAD_NORMAL, Adjustment, Derived
 from ..data.access import set_value, value_of
+from ..layouts.sampling import QUICK_HEIGHT
+from ..layouts.slope import RISE, SLOPE
 from ..nodes.graph import Graph, GraphNode, Value
-from .sampling import QUICK_HEIGHT
-from .slope import RISE, SLOPE
 
 _SOCKETS = {
     "steepness": ("Steepness", "The factor on the slopes of the derived normal map"),

@@ -8,7 +8,8 @@ import bpy
 from bpy.types import Context, Material, Node, NodeGroupOutput, ShaderNodeGroup, ShaderNodeTree
 
 from ...engine.errors import InputError
-from ...engine.limits import NEWEST_FORMAT
+from ...engine.layouts import NEWEST_FORMAT, layout_named
+from ...engine.layouts.protocol import Layout
 from ..coordinates.tracing import Stack, nodes_within
 from ..data.access import is_idle, tree_of
 from .setup_type import Setup
@@ -92,3 +93,8 @@ def read_description(tree: ShaderNodeTree) -> dict[str, Any]:
             f"'{tree.name}' was made by a newer Tilewright. Update the add-on to edit it."
         )
     return json.loads(tree[RECORD]["tileset"])
+
+
+def layout_of(tree: ShaderNodeTree) -> Layout:
+    """The layout of a tile group. Raises InputError if its format is too new."""
+    return layout_named(read_description(tree)["layout"])

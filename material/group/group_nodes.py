@@ -5,23 +5,17 @@ from typing import Any
 
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
-from ...engine.tileset.atlas import AtlasLayout
-from ...engine.tileset.mosaic import MosaicLayout
 from ..coordinates.surface import LAYERS, WEIGHTS
 from ..coordinates.turning import turned_normal
 from ..data.access import add_node
+from ..layouts import nodes_of
+from ..layouts.sampling import QUICK_HEIGHT, Parts, Place, output_name
+from ..layouts.slope import RISE, SLOPE, slope_of
 from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
-from . import atlas_nodes, mosaic_nodes
 from .blending import blend_projections, is_regular
 from .derived_nodes import adjust, control_inputs
 from .finding import output_node
-from .sampling import QUICK_HEIGHT, Parts, Place, output_name
-from .slope import RISE, SLOPE, slope_of
 
-_SAMPLERS = {
-    AtlasLayout: (atlas_nodes.build_lookup, atlas_nodes.sample),
-    MosaicLayout: (mosaic_nodes.build_lookup, mosaic_nodes.sample),
-}
 SWITCH_NODE = "Squeeze"
 ROW_WRAPS = 13.0
 """How often the row shift wraps while the column shift crosses the index once. One random number
@@ -63,8 +57,7 @@ _LAYER_INPUTS: dict[str, dict[str, Any]] = {
 def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     """Rebuild the group and its lookup, keeping its output node and the links to its sockets."""
     tile_set = parts.tile_set
-    build_lookup, _ = _SAMPLERS[type(tile_set.storage)]
-    build_lookup(parts)
+    nodes_of(tile_set).build_lookup(parts)
     output = output_node(tree) or add_node(tree, NodeGroupOutput)
     output.label, output.parent = "Outputs", None
     for node in [each for each in tree.nodes if each != output]:
@@ -126,7 +119,7 @@ def _shown_role(parts: Parts) -> str:
 def _layer(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[str, Value]:
     """Each role's value at a place, and the height's slope."""
     tile_set, shown = parts.tile_set, _shown_role(parts)
-    sampled = _SAMPLERS[type(tile_set.storage)][1](graph, parts, place)
+    sampled = nodes_of(tile_set).sample(graph, parts, place)
     values = sampled.values
     with graph.frame("Broad variation of tone"):
         if "color" in values:

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 from bpy.types import Node, ShaderNodeGroup, ShaderNodeTree
 
+from ...engine.layouts.tile_set import TileSet
 from ...engine.settings import MaterialSettings
-from ...engine.tileset.model import TileSet
 from ..coordinates.projection import MARK, SURFACE_ON_OBJECT, projection_group
 from ..coordinates.surface import LAYERS, WEIGHTS, surface_group
 from ..coordinates.turning import turn_group, turned_normal
 from ..coordinates.undisplaced import IN_EEVEE, undisplaced_group
 from ..data.access import set_value, value_of
+from ..layouts.slope import RISE, SLOPE
 from ..nodes.graph import Graph, GraphNode, Operand, Value
 from ..nodes.splicing import OURS
 from .blending import is_regular
 from .group_nodes import engine_switch
-from .slope import RISE, SLOPE
 
 PROJECTION_NODE = "Tilewright Projection"
 UNDISPLACED_NODE = "Tilewright Undisplaced"

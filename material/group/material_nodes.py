@@ -5,13 +5,15 @@ from collections.abc import Collection
 import bpy
 from bpy.types import Image, Material, Node, ShaderNodeGroup, ShaderNodeTree
 
+from ...engine.layouts.tile_set import TileSet
 from ...engine.settings import MaterialSettings, ReliefSettings
-from ...engine.tileset.model import TileSet
-from ...engine.tileset.mosaic import MosaicLayout
 from ..coordinates.projection import projected_normal
 from ..coordinates.turning import turned_normal
 from ..coordinates.undisplaced import IN_EEVEE, MOVES
 from ..data.access import set_value, tree_of, value_of
+from ..layouts import nodes_of
+from ..layouts.sampling import output_name
+from ..layouts.slope import SLOPE, slope_bump_group
 from ..nodes.graph import Graph, GraphNode, Value
 from ..nodes.splicing import STANDS_FOR, Splice
 from .derived_nodes import set_controls
@@ -23,8 +25,6 @@ from .mapping_nodes import (
     surface_slope,
     typed_placement,
 )
-from .sampling import output_name
-from .slope import SLOPE, slope_bump_group
 from .tile_group import TileGroup
 
 DEFAULT_ROUGHNESS = 0.8
@@ -109,8 +109,8 @@ def wire_tiles(
 
 
 def bumps_by_slope(tile_set: TileSet) -> bool:
-    """Whether a Bump node on the set's height would be slow. On a mosaic's it reads four layers."""
-    return "height" in tile_set.channels and isinstance(tile_set.storage, MosaicLayout)
+    """Whether a Bump node on the set's height would be slow."""
+    return "height" in tile_set.channels and nodes_of(tile_set).BUMP_IS_SLOW
 
 
 def sample_images(

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Self, cast
 
@@ -12,9 +13,8 @@ from bpy.types import Image, ShaderNodeGroup, ShaderNodeTexImage, ShaderNodeTree
 from ...engine.arrays import Array
 from ...engine.errors import InputError
 from ...engine.files import png
-from ...engine.tileset import folder as folders
-from ...engine.tileset.atlas import AtlasLayout
-from ...engine.tileset.model import TileSet
+from ...engine.layouts import folder as folders
+from ...engine.layouts.tile_set import TileSet, map_name
 from ..coordinates.surface import WEIGHTS
 from ..data.access import NodeType, new_node_group
 from ..data.datablocks import drop_if_unused, find_again, short, unused_name
@@ -22,11 +22,11 @@ from ..data.images import content_of, new_image, rename
 from ..data.linking import is_foreign, local_copy, users_of
 from ..data.simplify import block_of, new_index_image
 from ..data.undo import mark_changed
-from .atlas_nodes import OVERLAY
+from ..layouts import nodes_of
+from ..layouts.sampling import INDEX_NODE, LOOKUP_NODE, Parts
 from .finding import RECORD, read_description, setup_of
 from .group_nodes import build_tile_group
 from .locking import refuse_if_locked
-from .sampling import INDEX_NODE, LOOKUP_NODE, Parts
 
 
 class TileGroup:
@@ -104,7 +104,7 @@ class TileGroup:
 
     @property
     def maps(self) -> dict[str, Image]:
-        """Each atlas, or each map of a mosaic, by its file name."""
+        """Each map's image, by its file name."""
         return {file: self._image(file) for file in self.tile_set.encodings}
 
     def load(self, folder: Path, *, beside: str | None = None, interpolation: str = "") -> TileSet:
@@ -117,49 +117,58 @@ class TileGroup:
         index_size = png.size_of((folder / tile_set.index).read_bytes())
         recipe = folder / tile_set.recipe
         packed = recipe.read_bytes() if recipe.is_file() else b"none"
-        labels = {
-            file: file.rpartition(".")[0].removeprefix("atlas_").removeprefix("map_")
-            for file in tile_set.images
-        }
         images = {
-            file: new_image(
-                f"{short(tile_set.name)} {short(label, 12)} new",
-                (beside or "") + file,
-                tile_set.encodings.get(file, "data"),
+            file: _new_image(
+                tile_set,
+                file,
                 (folder / file).read_bytes() if beside is None else None,
+                beside or "",
             )
-            for file, label in (labels | {tile_set.index: "index"}).items()
+            for file in tile_set.images
         }
         if beside is None:
             images[tile_set.index] = _in_blocks(images[tile_set.index], tile_set.index)
         interpolation = interpolation or self.tree.get(RECORD, {}).get("interpolation", "Linear")
         self.tree.pop(RECORD, None)
-        self.tree[RECORD] = {"format": tile_set.storage.FORMAT, "interpolation": interpolation}
+        self.tree[RECORD] = {"format": tile_set.kind.format, "interpolation": interpolation}
         self._store_recipe(packed)
         self.tile_set = tile_set
         self._build(images, index_size, show_cuts=False, layered=self.is_layered)
-        # Only now are the earlier images gone, and their names free.
-        for image in images.values():
-            rename(image, image.name.rpartition(" new")[0])
+        _take_names(images.values())
         return tile_set
 
     def load_edit(self, folder: Path) -> TileSet:
-        """Take over the description in a folder, and those of its files that are there.
-
-        Their sizes must not have changed.
-        """
+        """Take over the description in a folder, and those of its files that are there."""
         tile_set = folders.read_description(folder)
-        contents = {
-            file: (folder / file).read_bytes()
-            for file in tile_set.images
-            if (folder / file).exists()
-        }
-        for file, content in contents.items():
-            self._replace_image(file, content)
-        if (folder / tile_set.recipe).is_file():
-            self._store_recipe((folder / tile_set.recipe).read_bytes())
-        self.tile_set = tile_set
+        written = (
+            file for file in (*tile_set.images, tile_set.recipe) if (folder / file).is_file()
+        )
+        self.apply_edit(tile_set, {file: (folder / file).read_bytes() for file in written})
         return tile_set
+
+    def apply_edit(self, tile_set: TileSet, contents: dict[str, bytes]) -> None:
+        """Take over a description, and the contents of the files that have changed with it."""
+        before, index_size = self.tile_set, self.index_size
+        if tile_set.index in contents:
+            index_size = png.size_of(contents[tile_set.index])
+        same_nodes = (tile_set.storage, index_size) == (before.storage, self.index_size)
+        images = {file: self._image(file) for file in before.images}
+        changed = [file for file in tile_set.images if file in contents]
+        if tile_set.recipe in contents:
+            self._store_recipe(contents[tile_set.recipe])
+        self.tile_set = tile_set
+        if same_nodes and tile_set.encodings.keys().isdisjoint(changed):
+            for file in changed:
+                self._replace_image(file, contents[file])
+            return
+        fresh = {file: _new_image(tile_set, file, contents[file]) for file in changed}
+        for file in fresh.keys() & images.keys():
+            fresh[file].alpha_mode = images[file].alpha_mode
+        if tile_set.index in fresh:
+            fresh[tile_set.index] = _in_blocks(fresh[tile_set.index], tile_set.index)
+        shown = setup_of(self.tree).show_cuts
+        self._build(images | fresh, index_size, show_cuts=shown, layered=self.is_layered)
+        _take_names(fresh.values())
 
     def save(self, folder: Path, tile_set: TileSet | None = None, *, maps: bool = True) -> None:
         """Write the set's folder as it is now, or with another description, or without maps."""
@@ -186,30 +195,12 @@ class TileGroup:
         tiles, painted = tile_set.storage.tiles_shown(self.index_pixels())
         return tiles % len(tile_set.tiles), painted
 
-    def write_index(self, index: Array, painted: Array) -> None:
-        """Store an atlas's tile for each cell and whether it was painted, as `read_index` gives."""
-        tile_set = self.tile_set
-        pixels = tile_set.atlas.encode_index(index)
-        pixels[..., 2] = 255 * painted
-        resized = self.index_size != index.shape[::-1]
-        self._replace_image(tile_set.index, b"".join(png.encode(pixels)))
-        if resized:
-            self.show_cuts(False)
-
     def show_cuts(self, shown: bool) -> None:
         """Rebuild the group with or without lines along its cuts and cell borders."""
         self._rebuild(show_cuts=shown, layered=self.is_layered)
 
     def _rebuild(self, *, show_cuts: bool, layered: bool) -> None:
-        from ...engine.recipe.storage import unpack_recipe
-        from ...engine.tileset.overlay import cut_overlay
-
-        tile_set = self.tile_set
-        images = {file: self._image(file) for file in tile_set.images}
-        # A mosaic's cuts are in its mask already.
-        if show_cuts and isinstance(tile_set.storage, AtlasLayout):
-            lines = b"".join(png.encode(cut_overlay(unpack_recipe(self.recipe)[0], tile_set.atlas)))
-            images[OVERLAY] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
+        images = {file: self._image(file) for file in self.tile_set.images}
         self._build(images, self.index_size, show_cuts=show_cuts, layered=layered)
 
     def with_own_index(self, name: str) -> "TileGroup":
@@ -243,6 +234,9 @@ class TileGroup:
         refuse_if_locked(self.tree)
         tile_set, earlier, lookup = self.tile_set, self._images(), self._own_lookup()
         interpolation = self.tree[RECORD]["interpolation"]
+        if show_cuts:
+            for name, lines in nodes_of(tile_set).cut_pictures(tile_set, self.recipe).items():
+                images[name] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
         build_tile_group(
             self.tree,
             Parts(tile_set, lookup, images, index_size, interpolation, show_cuts, layered),
@@ -322,6 +316,18 @@ class TileGroup:
                 f"The node '{name}' was removed from '{self.tree.name}'. Regenerate the tiles."
             )
         return cast(NodeType, tree.nodes[name])
+
+
+def _new_image(tile_set: TileSet, file: str, content: bytes | None, beside: str = "") -> Image:
+    """Add one of a set's images, under a name that `_take_names` makes final."""
+    name = f"{short(tile_set.name)} {short(map_name(file), 12)} new"
+    return new_image(name, beside + file, tile_set.encodings.get(file, "data"), content)
+
+
+def _take_names(images: Iterable[Image]) -> None:
+    """Give new images the names of those that they have replaced."""
+    for image in images:
+        rename(image, image.name.rpartition(" new")[0])
 
 
 def _cells_of(index: Image) -> Array:

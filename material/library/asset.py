@@ -17,15 +17,16 @@ from bpy.types import Material, Scene, SunLight
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work, run
+from ...engine.layouts import TileSetSettings
+from ...engine.layouts.folder import read_tile_set
+from ...engine.layouts.tile_set import TileSet
 from ...engine.library import edits, store
 from ...engine.library.archive import unpack
 from ...engine.library.entry import Entry
 from ...engine.naming.request import SourceRequest, request_for_paths
 from ...engine.progress import report
-from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.settings import MaterialSettings
 from ...engine.staging.wholeness import check_written, not_written
-from ...engine.tileset.folder import read_tile_set
-from ...engine.tileset.model import TileSet
 from ..data.blend_files import BLENDER_ERRORS, save_on_a_plane, scratch_file
 from ..data.datablocks import new_data_removed, short
 from ..generate.loading import material_from

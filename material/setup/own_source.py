@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Image, ShaderNodeTree
 
+from ...engine.layouts import TileSetSettings
 from ...engine.naming.packing import CHANNELS
-from ...engine.settings import TileSetSettings
 from ..data.linking import is_foreign
 from ..group.finding import is_tile_group, setup_of
 from ..group.setup_type import Setup, Source
@@ -19,7 +19,7 @@ from .properties import silently
 from .settings_properties import assign
 
 if TYPE_CHECKING:
-    from ...engine.tileset.model import TileSet
+    from ...engine.layouts.tile_set import TileSet
 
 _PREPARATION = ("mask", "mask_path", "corners")
 
@@ -54,7 +54,7 @@ def bring_source_back(setup: Setup) -> None:
 def revert(setup: Setup, tile_set: "TileSet") -> None:
     """Show the source and settings that made a material's tiles again."""
     made = asdict(TileSetSettings.picked_from(tile_set.settings))
-    if made["tiles"] and not tile_set.storage.NEEDS_WORKER:
+    if made["tiles"] and tile_set.kind.edits_read_source:
         # More Tiles may have added some.
         made["tiles"] = len(tile_set.tiles)
     # A seed applies at once, so it was meant for this material.

@@ -20,9 +20,11 @@ from bpy.types import Context, PropertyGroup, ShaderNodeTree
 
 from ...engine.errors import InputError, TilewrightError
 from ...engine.jobs.driving import Work, run
+from ...engine.layouts import TileSetSettings
+from ...engine.layouts.protocol import Edit
 from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
-from ...engine.settings import MaterialSettings, TileSetSettings
+from ...engine.settings import MaterialSettings
 from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, setup_of
 from ..group.locking import refuse_if_locked, why_locked
@@ -83,7 +85,7 @@ def setup_for_new_source(context: Context) -> Setup:
 def arrangement(tree: ShaderNodeTree) -> Work[None]:
     """Arrange a tile group's cells again, from its setup's seed and gallery."""
     from ..group.tile_group import TileGroup
-    from .updates import rearrange
+    from .edits import rearrange
 
     refuse_if_locked(tree)
     setup = setup_of(tree)
@@ -93,7 +95,7 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
 
 
 def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
-    """A script finds the change made when it goes on. A slider must not wait for a mosaic's job."""
+    """A script finds the change made when it goes on. A slider must not wait for a job."""
     tree = holder.id_data
     # When Blender's own interface sets a property, no Python frame lies below its callback.
     is_by_hand = (_by_hand or sys._getframe().f_back is None) and not bpy.app.background
@@ -102,7 +104,7 @@ def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
 
         with suppress(InputError):
             refuse_if_locked(tree)
-            if TileGroup(tree).tile_set.storage.NEEDS_WORKER:
+            if not TileGroup(tree).tile_set.storage.is_quick(Edit()):
                 cast(Any, bpy.ops).tilewright.rearrange(
                     "INVOKE_DEFAULT", group=tree.name, when_settled=True
                 )

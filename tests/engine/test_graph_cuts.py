@@ -10,10 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from samples import seeds
 
-from tilewright.engine.graph_cuts import refining, trials
-from tilewright.engine.graph_cuts.enclosing import BLOCKED, enclose, shortest_cycle
-from tilewright.engine.graph_cuts.energy import CONFINED, step_cost
-from tilewright.engine.graph_cuts.levels import (
+from tilewright.engine.kernels import OPTIONS
+from tilewright.engine.layouts.mosaic.graph_cuts import refining, trials
+from tilewright.engine.layouts.mosaic.graph_cuts.enclosing import BLOCKED, enclose, shortest_cycle
+from tilewright.engine.layouts.mosaic.graph_cuts.energy import CONFINED, step_cost
+from tilewright.engine.layouts.mosaic.graph_cuts.levels import (
     ACROSS,
     DOWN,
     RIM_STEPS,
@@ -28,15 +29,14 @@ from tilewright.engine.graph_cuts.levels import (
     turned,
     with_clearance,
 )
-from tilewright.engine.graph_cuts.maxflow import NO_NODE, min_cut
-from tilewright.engine.graph_cuts.owners import (
+from tilewright.engine.layouts.mosaic.graph_cuts.maxflow import NO_NODE, min_cut
+from tilewright.engine.layouts.mosaic.graph_cuts.owners import (
     EMPTY,
     OWN,
     read_owners,
     steps_between_owners,
     write_owners,
 )
-from tilewright.engine.kernels import OPTIONS
 
 SIDE = 8
 compiled = functools.cache(numba.njit(**OPTIONS))

@@ -6,9 +6,9 @@ import numpy as np
 from mosaics import make_mosaic
 from samples import save, stones
 
-from tilewright.engine.mosaic.guide_file import unpack_guide
+from tilewright.engine.layouts.folder import read_tile_set
+from tilewright.engine.layouts.mosaic.solving.guide_file import unpack_guide
 from tilewright.engine.tasks import TASKS
-from tilewright.engine.tileset.folder import read_tile_set
 
 
 def test_the_guide_the_tone_and_the_mask_come_back(tmp_path):
@@ -19,9 +19,9 @@ def test_the_guide_the_tone_and_the_mask_come_back(tmp_path):
     folder = make_mosaic(shaded, tmp_path, **options)
     mended = shutil.copytree(folder, tmp_path / "mended")
     (mended / "recipe.npz").write_bytes(b"PK\x03\x04\x14")
-    TASKS["mend_mosaic"](str(mended))
+    TASKS["mend"](str(mended))
 
-    layout = read_tile_set(folder).mosaic
+    layout = read_tile_set(folder).storage
     (guide, broad), (again, broad_again) = (
         unpack_guide((each / "recipe.npz").read_bytes(), layout) for each in (folder, mended)
     )

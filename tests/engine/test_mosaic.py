@@ -8,14 +8,14 @@ from mosaics import contents, edited, make_mosaic, plane_of, shown
 from samples import as_bytes, bake, bricks, make, noise, save, stones
 
 from tilewright import InputError
-from tilewright.engine.mosaic.mask import cell_shown, labels_from
-from tilewright.engine.mosaic.plan import plan_mosaic
-from tilewright.engine.settings import TileSetSettings
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.layouts.folder import read_tile_set
+from tilewright.engine.layouts.mosaic.reading import read_windows
+from tilewright.engine.layouts.mosaic.solving.mask import cell_shown, labels_from
+from tilewright.engine.layouts.mosaic.solving.plan import plan_mosaic
+from tilewright.engine.layouts.mosaic.storage import MASK, TONE_TEXEL
 from tilewright.engine.source.maps import Map, Source
-from tilewright.engine.tasks.reading import read_windows
 from tilewright.engine.tasks.tile_sets import ADVICE
-from tilewright.engine.tileset.folder import read_tile_set
-from tilewright.engine.tileset.mosaic import MASK, TONE_TEXEL
 
 GRAVEL = stones(192)["color"]
 
@@ -209,7 +209,8 @@ def test_best_chooses_and_the_default_atlas_advises_alike(tmp_path, pixels, sett
     assert (best["layout"] == "mosaic", best["format"]) == (is_mosaic, 1 + is_mosaic)
     assert best["automatic"]["layout"] == best["layout"]
     assert default["format"] == 1
-    assert (ADVICE in best["notes"], default["notes"].count(ADVICE)) == (False, is_mosaic)
+    advice = ADVICE.format("mosaic")
+    assert (advice in best["notes"], default["notes"].count(advice)) == (False, is_mosaic)
 
 
 @pytest.mark.parametrize("spot", [(2.5, 3.5), (0.1, 0.1), (-0.5, 17.9)])

@@ -11,13 +11,13 @@ from samples import as_bytes, bake, noise, save, seeds, stones
 
 from tilewright import InputError
 from tilewright.engine.arrays import Box
+from tilewright.engine.layouts.folder import read_tile_set
+from tilewright.engine.layouts.mosaic.plane import MosaicPlane
+from tilewright.engine.layouts.mosaic.storage import MASK, MosaicStorage, Tone
+from tilewright.engine.layouts.mosaic.work import source_of
 from tilewright.engine.recipe.storage import repacked
-from tilewright.engine.rendering.mosaics import MosaicPlane
 from tilewright.engine.source.maps import Map
 from tilewright.engine.tasks import TASKS
-from tilewright.engine.tasks.mosaics import source_of_mosaic
-from tilewright.engine.tileset.folder import read_tile_set
-from tilewright.engine.tileset.mosaic import MASK, MosaicLayout, Tone
 
 TONES = {"color": Tone("tone.png", None, 0.6, 1.3), "height": Tone("levels.png", 1, -0.1, 0.2)}
 
@@ -84,7 +84,7 @@ def slow_light(plane, light, role, box):
 def test_the_plane_matches_its_slow_twin(role, depth, channels, seed):
     random = np.random.default_rng(seed)
     texel, way = int(random.choice([1, 2])), int(random.choice([-1, 1]))
-    layout = MosaicLayout((20, 24), 8, 6, (4, 6), 2, (1, 1), texel, 3.0, (0, 1, 2, 3), way, TONES)
+    layout = MosaicStorage((20, 24), 8, 6, (4, 6), 2, (1, 1), texel, 3.0, (0, 1, 2, 3), way, TONES)
     fields = {f: random.integers(0, 256, (*n, 3), np.uint8) for f, n in layout.fields.items()}
     plane = MosaicPlane(layout, random.integers((10, 12, 4), size=(4, 6, 3)), fields)
     white = 1 if depth == np.float32 else np.iinfo(depth).max
@@ -153,14 +153,14 @@ def test_any_block_repeats_once_its_top_row_and_right_column_change(clouds, cell
 
 def test_the_stored_maps_give_back_the_source(tmp_path):
     folder = make_mosaic(stones(192), tmp_path, even_lighting=0, straighten=False)
-    source, _ = source_of_mosaic(folder)
+    source = source_of(folder, read_tile_set(folder))
     for role, pixels in stones(192).items():
         error = np.abs(source.map_for(role).pixels.astype(float) - pixels)
         assert error.mean() < 0.002 * np.iinfo(pixels.dtype).max, role
 
 
 def test_an_atlas_is_cut_from_a_mosaic_without_its_source(mosaic, tmp_path):
-    TASKS["atlas_of_mosaic"](str(mosaic), str(tmp_path))
+    TASKS["convert"](str(mosaic), str(tmp_path))
     atlas, original = (
         json.loads((each / "tileset.json").read_text()) for each in (tmp_path, mosaic)
     )
@@ -258,5 +258,5 @@ def test_a_damaged_guide_stops_editing_but_not_baking(mosaic, tmp_path, arrays):
     with pytest.raises(InputError, match="missing or damaged"):
         edited(folder, tmp_path / "edited", spots=[[0.5, 0.5]])
     with pytest.raises(InputError, match="missing or damaged"):
-        TASKS["atlas_of_mosaic"](str(folder), str(tmp_path))
+        TASKS["convert"](str(folder), str(tmp_path))
     assert bake(folder, (1, 1))

@@ -1,6 +1,6 @@
 """Replaying and storing recipes."""
 
-import json
+import shutil
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -13,6 +13,9 @@ from samples import noise, seeds
 
 from tilewright.engine.arrays import Box
 from tilewright.engine.files.read import read_channels
+from tilewright.engine.files.write import write_image
+from tilewright.engine.layouts.atlas.index import arrange_for
+from tilewright.engine.layouts.folder import read_description, read_tile_set
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.recipe import tone
 from tilewright.engine.recipe.model import UNSCALED, Paste, Piece, Recipe, Seam, scaled
@@ -21,7 +24,6 @@ from tilewright.engine.recipe.storage import pack_recipe, unpack_recipe
 from tilewright.engine.source.normals import normalise
 from tilewright.engine.stretch import Stretched
 from tilewright.engine.tasks.tile_sets import edit_tile_set
-from tilewright.engine.tileset.folder import read_tile_set
 
 
 def two_pastes(seam, shift, scale=UNSCALED):
@@ -139,13 +141,15 @@ def test_a_stored_recipe_replays_the_same(scatter):
 def test_replacing_a_tile_of_a_released_set_leaves_the_others_as_they_were(tmp_path):
     # Release 60e9185 levelled this knit's stitches, grew it, and matched its tones by offsets.
     stored = Path(__file__).parent / "released_knit"
-    described = json.loads((stored / "tileset.json").read_text())
     source = asdict(request_for_paths([stored / "knit.png"]))
+    stored = shutil.copytree(stored, tmp_path / "stored")
+    tile_set = read_description(stored)
+    write_image(stored, "index", tile_set.storage.encode_index(arrange_for(tile_set)))
     for recipe, out in ((stored, tmp_path / "once"), (tmp_path / "once", tmp_path / "twice")):
         out.mkdir()
-        edit_tile_set(source, described, str(recipe / "recipe.npz"), [1], 0, str(out))
+        edit_tile_set(str(recipe), {"replaced": [1]}, str(out), source)
         before, after = (read_channels(each / "atlas_color.png") for each in (stored, out))
         changes = np.abs(before.astype(int) - after)
         # Another processor may round a level differently.
-        same = [changes[read_tile_set(out).atlas.slot(n).slices].max() <= 1 for n in range(6)]
+        same = [changes[read_tile_set(out).storage.slot(n).slices].max() <= 1 for n in range(6)]
         assert same == [True, False, True, True, True, True]

@@ -158,7 +158,7 @@ def test_more_tiles_leave_the_derived_maps_of_the_others(tmp_path):
     settings = {"derive_maps": True, "tiles": 3, "layout": "free"}
     TASKS["make"](source, settings, str(first), {"invert_relief": True, "depth": 0.1})
     made = json.loads((first / "tileset.json").read_text())
-    TASKS["edit"](source, made, str(first / made["recipe"]), [], 1, str(second))
+    TASKS["edit"](str(first), {"more": 1}, str(second), source)
     edited = json.loads((second / "tileset.json").read_text())
     assert (edited["derived"], edited["maps"]) == (made["derived"], made["maps"])
     for file in made["encodings"]:

@@ -10,7 +10,8 @@ from samples import bake, bricks, noise, periodic, run_task, save
 
 from tilewright import InputError
 from tilewright.engine.files.read import read_channels
-from tilewright.engine.settings import GrowSettings, SeamlessSettings, TileSetSettings
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.settings import GrowSettings, SeamlessSettings
 
 CASES = int(os.environ.get("TILEWRIGHT_FUZZ", 20))
 LENGTHS = (2, 3, 5, 12, 16, 17, 31, 50, 90, 140)

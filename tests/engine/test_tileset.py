@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from tilewright import InputError
+from tilewright.engine.layouts.atlas.codes import colours_for, tile_codes
+from tilewright.engine.layouts.atlas.index import arrange, mismatched
+from tilewright.engine.layouts.atlas.matrix import parse_matrix
+from tilewright.engine.layouts.atlas.painting import another_tile, paint_cell
+from tilewright.engine.layouts.tile_set import Tile
 from tilewright.engine.randomness import stream
-from tilewright.engine.tileset.codes import colours_for, tile_codes
-from tilewright.engine.tileset.index import arrange, mismatched
-from tilewright.engine.tileset.matrix import parse_matrix
-from tilewright.engine.tileset.model import Tile
-from tilewright.engine.tileset.painting import another_tile, paint_cell
 
 
 def tiles_of(count, layout="corner", plank_axis=None):

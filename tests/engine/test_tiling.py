@@ -12,7 +12,7 @@ from samples import as_bytes, bake, bricks, make, mortar, noise, periodic, save,
 from tilewright import InputError
 from tilewright.engine.arrays import Box
 from tilewright.engine.files.read import read_channels
-from tilewright.engine.tileset.folder import read_tile_set
+from tilewright.engine.layouts.folder import read_tile_set
 
 
 def picture(pixels):
@@ -150,7 +150,7 @@ def test_each_gutter_continues_every_tile_that_fits_there(tmp_path, side, settin
     make(save(tmp_path / "n.png", as_bytes(noise(side, side + 9))), tmp_path / "set", **settings)
     tile_set = read_tile_set(tmp_path / "set")
     layout, atlas = (
-        tile_set.atlas,
+        tile_set.storage,
         read_channels(tmp_path / "set" / tile_set.maps["color"]).astype(int),
     )
     padded = [atlas[layout.slot(n).slices] for n in range(len(tile_set.tiles))]

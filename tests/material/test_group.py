@@ -23,8 +23,8 @@ from samples import save, stones
 
 import tilewright
 from tilewright.engine.files.read import read_channels
+from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.settings import MaterialSettings
-from tilewright.engine.tileset.folder import read_tile_set
 from tilewright.material.data.images import new_image
 from tilewright.material.generate.loading import material_from
 from tilewright.material.group import group_nodes

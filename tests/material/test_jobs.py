@@ -8,7 +8,8 @@ from rendering import data_names
 from tilewright import InputError
 from tilewright.engine.jobs.client import WORKER
 from tilewright.engine.jobs.driving import Progress
-from tilewright.engine.settings import MaterialSettings, TileSetSettings
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.settings import MaterialSettings
 from tilewright.material.generate.materials import generate
 from tilewright.material.setup.source_ref import ImageRef, SourceRef
 

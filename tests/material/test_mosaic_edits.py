@@ -139,7 +139,7 @@ def test_a_slider_s_changes_wait_and_become_one_job(bpy, plane, setup, monkeypat
     # Timers do not fire without a window.
     monkeypatch.setattr(gallery, "SETTLING_SECONDS", -1)
     assert gallery.rearrange_when_settled() is None
-    assert (jobs, group_of(plane).tile_set.settings["seed"]) == (["edit_mosaic"], 3)
+    assert (jobs, group_of(plane).tile_set.settings["seed"]) == (["edit"], 3)
     assert changed_cells(first, windows_of(plane)).mean() > 0.8
 
 

@@ -19,7 +19,7 @@ from samples import save, stones, swatch
 
 from tilewright.engine.files.read import read_channels
 from tilewright.engine.jobs.client import Job
-from tilewright.engine.tileset.index import mismatched
+from tilewright.engine.layouts.atlas.index import mismatched
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.picking import cast, cell_at
 from tilewright.material.setup.properties import current_setup

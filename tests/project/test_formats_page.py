@@ -10,8 +10,9 @@ from checkout import ROOT
 from samples import make, save, swatch
 
 import tilewright
+from tilewright.engine.layouts import TileSetSettings
 from tilewright.engine.naming.roles import KINDS
-from tilewright.engine.settings import MaterialSettings, TileSetSettings
+from tilewright.engine.settings import MaterialSettings
 from tilewright.material.group.material_nodes import new_material
 from tilewright.material.setup.properties import current_setup
 

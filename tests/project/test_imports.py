@@ -5,14 +5,16 @@ import ast
 import pytest
 from checkout import ROOT
 
+from tilewright.engine.layouts import LAYOUTS
+
 # In each list, a name may import only those after it. Loose files come last.
 ORDER = {
     (): "panels operators headless material engine",
-    ("material",): "library export detile generate setup group coordinates nodes data",
+    ("material",): "library export detile generate setup group layouts coordinates nodes data",
     (
         "engine",
-    ): "jobs tasks library rendering mosaic graph_cuts tiling growing seamless relief tileset "
-    "cuts guide recipe source naming files color settings staging",
+    ): "jobs tasks library layouts growing seamless relief cuts guide recipe source naming files "
+    "color settings staging",
 }
 WORKER_ONLY = ("numba", "PIL", "OpenEXR", "isal")
 SOURCE = [path for top in ORDER[()].split() for path in (ROOT / top).rglob("*.py")]
@@ -53,6 +55,15 @@ def test_the_engine_and_blender_keep_to_their_own_libraries():
         forbidden = ("bpy", "mathutils") if in_engine else WORKER_ONLY
         for module in imports_of(path):
             assert module[0] not in ("tilewright", *forbidden), (path, module)
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_only_a_layouts_own_files_import_it(name):
+    folder = ("engine", "layouts", name)
+    for path in SOURCE:
+        parts = path.relative_to(ROOT).parts
+        is_own = parts[:3] == folder or (parts[:2] == ("material", "layouts") and name in parts[2])
+        assert is_own or folder not in {module[:3] for module in imports_of(path)}, path
 
 
 def test_no_folder_is_a_heap():

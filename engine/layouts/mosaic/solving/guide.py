@@ -1,0 +1,194 @@
+"""What the mosaic's searches see of a source: its appearance and outlines at a few resolutions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from .... import portable
+from ....arrays import Array, Box, Pair, Wraps, floats, shape_of, window
+from ....filters import blur, mix_rows, resize, shrink
+from ....guide.colour import to_lab
+from ....source.grey import displayed
+from ....source.maps import Source
+from ....source.normals import integrate
+from ....threads import parallel, together
+from ..graph_cuts.levels import (
+    APPEARANCE,
+    MOST_CLEARANCE,
+    SPREAD,
+    Level,
+    flat_pixels,
+    with_clearance,
+)
+from ..storage import MosaicStorage
+from .outlines import rims_of
+
+PADDING = 4
+"""Steps past a window's edge at which kernels may still read."""
+BIN = 2
+"""Steps along a side of the squares in which use of the source is counted."""
+STEERING = {"height": 0.8, "alpha": 1.0, "roughness": 0.3}
+"""Against 1 for colour. Higher hides steps in that map at the price of steps in colour."""
+FLATTEST = 0.012
+"""Of a map's range: a lower spread is not scaled up, or a flat map's noise would steer."""
+COARSER_RIMS = 0.4
+"""The share of a level's rims that comes from the level above. With less, a fine cut leaves a
+stone's outline for its speckles. With more, it cannot find the outline's exact place."""
+
+
+@dataclass(frozen=True, eq=False)
+class MosaicGuide:
+    storage: MosaicStorage
+    wraps: Wraps
+    planes: list[Array]
+    """The pixels of each level without their padding, coarsest first. Each doubles the last."""
+    never: Array
+    """(rows, columns) bool, in steps: what must not show."""
+    softness: Array
+    """By bin: how far, in logs, the fine contrast falls short of the usual."""
+
+    @property
+    def shape(self) -> Pair:
+        """In steps."""
+        return shape_of(self.never)
+
+    @property
+    def cell(self) -> int:
+        return self.storage.cell // self.storage.step
+
+    @property
+    def reach(self) -> int:
+        return self.storage.reach // self.storage.step
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        margin, levels = self.reach + PADDING, []
+        for number, plane in enumerate(self.planes):
+            zoom = 2**number
+            padded = window(plane, Box(0, 0, *shape_of(plane)).grown(margin * zoom), self.wraps)
+            room = self.clearance.repeat(zoom, 0).repeat(zoom, 1)
+            levels.append(Level(zoom, margin * zoom, with_clearance(padded, room)))
+        return levels
+
+    @cached_property
+    def soft(self) -> Array:
+        """The coarsest level's flat pixels, blurred so that a few of them stand for all."""
+        return flat_pixels(np.rint(blur(self.levels[0].pixels, 1.0)).astype(np.uint8))
+
+    @cached_property
+    def bins(self) -> Array:
+        """For each flat pixel of the coarsest level, its flat position among the bins."""
+        rows, columns = self.softness.shape
+        numbers = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
+        in_steps = window(numbers.repeat(BIN, 0).repeat(BIN, 1), Box(0, 0, *self.shape))
+        return window(
+            in_steps, Box(0, 0, *self.shape).grown(self.reach + PADDING), self.wraps
+        ).ravel()
+
+    @cached_property
+    def clearance(self) -> Array:
+        """In steps, with the padding of the coarsest level."""
+        margin = self.reach + PADDING
+        free = window(~self.never, Box(0, 0, *self.shape).grown(margin), self.wraps)
+        if not all(self.wraps):
+            free = np.pad(~self.never, margin)
+        clearance = np.zeros(free.shape, np.uint8)
+        # The first erosion keeps a step free for filtering, and for the narrowest blend.
+        for _ in range(MOST_CLEARANCE):
+            padded = np.pad(free, 1, "edge")
+            rows = padded[2:] & padded[1:-1] & padded[:-2]
+            free = rows[:, 2:] & rows[:, 1:-1] & rows[:, :-2]
+            clearance += free
+        return clearance
+
+
+def build_mosaic_guide(source: Source, storage: MosaicStorage, distance: str) -> MosaicGuide:
+    """For a source of the layout's shape, whose broad tone has been taken out."""
+    finest = max(storage.mask_texel // 2, 1)
+    features, elevation = _features(source.without_derived("height"), finest, distance)
+    pyramid = [np.dstack([features, elevation])]
+    while finest << (len(pyramid) - 1) < storage.step:
+        pyramid.append(shrink(pyramid[-1], 2))
+    pyramid.reverse()
+
+    def rims_in(level: Array) -> Array:
+        refining = level is not pyramid[0]
+        return rims_of(level[..., :-1], level[..., -1], source.wraps, refining=refining)
+
+    found, looks, softness = together(
+        lambda: parallel(rims_in, pyramid),
+        lambda: parallel(_appearance, pyramid),
+        lambda: _softness(features, BIN * storage.step // finest, source.wraps),
+    )
+    for above, rims in pairwise(found):
+        rims += COARSER_RIMS * (resize(above, shape_of(rims), source.wraps, smooth=True) - rims)
+    planes = [
+        np.dstack([appearance, (rims + 0.5).astype(np.uint8)])
+        for appearance, rims in zip(looks, found, strict=True)
+    ]
+
+    never = np.zeros(shape_of(planes[0]), bool)
+    if source.never is not None:
+        never = shrink(source.never[..., None], storage.step)[..., 0] > 0
+    return MosaicGuide(storage, source.wraps, planes, never, softness)
+
+
+def _appearance(level: Array) -> Array:
+    spread = max(float(np.sqrt(level[..., :-1].var((0, 1)).sum())), 0.2)
+    return (128.5 + level[..., :-1] * np.float32(SPREAD / spread)).clip(0, 255).astype(np.uint8)
+
+
+def _features(source: Source, factor: int, distance: str) -> tuple[Array, Array]:
+    """The main components of all that steers, at unit variance, and how high each pixel lies.
+
+    Without height or normals, light stands in for height: gaps are dark.
+    """
+
+    def shown(role: str) -> Array | None:
+        found = source.map_for(role)
+        return (
+            displayed(replace(found, pixels=found.of(role), is_color=False), factor)
+            if found
+            else None
+        )
+
+    def standardised(values: Array, weight: float = 1.0) -> Array:
+        values = values - values.mean((0, 1))
+        return values * np.float32(weight / max(np.sqrt(values.var((0, 1)).sum()), FLATTEST))
+
+    colours = [each for each in source.maps if each.is_color and "emission" not in each.roles]
+    groups = []
+    for each in colours or [source.lead]:
+        values = displayed(each, factor)
+        groups.append(
+            standardised(to_lab(values) / 100 if each.is_color and distance == "lab" else values)
+        )
+    others = {role: found[..., :1] for role in STEERING if (found := shown(role)) is not None}
+    if (
+        "height" not in others
+        and (normals := shown("normal")) is not None
+        and normals.shape[2] == 3
+    ):
+        height = integrate(normals, source.wraps)
+        height -= blur(height, min(shape_of(height)) / 8, source.wraps)
+        others["height"] = height / np.float32(min(shape_of(height)) / 20)
+    groups += [standardised(values, STEERING[role]) for role, values in others.items()]
+    elevation = standardised(others.get("height", others.get("alpha", groups[0][..., :1])))
+
+    stacked = np.dstack(groups)
+    if stacked.shape[2] > APPEARANCE:
+        some = stacked[::3, ::3].reshape(-1, stacked.shape[2]).astype(np.float64)
+        axes = portable.principal_axes(some)[1][:, :APPEARANCE]
+        planes = mix_rows(axes.T, stacked.reshape(-1, len(axes)).T)
+        stacked = floats(planes.T).reshape(*shape_of(stacked), APPEARANCE)
+    return np.pad(stacked, ((0, 0), (0, 0), (0, APPEARANCE - stacked.shape[2]))), elevation
+
+
+def _softness(features: Array, factor: int, wraps: Wraps) -> Array:
+    lead = features[..., :1]
+    steps = np.abs(lead - np.roll(lead, 1, 0)) + np.abs(lead - np.roll(lead, 1, 1)) + 1e-3
+    small = shrink(steps, factor)
+    detail = blur(small, min(shape_of(small)) / 14, wraps)[..., 0]
+    return portable.log(detail.mean() / detail).astype(np.float32)

@@ -1,0 +1,86 @@
+"""A mosaic while it is solved: each cell's window, and which layer shows at each pixel."""
+
+import numpy as np
+
+from ....arrays import Array, Pair
+from ....kernels import kernel
+from ....threads import bands, parallel
+from ..graph_cuts.levels import frame_of, set_row
+from ..graph_cuts.owners import OWN, read_owners, write_owners
+from ..graph_cuts.refining import ALL, refine
+from .guide import MosaicGuide
+
+FIRST_BAND, BAND = 5, 3
+"""Pixels by which the second level may move a cut, and the finer ones. Less cannot reach the next
+gap in fine gravel, which the coarsest level does not see. More costs time in proportion."""
+
+
+class Plane:
+    """At one level of the guide. Cells whose rows and columns have the same parities do not
+    overlap, so threads may work on such cells at once.
+    """
+
+    def __init__(self, guide: MosaicGuide, number: int, windows: Array, labels: Array) -> None:
+        self.level = guide.levels[number]
+        self.windows, self.labels = windows, labels
+        self.cell, self.reach = guide.cell * self.level.zoom, guide.reach * self.level.zoom
+        self._guide, self._number = guide, number
+
+    def frames(self, cell: Pair, own: Array | None = None) -> Array:
+        """Those of the 3 x 3 windows around a cell, by the pixels of its `owners`, each followed
+        by where its own `owners` would begin. `own` is another window for the middle.
+        """
+        middle = self.windows[cell] if own is None else own
+        level = self.level
+        sizes = level.zoom, level.margin, level.pixels.shape[1], self.cell, self.reach
+        return _frames_around(self.windows, *cell, middle, *sizes)
+
+    def owners(self, cell: Pair) -> Array:
+        return read_owners(self.labels, *cell, self.cell, self.reach)
+
+    def store(self, cell: Pair, owners: Array) -> None:
+        write_owners(self.labels, *cell, self.cell, owners)
+
+    def refine(self, cell: Pair, against: int = ALL) -> None:
+        """Move the cut around a cell to the best place nearby."""
+        owners = self.owners(cell)
+        band = FIRST_BAND if self._number == 1 else BAND
+        refine(self.level.flat, self.frames(cell), owners, band, against)
+        self.store(cell, owners)
+
+    def finer(self) -> "Plane":
+        """The same cuts at the next level."""
+        rows, columns = self.labels.shape
+        # Two equal labels side by side are one number of 16 bits.
+        pairs = np.empty((rows, 2, columns), np.uint16)
+
+        def double(band: slice) -> None:
+            pairs[band] = self.labels[band, None].astype(np.uint16) * np.uint16(257)
+
+        parallel(double, bands(rows, columns))
+        labels = pairs.view(np.uint8).reshape(2 * rows, 2 * columns)
+        return Plane(self._guide, self._number + 1, self.windows, labels)
+
+
+@kernel("i8[:, ::1](i8[:, :, :], i8, i8, i8[:], i8, i8, i8, i8, i8)")
+def _frames_around(
+    windows: Array,
+    row: int,
+    column: int,
+    middle: Array,
+    zoom: int,
+    margin: int,
+    width: int,
+    cell: int,
+    reach: int,
+) -> Array:
+    """A kernel, since many small numpy calls would keep the interpreter lock from other cells."""
+    frames = np.empty((9, 6), np.int64)
+    for number in range(9):
+        down, across = number // 3 - 1, number % 3 - 1
+        window = windows[(row + down) % windows.shape[0], (column + across) % windows.shape[1]]
+        window = middle if number == OWN else window
+        base, rows, columns = frame_of(window, zoom, margin, width)
+        base -= rows * (down * cell + reach + 1) + columns * (across * cell + reach + 1)
+        set_row(frames, number, (base, rows, columns, window[2], down * cell, across * cell))
+    return frames

@@ -1,0 +1,96 @@
+"""A source as the layouts see it. Each step is worked out when it is first asked for."""
+
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Any
+
+from ..growing.texture import grown
+from ..guide.guide import Guide, build_guide
+from ..guide.pattern import Pattern, find_pattern
+from ..naming.request import SourceRequest
+from ..progress import report, span
+from ..recipe.storage import RECIPE
+from ..relief.derive import derive_maps
+from ..relief.derived import Derived
+from ..settings import GrowSettings, ReliefSettings, Settings
+from ..source.maps import Source
+from ..source.prepare import FIRST_PREPARATION, PREPARATION, prepare_source
+from . import TileSetSettings
+from .protocol import Storage
+from .tile_set import Tile, TileSet
+
+
+class Study:
+    """A source, the settings for it, and all that more than one layout wants to know of it."""
+
+    def __init__(
+        self,
+        source: SourceRequest | Source,
+        settings: TileSetSettings,
+        relief: ReliefSettings,
+        preparation: int = PREPARATION,
+    ) -> None:
+        """A `Source` counts as prepared already. `relief` shapes the maps that are derived."""
+        self._given, self._preparation = source, preparation
+        self.settings, self.relief = settings, relief
+        self.notes: list[str] = []
+        """What the user should be told about the choice of a layout."""
+
+    @cached_property
+    def prepared(self) -> Source:
+        """The source, straightened and evenly lit, and grown if the settings ask for it."""
+        if isinstance(self._given, Source):
+            return self._given
+        first = self._preparation == FIRST_PREPARATION
+        settings = Settings.picked_from(asdict(self.settings))
+        settings = replace(settings, cut_cost="difference") if first else settings
+        with span(0, 0.15):
+            prepared = prepare_source(self._given, settings, any_lines=first)
+            if not any(self.settings.grow):
+                return prepared
+            with span(0.6, 1):
+                growing = GrowSettings(**asdict(settings), size=self.settings.grow)
+                return grown(prepared, growing, broad_tone=not first)
+
+    @cached_property
+    def guide(self) -> Guide:
+        """The guide of the source's own maps."""
+        own = self.prepared.without_derived()
+        report("Studying the texture", 0.15)
+        return build_guide(own, self.settings.distance, self.settings.cut_cost)
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        return find_pattern(self.guide, self.settings)
+
+    @cached_property
+    def completed(self) -> tuple[Source, Derived]:
+        """The prepared source with the maps that it lacked, if they were asked for."""
+        if had := tuple(each.name for each in self.prepared.maps if each.is_derived):
+            return self.prepared, Derived(had, self.relief)
+        if not self.settings.derive_maps:
+            return self.prepared, Derived()
+        pattern = self.pattern
+        report("Estimating the relief", 0.17)
+        return derive_maps(self.prepared, pattern, self.relief)
+
+    def new_tile_set(
+        self, source: Source, storage: Storage, layout: str, tiles: list[Tile], **automatic: Any
+    ) -> TileSet:
+        """Return the description of a set made from `source`, as yet without its maps.
+
+        `automatic` is what the analysis chose, by the name of the setting that overrides it.
+        """
+        counts = {"layout": layout, "tiles": len(tiles), "tile_size": storage.tile[::-1]}
+        return TileSet(
+            source.name,
+            source.unit[::-1],
+            storage,
+            layout,
+            tiles,
+            recipe=RECIPE,
+            settings=asdict(self.settings),
+            automatic=counts | automatic,
+            notes=source.notes + self.notes,
+            warnings=list(source.warnings),
+        )

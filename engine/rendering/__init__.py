@@ -1,1 +1,0 @@
-"""A solved tile set as pixels: atlases, baked planes and previews."""

@@ -1,1 +1,0 @@
-"""Solving a set of tiles that fit together, to be stored in an atlas."""

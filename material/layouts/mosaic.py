@@ -1,0 +1,254 @@
+"""The nodes that sample a mosaic: the mask, each layer's window of the source, and the tone."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from ...engine.layouts.mosaic.storage import MASK, MosaicStorage
+from ...engine.layouts.tile_set import TileSet
+from ...engine.relief.derived import BROAD_NORMAL
+from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
+from .sampling import (
+    INDEX_NODE,
+    LOOKUP_NODE,
+    PARITIES,
+    QUICK_HEIGHT,
+    Parts,
+    Place,
+    Reader,
+    Sampled,
+    blend_layers,
+    by_parity,
+    output_name,
+    parity_name,
+    rises_at,
+    roles_in,
+)
+from .slope import NUDGE, SLOPE_STEP, slope_of_sum
+
+BUMP_IS_SLOW = True
+CUT_COLOR, BORDER_COLOR = (1.0, 0.72, 0.0, 1.0), (0.0, 0.58, 1.0, 1.0)
+CUT_LINE = 0.3
+"""How far from the mask's middle value Show Cuts draws. A wide blend gives a wide line."""
+BORDER_LINE = 0.006
+"""Half the width of a drawn cell border, in cells."""
+
+
+class _Window(NamedTuple):
+    """What a layer shows: a point of the source, and by how much it is turned, if any are."""
+
+    point: Value
+    turn: Value | None
+
+
+def build_lookup(parts: Parts) -> None:
+    """Fill the inner group: from a position and a parity to a point of the source."""
+    tree, storage = parts.lookup, MosaicStorage.of(parts.tile_set)
+    tree.nodes.clear()
+    position = {"kind": "Vector", "description": "In cells, plus a half", "hide_value": True}
+    parity = {"kind": "Vector", "description": "Whether to use odd columns, and odd rows"}
+    set_interface(tree, "INPUT", {"Position": position, "Parity": parity})
+    set_interface(tree, "OUTPUT", {"Source Vector": {"kind": "Vector"}, "Turn": {"kind": "Float"}})
+    graph, (height, width), (rows, columns) = Graph(tree), storage.shape, storage.cells
+
+    with graph.frame("Find the nearest cell of this parity"):
+        given = graph.node("NodeGroupInput", "Inputs")
+        cell = graph.math("SNAP", given["Position"] - given["Parity"], 2.0) + given["Parity"]
+        cell.called("Cell")
+    with graph.frame("Read its window from the index"):
+        texel = cell.times_plus((1 / columns, 1 / rows, 0.0), (0.5 / columns, 0.5 / rows, 0.0))
+        image = parts.images[parts.tile_set.index]
+        entry = graph.node(
+            "TexImage", "Index", {0: texel}, name=INDEX_NODE, image=image, interpolation="Closest"
+        )["Color"]
+    with graph.frame("Find the point in the source"):
+        inside = (given["Position"] - cell).called("1 at the window's centre")
+        outputs: dict[str, Operand] = {}
+        if len(storage.turns) > 1:
+            outputs["Turn"] = angle = graph.math(
+                "DOT_PRODUCT", entry, (0.0, 0.0, -255 * math.pi / 2)
+            )
+            inside = _turned(graph, inside, angle.called("Turn"), (1.0, 1.0, 0.0))
+        across, up = storage.cell / width, storage.cell / height
+        # Red and green count from the top left, out of 255.
+        down_unit, across_unit = (255 * storage.step * stride for stride in storage.strides)
+        centre = entry.times_plus(
+            (across_unit / width, -down_unit / height, 0.0), (-across, 1 - up, 0.0)
+        )
+        outputs["Source Vector"] = inside.times_plus((across, up, 0.0), centre.called("Window"))
+        graph.node("NodeGroupOutput", "Outputs", outputs)
+    graph.finish()
+
+
+def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
+    """Add the nodes that give each role's value at a place."""
+    tile_set, storage = parts.tile_set, MosaicStorage.of(parts.tile_set)
+    gain = storage.mask_gain
+
+    # EEVEE would not merge equal nodes.
+    @cache
+    def read(file: str, vector: Value) -> GraphNode:
+        is_map = file in tile_set.encodings
+        return graph.node(
+            "TexImage",
+            "Source" if is_map else file.partition(".")[0].title(),
+            {0: vector},
+            name=file,
+            image=parts.images[file],
+            interpolation=parts.interpolation if is_map else "Linear",
+        )
+
+    with graph.frame("The mask says which layers show"):
+        position = (place.position + (place.shift + (0.5, 0.5, 0.0))).called("Position")
+        rows, columns = storage.cells
+        on_plane = position.times_plus(
+            (1 / columns, 1 / rows, 0.0), (-0.5 / columns, -0.5 / rows, 0.0)
+        )
+        mask = read(MASK, on_plane)[0]
+        # The mask counts rows from the top, where there is an even number of them.
+        odd = mask.times_plus(
+            (gain, -gain, -gain), ((1 - gain) / 2, (1 + gain) / 2, (1 + gain) / 2)
+        )
+        apart = graph.node("SeparateXYZ", "Their shares", {0: odd.called("Odd column and rows")})
+        shares = [apart[axis] for axis in "XYZ"]
+    with graph.frame("In Cycles, each sample draws one layer by its share"):
+        view = graph.node("CameraData", "View")["View Vector"]
+        luck = graph.node("TexWhiteNoise", "Luck", {0: view})["Color"]
+        # Straight from the mask, since every node on this path adds to each sample's time.
+        least = (1 - 1 / gain) / 2
+        lift = luck.times_plus(1 / gain, (least, 1 + least, 1 + least))
+        draws = graph.node(
+            "SeparateXYZ", "Draws", {0: mask.times_plus((1.0, -1.0, -1.0), lift).floor()}
+        )
+        row = graph.mix(draws["X"], draws["Y"], draws["Z"], "FLOAT").called("That column's row")
+        drawn = graph.node("CombineXYZ", "Drawn layer", {0: draws["X"], 1: row})[0]
+
+    def look_up(parity: Operand, label: str) -> _Window:
+        inputs = {"Position": position, "Parity": parity}
+        node = graph.node("Group", label, inputs, name=LOOKUP_NODE, node_tree=parts.lookup)
+        return _Window(node[0], node["Turn"] if len(storage.turns) > 1 else None)
+
+    def blended(file: str, roles: dict[str, int | None], *, steady: bool) -> dict[str, Value]:
+        layers = [even if steady else first, *others]
+        samples = [read(file, each.point) for each in layers]
+        colors = [each["Color"] for each in samples]
+        if roles.keys() & {"normal", BROAD_NORMAL} and storage.normal_turn:
+            colors = [
+                _turned(graph, color, layer.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
+                for color, layer in zip(colors, layers, strict=True)
+            ]
+        alphas = [each["Alpha"] for each in samples]
+        return blend_layers(graph, roles, colors, alphas, shares if steady else in_eevee)
+
+    with graph.frame("One lookup for each layer"):
+        in_cycles = graph.math("SUBTRACT", 1.0, place.in_eevee).called("Is Cycles")
+        first = look_up(graph.math("SCALE", drawn, in_cycles), "Even, or drawn")
+        others = [look_up(parity, parity_name(parity)) for parity in PARITIES[1:]]
+        in_eevee = [share * place.in_eevee for share in shares]
+        if "height" in tile_set.maps:
+            even = look_up(PARITIES[0], parity_name(PARITIES[0]))
+
+    values: dict[str, Value] = {}
+    for number, file in enumerate(tile_set.encodings):
+        roles = roles_in(tile_set, file)
+        with graph.frame("Sample " + ", ".join(map(output_name, roles)), below=number > 0):
+            if "height" in roles:
+                # Always blended: a vertex has one sample, and to bump a drawn step is a cliff.
+                channel = roles.pop("height")
+                values |= blended(file, {"height": channel}, steady=True)
+                if parts.layered and channel is not None:
+                    roles[QUICK_HEIGHT] = channel
+            if roles:
+                values |= blended(file, roles, steady=False)
+
+    if storage.tones:
+        with graph.frame("Put the broad tone back"):
+            fields = {file: read(file, on_plane)[0] for file in storage.fields if file != MASK}
+            for role, tone in storage.tones.items():
+                spread = tone.high - tone.low
+                if tone.channel is None:
+                    values[role] = values[role] * fields[tone.file].times_plus(spread, tone.low)
+                else:
+                    only = tuple(spread * (n == tone.channel) for n in range(3))
+                    broad = graph.math("DOT_PRODUCT", fields[tone.file], only) + tone.low
+                    if role == "height" and QUICK_HEIGHT in values:
+                        values[QUICK_HEIGHT] += broad
+                    values[role] += broad
+                values[role].called(output_name(role))
+    rise = slope = None
+    if "height" in tile_set.channels:
+        with graph.frame("The height's slope inside a window"):
+            if parts.layered:
+                windows = [first, *others]
+                rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
+                rises = [
+                    _turned(graph, each, window.turn, (0.0, 0.0, 0.0), invert=True)
+                    for each, window in zip(rises, windows, strict=True)
+                ]
+                rise = by_parity(graph, rises, in_eevee)
+            else:
+                slope = _slope_in_cycles(graph, tile_set, read, first, place)
+    return Sampled(values, _lines(graph, mask, position) if parts.show_cuts else [], slope, rise)
+
+
+def cut_pictures(_tile_set: TileSet, _recipe: bytes) -> dict[str, bytes]:
+    """A mosaic's cuts are in its mask already."""
+    return {}
+
+
+def _slope_in_cycles(
+    graph: Graph, tile_set: TileSet, read: Reader, window: _Window, place: Place
+) -> Value:
+    """The height's gradient on the surface, from three lookups in the window that was drawn.
+
+    Dot products pick channels and axes here, since Cycles runs a Separate node as three.
+    """
+    storage, file, channel = (
+        MosaicStorage.of(tile_set),
+        tile_set.maps["height"],
+        tile_set.channels["height"],
+    )
+    output, per_cell = "Alpha" if channel == 3 else "Color", NUDGE * storage.cell / SLOPE_STEP
+    texel = (1 / storage.shape[1], 1 / storage.shape[0], 0.0)
+    across = graph.node("CombineXYZ", "A step across", {0: SLOPE_STEP})[0]
+    across = _turned(graph, across, window.turn, (0.0, 0.0, 0.0))
+    up = graph.math("CROSS_PRODUCT", (0.0, 0.0, 1.0), across).called("A step up")
+    terms = []
+    for step, axis in ((across, (1.0, 0.0, 0.0)), (up, (0.0, 1.0, 0.0))):
+        beside = read(file, step.times_plus(texel, window.point))[output]
+        rise = beside - read(file, window.point)[output]
+        weights = tuple(per_cell * (n == channel % 3) for n in range(3))
+        along = graph.math("DOT_PRODUCT", place.vector, place.cells * axis).called("In cells")
+        terms.append((along, graph.math("DOT_PRODUCT", rise, weights).called("Rise")))
+    return slope_of_sum(graph, terms)
+
+
+def _turned(
+    graph: Graph,
+    vector: Value,
+    angle: Value | None,
+    centre: tuple[float, ...],
+    *,
+    invert: bool = False,
+) -> Value:
+    if angle is None:
+        return vector
+    inputs: dict[str, Operand] = {"Vector": vector, "Center": centre, "Angle": angle}
+    return graph.node("VectorRotate", "Turn", inputs, rotation_type="Z_AXIS", invert=invert)[0]
+
+
+def _lines(graph: Graph, mask: Value, position: Value) -> list[tuple[Value, Operand]]:
+    def nearest_half(vector: Value) -> Value:
+        parts = graph.node("SeparateXYZ", "Distances", {0: graph.math("ABSOLUTE", vector - 0.5)})
+        return graph.math("MINIMUM", parts["X"], parts["Y"])
+
+    with graph.frame("Where the cuts and the cell borders run"):
+        fields = graph.node("SeparateXYZ", "Fields", {0: mask})
+        red, green, blue = (fields[axis] for axis in "XYZ")
+        row = graph.mix(graph.math("GREATER_THAN", red, 0.5), green, blue, "FLOAT")
+        shown = graph.node("CombineXYZ", "Of the column that shows", {0: red, 1: row})[0]
+        cut = nearest_half(shown).times_plus(-2 / CUT_LINE, 2.0).called("Cut")
+        border = graph.math(
+            "LESS_THAN", nearest_half(graph.math("FRACTION", position)), BORDER_LINE
+        )
+    return [(cut, CUT_COLOR), (border.called("Border"), BORDER_COLOR)]

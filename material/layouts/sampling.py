@@ -1,0 +1,146 @@
+"""Sampling a tile set's maps in four layers, one for each parity of a cell's column and row.
+
+A lookup's coordinates jump from one cell to the next. EEVEE takes the jump for extreme distance,
+and draws a line of the coarsest mipmap. A layer's coordinates jump only where it is not shown, so
+EEVEE samples all four and chooses afterwards. Cycles chooses first, and folds three lookups away.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from bpy.types import Image, ShaderNodeTree
+
+from ...engine.layouts.tile_set import TileSet
+from ..nodes.graph import Graph, GraphNode, Operand, Value
+from .slope import EEVEE_SLOPE_STEP, SLOPE_STEP
+
+LOOKUP_NODE = "Lookup"
+INDEX_NODE = "Index"
+QUICK_HEIGHT = "quick_height"
+"""Among a mosaic's values: the height of the layer that Cycles drew, which takes one lookup."""
+PARITIES = ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (1.0, 1.0, 0.0))
+Reader = Callable[[str, Value], GraphNode]
+"""Gives the node that reads a file at a point."""
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What a tile group is built from."""
+
+    tile_set: TileSet
+    lookup: ShaderNodeTree
+    """The inner group, which reads the index."""
+    images: dict[str, Image]
+    """By file name."""
+    index_size: tuple[int, int]
+    interpolation: str
+    show_cuts: bool
+    layered: bool
+    """Whether the group takes the Surface mapping's layers."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a shading point lies."""
+
+    vector: Value
+    cells: Value
+    """In one unit of the vector."""
+    position: Value
+    """In cells: the product of those two."""
+    shift: Value
+    """Whole cells by which this object moves the plane."""
+    in_eevee: Value
+    """1 in EEVEE, and in Cycles a constant 0."""
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Each role's value, and for Show Cuts the opacity and colour of lines to draw over them."""
+
+    values: dict[str, Value]
+    lines: list[tuple[Value, Operand]]
+    slope: Value | None = None
+    """For Cycles, if there is a cheaper way to the height's slope than through a Bump node."""
+    rise: Value | None = None
+    """If it is known: how much the height rises over a cell, across and up."""
+
+
+def parity_name(parity: tuple[float, ...]) -> str:
+    """The label of a layer's nodes."""
+    return f"{('Even', 'Odd')[int(parity[0])]} column, {('even', 'odd')[int(parity[1])]} row"
+
+
+def output_name(role: str) -> str:
+    """The name of the group's output socket for a role."""
+    return "AO" if role == "ao" else role.replace("_", " ").title()
+
+
+def roles_in(tile_set: TileSet, file: str) -> dict[str, int | None]:
+    """The roles of one file, each with its channel."""
+    return {role: tile_set.channels.get(role) for role, its in tile_set.maps.items() if its == file}
+
+
+def rises_at(
+    graph: Graph,
+    tile_set: TileSet,
+    read: Reader,
+    points: list[Value],
+    in_eevee: Value,
+) -> list[Value]:
+    """How much the stored height rises over a cell, at each of these points of its image.
+
+    The broad tone is too slight to show.
+    """
+    shape, cell = tile_set.storage.shape, tile_set.storage.tile
+    channel = tile_set.channels["height"]
+
+    def height_at(point: Value) -> Value:
+        texel = read(tile_set.maps["height"], point)
+        if channel == 3:
+            return texel["Alpha"]
+        return graph.node("SeparateColor", "Channels", {0: texel[0]})[channel]
+
+    step = in_eevee.times_plus(EEVEE_SLOPE_STEP - SLOPE_STEP, SLOPE_STEP).called("Step")
+    steps = step * (1 / shape[1], 0.0, 0.0), step * (0.0, 1 / shape[0], 0.0)
+    per_cell = graph.math("DIVIDE", (cell[1], cell[0], 0.0), step).called("Steps in a cell")
+    rises = []
+    for point in points:
+        beside = {axis: height_at(point + each) for axis, each in enumerate(steps)}
+        rise = graph.node("CombineXYZ", "Beside", beside)[0] - height_at(point)
+        rises.append((rise * per_cell).called("Rise"))
+    return rises
+
+
+def by_parity(
+    graph: Graph, samples: list[Value], odd: Sequence[Value], kind: str = "RGBA"
+) -> Value:
+    """Mix the four layers' values.
+
+    `odd` holds the share of the odd column, and of the odd row in the even and the odd column.
+    """
+    columns = [
+        graph.mix(odd[1 + n], samples[n], samples[n + 2], kind).called("By row") for n in (0, 1)
+    ]
+    return graph.mix(odd[0], columns[0], columns[1], kind).called("By column")
+
+
+def blend_layers(
+    graph: Graph,
+    roles: dict[str, int | None],
+    colors: list[Value],
+    alphas: list[Value],
+    odd: Sequence[Value],
+) -> dict[str, Value]:
+    """Return each role's value from one image's four samples. For `odd`, see `by_parity`."""
+    color = by_parity(graph, colors, odd)
+    if set(roles.values()) & {0, 1, 2}:
+        channels = graph.node("SeparateColor", "Channels", {0: color})
+    return {
+        role: color
+        if channel is None
+        else by_parity(graph, alphas, odd, "FLOAT")
+        if channel == 3
+        else channels[channel]
+        for role, channel in roles.items()
+    }
