@@ -34,14 +34,14 @@ def register() -> None:
     from . import operators, panels
     from .engine.jobs.client import WORKER
     from .headless.cli import main
-    from .material.setup import properties
+    from .material.setup import color_spaces, properties
 
     if _commands:
         return
     # This fails when we are a pip package, or the profile is read-only. The worker has fallbacks.
     with suppress(ValueError, OSError):
         WORKER.preferred_cache = bpy.utils.extension_path_user(__package__, path="cache")
-    for module in (properties, operators, panels):
+    for module in (properties, color_spaces, operators, panels):
         module.register()
     _commands.append(bpy.utils.register_cli_command("tilewright", main))  # type: ignore[func-returns-value]
     # The bpy wheel does not unregister add-ons when Python ends, and then hangs.
@@ -55,13 +55,13 @@ def unregister() -> None:
     from . import operators, panels
     from .engine.jobs.client import WORKER
     from .material.library.builder import BUILDER
-    from .material.setup import properties
+    from .material.setup import color_spaces, properties
 
     if not _commands:
         return
     atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
-    for module in (panels, operators, properties):
+    for module in (panels, operators, color_spaces, properties):
         module.unregister()
     WORKER.stop()
     BUILDER.stop()

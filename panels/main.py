@@ -18,6 +18,7 @@ from .widgets import paragraph, settings
 
 FIRST_RUN = "Compiling for this computer. This happens once, and takes about half a minute."
 NO_UVS = "This object has no UV map, so the material shows as one flat colour."
+SLIDES = "This mesh deforms, and the texture would slide over it."
 NEARLY_SQUARE = 0.03
 """Sides that differ by less can be squeezed square unnoticed. Straightening crops about so much."""
 
@@ -77,7 +78,13 @@ def _relief_controls(state: State) -> list[str]:
 
 
 def _draw_mapping_hint(layout: UILayout, state: State) -> None:
-    """Where UVs will not show the source as it is, say so and offer the remedy."""
+    """Where the mapping will not show the source as it is, say so and offer the remedy."""
+    if state.mapping == "surface" and state.setup.fix_to_object:
+        from ..material.coordinates.rest_shape import lacks_rest_shape
+
+        if lacks_rest_shape(state.context.object):
+            paragraph(box := layout.box(), state.context, SLIDES, "ERROR")
+            box.prop_enum(state.setup, "mapping", "surface", text="Hold the Texture")
     if state.mapping != "uv":
         return
     target, (width, height) = state.context.object, state.made["source_size"]

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import bpy
 from bpy.types import Mesh, MeshPolygon, MeshUVLoopLayer, Object
-from mathutils import Vector
+from mathutils import Matrix, Vector
 
 from ...engine.errors import InputError
 from ..data.access import mesh_of
+from . import rest_shape
 from .projection import FLOORS_UP, PREFERENCE, SURFACE, SURFACE_ON_OBJECT, UPRIGHT
+from .sharing import SHARED, is_shared
 from .surface_points import surface_point
 from .tracing import RENDER_UV, Basis, Coordinates
 
@@ -25,7 +27,10 @@ def can_evaluate(basis: Basis) -> bool:
 def uv_layer(mesh: Mesh, name: str) -> MeshUVLoopLayer | None:
     """The named UV map, or without a name the one that renders. None if there is none."""
     layers = mesh.uv_layers
-    return layers.get(name) if name else next((each for each in layers if each.active_render), None)
+    if name:
+        return layers.get(name)
+    # Geometry Nodes mark none of those that they store.
+    return max(layers, key=lambda each: each.active_render, default=None)
 
 
 def canonical_uvs(coordinates: Coordinates, meshes: list[Mesh]) -> Coordinates:
@@ -41,6 +46,9 @@ def evaluate_at(
 ) -> Vector:
     """The basis at a point of a face, given in object space and as shares of its loops."""
     mesh, to_world = mesh_of(target), target.matrix_world
+    placed = basis.detail.position.basis if basis.kind == "Projection" else basis
+    if placed == Basis("Position", SHARED) and is_shared(target):
+        to_world = Matrix()
     if basis.kind == "UV":
         if (layer := uv_layer(mesh, basis.detail)) is None:
             raise InputError(
@@ -58,13 +66,27 @@ def evaluate_at(
         kind, position, regular, width = basis.detail
         if kind in (SURFACE, SURFACE_ON_OBJECT):
             fixed = kind == SURFACE_ON_OBJECT
-            return surface_point(target, face, local, fixed=fixed, regular=regular, width=width)
+            own_normal = None
+            if fixed and rest_shape.POSITION in mesh.attributes:
+                local, own_normal = _at_rest(mesh, face, shares)
+            options = {"fixed": fixed, "regular": regular, "width": width}
+            return surface_point(target, face, local, to_world, own_normal, **options)
         normal = face.normal
         if kind == UPRIGHT and position.basis.kind == "Position":
             normal = to_world.inverted_safe().transposed().to_3x3() @ normal
         place = position.matrix @ evaluate_at(target, position.basis, face, local, shares)
         return _projected(place, normal, FLOORS_UP[kind])
     return to_world @ local if basis.kind == "Position" else Vector()
+
+
+def _at_rest(mesh: Mesh, face: MeshPolygon, shares: dict[int, float]) -> tuple[Vector, Vector]:
+    """A point's position and its face's normal in the stored rest shape."""
+    points, normals = (
+        cast(Any, mesh.attributes[name]).data
+        for name in (rest_shape.POSITION, rest_shape.FACE_NORMAL)
+    )
+    parts = (points[mesh.loops[n].vertex_index].vector * share for n, share in shares.items())
+    return sum(parts, Vector()), normals[face.index].vector
 
 
 def _projected(position: Vector, normal: Vector, floors_up: tuple[float, ...]) -> Vector:

@@ -1,8 +1,11 @@
 """Box projection with its own tangents, for meshes without UVs and for real-world sizes."""
 
+from typing import Any, cast
+
+import bpy
 from bpy.types import ShaderNodeTree
 
-from ..data.access import marked_group, new_node_group
+from ..data.access import new_node_group
 from ..nodes.graph import Graph, Value, set_interface
 
 MARK = "tilewright_projection"
@@ -13,18 +16,29 @@ UNDISPLACED = "tilewright_undisplaced"
 FLOORS_UP = {UPRIGHT: (0.0, 1.0, 0.0), AS_IMAGE_NODE: (1.0, 0.0, 0.0)}
 # A face at exactly 45 degrees would flicker between two sides. Larger steps would move the border.
 PREFERENCE = (1.0, 1.002, 1.004)
+STRETCH = "Stretch"
+SIZE_INPUTS: dict[str, dict[str, Any]] = {
+    "Size": {"kind": "Vector", "description": "The source's width and height"},
+    STRETCH: {"kind": "Float", "description": "Scene units in a unit of Size", "default_value": 1},
+}
+
+
+def group_with(socket: str, mark: str, value: int = 1) -> ShaderNodeTree | None:
+    """The file's own marked group that has this socket. Older ones stay with their materials."""
+    own = (tree for tree in bpy.data.node_groups if tree.get(mark) == value and not tree.library)
+    found = next((tree for tree in own if socket in tree.interface.items_tree), None)
+    return cast(ShaderNodeTree | None, found)
 
 
 def projection_group(kind: int = UPRIGHT) -> ShaderNodeTree:
     """The file's box projection group of this kind, which is built on first use."""
-    if found := marked_group(MARK, kind):
+    if found := group_with(STRETCH, MARK, kind):
         return found
     name = "Tilewright Box Projection" if kind == UPRIGHT else "Tilewright Image Box"
     tree = new_node_group(name)
     tree[MARK] = kind
     vector = {"kind": "Vector", "hide_value": True}
-    size = {"kind": "Vector", "description": "The source's width and height, in scene units"}
-    set_interface(tree, "INPUT", {"Position": vector, "Normal": vector, "Size": size})
+    set_interface(tree, "INPUT", {"Position": vector, "Normal": vector} | SIZE_INPUTS)
     set_interface(tree, "OUTPUT", dict.fromkeys(("Vector", "Right", "Up"), vector))
     graph = Graph(tree)
     with graph.frame("Which side of the box does the face look at?"):
@@ -43,7 +57,8 @@ def projection_group(kind: int = UPRIGHT) -> ShaderNodeTree:
         right = graph.math("CROSS_PRODUCT", up, facing).called("Right")
     with graph.frame("Measure along them"):
         along = [graph.math("DOT_PRODUCT", given["Position"], each) for each in (right, up)]
-        place = graph.node("CombineXYZ", "Place", dict(enumerate(along)))[0] / given["Size"]
+        size = given["Size"] * given[STRETCH]
+        place = graph.node("CombineXYZ", "Place", dict(enumerate(along)))[0] / size
         graph.node("NodeGroupOutput", "Outputs", {"Vector": place, "Right": right, "Up": up})
     graph.finish()
     return tree

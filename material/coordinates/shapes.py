@@ -33,7 +33,7 @@ FEW, MOST = 0.2, 0.6
 def note_shapes(objects: Iterable[Object]) -> None:
     """Leave each object's shape, with its modifiers, where the Surface mapping reads it."""
     graph = bpy.context.evaluated_depsgraph_get()
-    shapes = {each: _shape_of(each.evaluated_get(graph)) for each in objects if not each.library}
+    shapes = {each: _shape_of(each.evaluated_get(graph)) for each in objects}
     for target, shape in shapes.items():
         if shape == target.get(SHAPE, UNKNOWN):
             continue

@@ -13,10 +13,13 @@ from typing import Any, NamedTuple
 
 from bpy.types import ShaderNodeTree
 
-from ..data.access import marked_group, new_node_group
+from ..data.access import new_node_group
 from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
-from .projection import MARK, SURFACE, SURFACE_ON_OBJECT
+from ..nodes.shielding import shielded
+from . import rest_shape
+from .projection import MARK, SIZE_INPUTS, STRETCH, SURFACE, SURFACE_ON_OBJECT, group_with
 from .shapes import COLUMN, CURVED, FLAT, LEVEL, RADIAL, SHAPE, UPRIGHT_LEAN
+from .sharing import SHARED
 
 LAYERS = ("Vector", "Second Vector")
 """Each layer's socket. Its Z is the angle from the first layer's right to its own."""
@@ -38,16 +41,20 @@ EDGE_SHIFT = 7.3
 """In sources. The second layer would otherwise echo the first."""
 REACH = (1.0, math.sqrt(2), math.sqrt(3))
 """Makes the weights of a face, an edge and a corner equal midway between their directions."""
+TILT = 0.01
+"""So little bump that tilts simply add up."""
 
 _VECTOR = {"kind": "Vector", "hide_value": True}
 _INPUTS: dict[str, dict[str, Any]] = {
     "Position": _VECTOR,
     "Normal": _VECTOR,
-    "Size": {"kind": "Vector", "description": "The source's width and height, in scene units"},
+    "Size": SIZE_INPUTS["Size"],
     "Regular": {"kind": "Float", "description": "1 if the texture has rows that must be kept"},
     "True Normal": _VECTOR,
     "Exact": {"kind": "Float", "description": "1 if the normals are exact enough to compare"},
     "Displaced": {"kind": "Float", "description": "1 if the normals are from before displacement"},
+    STRETCH: SIZE_INPUTS[STRETCH],
+    SHARED: {"kind": "Float", "description": "1 if position and normals are in object space"},
 }
 
 
@@ -65,7 +72,7 @@ class _Point(NamedTuple):
 def surface_group(*, fixed: bool) -> ShaderNodeTree:
     """The file's group for the world's axes, or if `fixed` the object's, built on first use."""
     kind = SURFACE_ON_OBJECT if fixed else SURFACE
-    if found := marked_group(MARK, kind):
+    if found := group_with(STRETCH, MARK, kind):
         return found
     tree = new_node_group("Tilewright Surface" + " on Object" * fixed)
     tree[MARK] = kind
@@ -78,18 +85,28 @@ def surface_group(*, fixed: bool) -> ShaderNodeTree:
         # EEVEE's True Normal is noisy far from the origin, while a sharp face's Normal is steady.
         is_steady = is_sharp > given["Exact"] + given["Displaced"]
         face = graph.mix(is_steady, given["True Normal"], given["Normal"], "VECTOR")
-        offset = given["Position"] - graph.node("ObjectInfo", "Object")["Location"]
-        own = along(graph, face, axes)
+        shared, size = given[SHARED], given["Size"] * given[STRETCH]
+
+        def on_object(vector: Value) -> Value:
+            return graph.mix(shared, along(graph, vector, axes), vector)
+
+        origin = graph.node("ObjectInfo", "Object")["Location"]
+        offset = graph.mix(shared, given["Position"] - origin, given["Position"])
+        normal = given["Normal"]
+        if fixed:
+            is_at_rest, (offset, normal, face) = _at_rest(graph, shared, offset, normal, face)
+        own = on_object(face)
         is_aligned = (extreme(graph, "MAXIMUM", graph.math("ABSOLUTE", own)) > ALIGNED).called(
             "Is aligned"
         )
         if fixed:
-            offset = along(graph, offset, axes)
-            point = _Point(offset, offset, along(graph, given["Normal"], axes), own, is_aligned)
+            offset = on_object(offset)
+            point = _Point(offset, offset, on_object(normal), own, is_aligned)
         else:
-            point = _Point(given["Position"], offset, given["Normal"], face, is_aligned)
+            point = _Point(given["Position"], offset, normal, face, is_aligned)
     with graph.frame("Is the face flat?"):
-        is_flat = _is_flat(graph, given, point, is_sharp)
+        gap = graph.math("DISTANCE", normal, face if fixed else given["True Normal"])
+        is_flat = _is_flat(graph, given, point, is_sharp, gap)
     with graph.frame("A flat face's own plane"):
         flat_place, flat_right = _in_plane(
             graph, point._replace(face_normal=point.face_normal.after(is_flat))
@@ -110,23 +127,57 @@ def surface_group(*, fixed: bool) -> ShaderNodeTree:
         right = graph.math("CROSS_PRODUCT", up.called("Up"), point.normal).called("Right")
         outputs = {
             WEIGHTS: graph.mix(is_flat, weights, (1.0, 0.0, 0.0), "VECTOR"),
-            "Right": in_world(graph, right, axes) if fixed else right,
-            "Up": in_world(graph, up, axes) if fixed else up,
-            LAYERS[0]: places[0] / given["Size"],
+            LAYERS[0]: places[0] / size,
         }
+    with graph.frame("Its right and up in the world"):
+        frame = [in_world(graph, each, axes) for each in (right, up)]
+        if fixed:
+            pairs = zip(frame, _deformed_frame(graph, frame[0]), strict=True)
+            frame = [graph.mix(is_at_rest, *pair, "VECTOR") for pair in pairs]
+        else:
+            frame = [graph.mix(shared, *pair) for pair in zip((right, up), frame, strict=True)]
+        outputs |= {"Right": frame[0], "Up": frame[1]}
     with graph.frame("How the second layer lies against it"):
         turn = graph.math("ARCTAN2", _dot(graph, rights[1], up), _dot(graph, rights[1], right))
         shift = graph.node("CombineXYZ", "Shift and turn", {0: EDGE_SHIFT, 2: turn})[0]
-        outputs[LAYERS[1]] = places[1] / given["Size"] + shift
-        graph.node("NodeGroupOutput", "Outputs", outputs)
+        outputs[LAYERS[1]] = places[1] / size + shift
+        hidden = {name: shielded(each, "Vector") for name, each in outputs.items()}
+        graph.node("NodeGroupOutput", "Outputs", hidden)
     graph.finish()
     return tree
 
 
-def _is_flat(graph: Graph, given: GraphNode, point: _Point, is_sharp: Value) -> Value:
-    """What the object's property says, and without one what the normals suggest."""
+def _at_rest(graph: Graph, shared: Value, *posed: Value) -> tuple[Value, list[Value]]:
+    """Whether a rest shape is stored, and if so its offset, normal and face normal for these."""
+    names = rest_shape.POSITION, rest_shape.NORMAL, rest_shape.FACE_NORMAL
+    stored = [graph.node("Attribute", name, attribute_name=name)["Vector"] for name in names]
+    is_stored = (graph.math("LENGTH", stored[2]) > 0).called("Has a rest shape")
+    side = graph.node("NewGeometry", "Surface")["Backfacing"].times_plus(-2, 1)
+    # Without one EEVEE reads zero, which it would normalize to NaN.
+    stored[1:] = [each.times_plus(side, (0.0, 0.0, 1e-8)) for each in stored[1:]]
+    results = []
+    for rest, now, kind in zip(stored, posed, ("VECTOR", "NORMAL", "NORMAL"), strict=True):
+        placed = graph.mix(shared, to_world(graph, rest, kind), rest)
+        results.append(graph.mix(is_stored, now, placed, "VECTOR"))
+    return is_stored, results
+
+
+def _deformed_frame(graph: Graph, right: Value) -> tuple[Value, Value]:
+    """Where a right and up of the rest shape point now: along the gradient of its position."""
+    stored = graph.node("Attribute", "At rest", attribute_name=rest_shape.POSITION)["Vector"]
+    parts = graph.node("SeparateXYZ", "Position", {0: to_world(graph, stored, "VECTOR")})
+    shares = graph.node("SeparateXYZ", "Shares", {0: right * TILT})
+    tilted = surface = graph.node("NewGeometry", "Surface")["Normal"]
+    for axis in "XYZ":
+        inputs = {"Height": parts[axis], "Distance": shares[axis], "Normal": tilted}
+        tilted = graph.node("Bump", "Tilt a little", inputs)[0]
+    up = _unit_cross(graph, tilted, surface)
+    return graph.math("CROSS_PRODUCT", up, surface), up
+
+
+def _is_flat(graph: Graph, given: GraphNode, point: _Point, is_sharp: Value, gap: Value) -> Value:
+    """What the object's property says, and without one what the `gap` of the normals suggests."""
     regular = given["Regular"]
-    gap = graph.math("DISTANCE", given["Normal"], given["True Normal"])
     lean = graph.math("ABSOLUTE", _dot(graph, point.face_normal, (0.0, 0.0, 1.0)))
     # Coarse normals also agree in specks on a curved surface, so they need a second reason.
     is_roof = regular * _below(graph, lean, STEEP) > given["Displaced"]
@@ -200,14 +251,16 @@ def _nearest_directions(graph: Graph, normal: Value, regular: Value) -> tuple[li
 
 def object_axes(graph: Graph) -> list[Value]:
     """Of unit length and right-handed, so that no scale stretches or mirrors the texture."""
-    spaces = {"vector_type": "VECTOR", "convert_from": "OBJECT", "convert_to": "WORLD"}
-    y, z = (
-        graph.node("VectorTransform", "Object's axis", {0: axis}, **spaces)[0]
-        for axis in ((0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-    )
+    y, z = (to_world(graph, axis, "VECTOR") for axis in ((0.0, 1.0, 0.0), (0.0, 0.0, 1.0)))
     z = graph.math("NORMALIZE", z)
     x = _unit_cross(graph, y, z)
     return [x, graph.math("CROSS_PRODUCT", z, x), z]
+
+
+def to_world(graph: Graph, value: Operand, kind: str) -> Value:
+    """A POINT, VECTOR or NORMAL of object space."""
+    spaces = {"vector_type": kind, "convert_from": "OBJECT", "convert_to": "WORLD"}
+    return graph.node("VectorTransform", "To world space", {0: value}, **spaces)[0]
 
 
 def along(graph: Graph, vector: Value, axes: list[Value]) -> Value:

@@ -17,13 +17,24 @@ from .surface import ALIGNED, ANGLE_STEP, EDGE_SHIFT, EXACT_GAP, NEARLY_UP, REAC
 
 
 def surface_point(
-    target: Object, face: MeshPolygon, local: Vector, *, fixed: bool, regular: bool, width: float
+    target: Object,
+    face: MeshPolygon,
+    local: Vector,
+    to_world: Matrix | None = None,
+    own_normal: Vector | None = None,
+    *,
+    fixed: bool,
+    regular: bool,
+    width: float,
 ) -> Vector:
-    """A point's distances across and up the texture, in scene units like the source's `width`."""
-    to_world = target.matrix_world
+    """A point's distances across and up the texture, in scene units like the source's `width`.
+
+    `to_world` and `own_normal` stand in for the object's matrix and the face's normal.
+    """
+    to_world, own_normal = to_world or target.matrix_world, own_normal or face.normal
     own_axes = _object_axes(to_world)
     axes = own_axes if fixed else Matrix.Identity(3)
-    in_world = (to_world.inverted_safe().transposed().to_3x3() @ face.normal).normalized()
+    in_world = (to_world.inverted_safe().transposed().to_3x3() @ own_normal).normalized()
     normal, to_offset = axes @ in_world, axes @ to_world.to_3x3()
     offset = to_offset @ local
     position = offset if fixed else to_world @ local

@@ -20,7 +20,10 @@ from bpy.types import (
 from mathutils import Euler, Matrix, Vector
 
 from ..data.access import value_of
-from .projection import MARK, UNDISPLACED
+from . import stored_uvs
+from .projection import MARK, STRETCH, UNDISPLACED
+from .scene_units import UNIT_SCALE, metres_in_a_unit
+from .sharing import SHARED
 
 Stack = tuple[ShaderNodeGroup, ...]
 """The group nodes through which a tree was entered, outermost first."""
@@ -120,7 +123,10 @@ def trace(socket: NodeSocket, stack: Stack = (), depth: int = 0) -> Coordinates:
         return _constant(getattr(socket, "default_value", 0))
     node, output = link.from_node, link.from_socket
     if isinstance(node, ShaderNodeGroup) and node.node_tree and UNDISPLACED in node.node_tree:
-        return Coordinates.of(Basis(output.name))
+        is_asked = SHARED in node.inputs and node.inputs[SHARED].is_linked
+        return Coordinates.of(Basis(output.name, SHARED * (is_asked and output.name == "Position")))
+    if isinstance(node, ShaderNodeAttribute) and node.attribute_name == UNIT_SCALE:
+        return _constant(metres_in_a_unit())
     if onward := _passed_on(node, output, stack):
         return trace(*onward, depth)
     if node.type == "VALUE":
@@ -157,6 +163,8 @@ def _passed_on(node: Node, output: NodeSocket, stack: Stack) -> tuple[NodeSocket
         return next(((each.from_socket, stack) for each in inner), None)
     if node.type == "GROUP_INPUT" and stack:
         return twin(stack[-1].inputs), stack[:-1]
+    if isinstance(node, ShaderNodeGroup) and node.node_tree and stored_uvs.MARK in node.node_tree:
+        return node.inputs[0], stack
     if isinstance(node, ShaderNodeGroup) and node.node_tree and MARK not in node.node_tree:
         for each in node.node_tree.nodes:
             if isinstance(each, NodeGroupOutput) and each.is_active_output:
@@ -186,13 +194,15 @@ def _arithmetic(
     if operation in ("ADD", "MULTIPLY") and inputs[0].basis == CONSTANT:
         inputs = inputs[::-1]
     if isinstance(node, ShaderNodeGroup) and node.node_tree and MARK in node.node_tree:
-        position, _, size, *more = inputs
-        if size.constant is None or output.name != "Vector":
+        given = dict(zip((each.name for each in node.inputs), inputs, strict=False))
+        size, stretch = given["Size"].constant, given.get(STRETCH, _constant(1)).constant
+        if size is None or stretch is None or output.name != "Vector":
             return None
-        detail = Projected(node.node_tree[MARK], position)
-        if more:
-            detail = detail._replace(regular=any(more[0].constant or ()), width=size.constant.x)
-        return Coordinates.of(Basis("Projection", detail)).scaled(_inverses(size.constant))
+        size *= stretch.x
+        detail = Projected(node.node_tree[MARK], given["Position"])
+        if "Regular" in given:
+            detail = detail._replace(regular=any(given["Regular"].constant or ()), width=size.x)
+        return Coordinates.of(Basis("Projection", detail)).scaled(_inverses(size))
     values = [each.constant for each in inputs[1:]]
     if not values or any(each is None for each in values):
         return None

@@ -6,27 +6,31 @@ and show flecks there.
 
 from bpy.types import ShaderNodeTree
 
-from ..data.access import marked_group, new_node_group
+from ..data.access import new_node_group
 from ..nodes.graph import Graph, Value, set_interface
-from .projection import UNDISPLACED
-from .surface import along, extreme, in_world, object_axes
+from ..nodes.shielding import shielded
+from .projection import UNDISPLACED, group_with
+from .scene_units import rendered_unit
+from .sharing import SHARED
+from .surface import along, extreme, in_world, object_axes, to_world
 
 MOVES, IN_EEVEE = "Moves", "Is EEVEE"
 """Outputs. The first is the displacement's factor, and the second that of our own bump."""
 UNMOVED = 1e-4
-"""In scene units. Only rounding parts a vertex from its stored position."""
+"""In metres. Only rounding parts a vertex from its stored position."""
 STEADY = 0.98
 """A vertex normal is shorter than this between vertices whose normals differ by 23 degrees."""
 
 
 def undisplaced_group() -> ShaderNodeTree:
     """The file's group that stands in for Geometry and Texture Coordinate, built on first use."""
-    if found := marked_group(UNDISPLACED):
+    if found := group_with(SHARED, UNDISPLACED):
         return found
     tree = new_node_group("Tilewright Undisplaced")
     tree[UNDISPLACED] = 1
     names = ("Position", "Object", "Normal", "True Normal")
-    set_interface(tree, "INPUT", {IN_EEVEE: {"kind": "Float"}})
+    shared = {"kind": "Float", "description": "1 gives everything in object space"}
+    set_interface(tree, "INPUT", {IN_EEVEE: {"kind": "Float"}, SHARED: shared})
     outputs = {name: {"kind": "Vector"} for name in names}
     set_interface(tree, "OUTPUT", outputs | {name: {"kind": "Float"} for name in (MOVES, IN_EEVEE)})
     graph = Graph(tree)
@@ -34,12 +38,14 @@ def undisplaced_group() -> ShaderNodeTree:
     def attribute(name: str) -> Value:
         return graph.node("Attribute", name, attribute_name=name)["Vector"]
 
-    def to_world(value: Value, kind: str) -> Value:
-        spaces = {"vector_type": kind, "convert_from": "OBJECT", "convert_to": "WORLD"}
-        return graph.node("VectorTransform", "To world space", {0: value}, **spaces)[0]
+    def in_given_space(normal: Value) -> Value:
+        spaces = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
+        own = graph.node("VectorTransform", "To object space", {0: normal}, **spaces)[0]
+        return graph.mix(given[SHARED], normal, own)
 
     with graph.frame("Engine: 1 in EEVEE, 0 in Cycles"):
-        in_eevee = graph.node("NodeGroupInput", "Inputs")[IN_EEVEE]
+        given = graph.node("NodeGroupInput", "Inputs")
+        in_eevee = given[IN_EEVEE]
     with graph.frame("The position"):
         # Mixed as colours, since Cycles does not fold away the unused side of a mix of vectors.
         kept = graph.mix(in_eevee, attribute("undisplaced"), attribute("position"))
@@ -49,7 +55,7 @@ def undisplaced_group() -> ShaderNodeTree:
         vertex = attribute("N")
         length = graph.math("LENGTH", vertex)
         # EEVEE reads zero, which it would normalize to NaN.
-        smooth = to_world(vertex + (0.0, 0.0, 1e-8), "NORMAL")
+        smooth = to_world(graph, vertex + (0.0, 0.0, 1e-8), "NORMAL")
         # Beside a corner they are no face's normal. The object's nearest side stands in there.
         axes = object_axes(graph)
         own = along(graph, smooth, axes)
@@ -62,12 +68,15 @@ def undisplaced_group() -> ShaderNodeTree:
         geometry = graph.node("NewGeometry", "Surface")
         plain = geometry["Normal"]
         differs = graph.math("DISTANCE", plain, geometry["True Normal"]) > 1e-6
-        is_pixel = graph.math("MAXIMUM", differs, graph.math("DISTANCE", moved, local) > UNMOVED)
+        metres = graph.math("DISTANCE", moved, local) * rendered_unit(graph)
+        is_pixel = graph.math("MAXIMUM", differs, metres > UNMOVED)
         moves = graph.math("SUBTRACT", 1.0, is_pixel * in_eevee)
     with graph.frame("Before displacement"):
         normal, face = (graph.mix(length > 0, plain, each, "VECTOR") for each in (smooth, face))
-        values = (to_world(local, "POINT"), local, normal, face)
-        results = dict(zip(names, values, strict=True)) | {MOVES: moves, IN_EEVEE: in_eevee}
+        position = graph.mix(given[SHARED], to_world(graph, local, "POINT"), local)
+        values = (position, local, in_given_space(normal), in_given_space(face))
+        results = {name: shielded(each, "Vector") for name, each in zip(names, values, strict=True)}
+        results |= {MOVES: moves, IN_EEVEE: in_eevee}
         graph.node("NodeGroupOutput", "Outputs", results)
     graph.finish()
     return tree

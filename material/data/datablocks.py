@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any, TypeVar, cast
 
 import bpy
-from bpy.types import ID, BlendDataImages, BlendDataNodeTrees
+from bpy.types import ID, BlendDataImages, BlendDataNodeTrees, NodeTree
 
 Datablock = TypeVar("Datablock", bound=ID)
 
@@ -43,6 +43,21 @@ def drop_if_unused(collection: BlendDataImages | BlendDataNodeTrees, datablock: 
     """Remove the datablock from its collection if it has no users."""
     if datablock is not None and datablock.users == 0:
         cast(Any, collection).remove(datablock)
+
+
+def drop_group(tree: NodeTree | None) -> None:
+    """Remove a node group that has no users, with the groups and images that only it used."""
+    if tree is None or tree.users:
+        return
+    groups, images = (
+        {held.session_uid for node in tree.nodes if (held := getattr(node, name, None))}
+        for name in ("node_tree", "image")
+    )
+    bpy.data.node_groups.remove(tree)
+    for uid in groups:
+        drop_group(find_again(bpy.data.node_groups, uid))
+    for uid in images:
+        drop_if_unused(bpy.data.images, find_again(bpy.data.images, uid))
 
 
 @contextmanager

@@ -7,9 +7,15 @@ from bpy.types import Material, Mesh, Object
 
 from .access import mesh_of
 
+REST_MODIFIER = "Tilewright Rest Shape"
+"""Our modifier that stores a mesh's shape before it deforms. It makes no geometry."""
+
 
 def has_geometry_nodes(target: Object) -> bool:
-    return any(each.type == "NODES" and each.show_viewport for each in target.modifiers)
+    return any(
+        each.type == "NODES" and each.show_viewport and each.name != REST_MODIFIER
+        for each in target.modifiers
+    )
 
 
 def _parts(target: Object) -> Iterator[Object]:
@@ -46,6 +52,21 @@ def has_uvs(target: Object) -> bool:
     if not has_geometry_nodes(target):
         return True
     return all(getattr(part.data, "uv_layers", None) for part in _parts(target))
+
+
+def stored_uv_name(target: Object) -> str:
+    """The attribute in which Geometry Nodes store UVs for a mesh that has none to render."""
+    for part in _parts(target) if has_geometry_nodes(target) else ():
+        if isinstance(mesh := part.data, Mesh) and not any(m.active_render for m in mesh.uv_layers):
+            vectors = (a.name for a in mesh.attributes if a.data_type in ("FLOAT2", "FLOAT_VECTOR"))
+            if names := [*mesh.uv_layers.keys(), *(n for n in vectors if "uv" in n.lower())]:
+                return names[0]
+    return ""
+
+
+def has_uv_map(target: Object, name: str) -> bool:
+    """Whether all that the object shows has a UV map of this name."""
+    return all(name in getattr(part.data, "uv_layers", ()) for part in _parts(target))
 
 
 def shows_own_faces(target: Object) -> bool:

@@ -1,5 +1,6 @@
 """Image datablocks made from files that the worker encoded."""
 
+import ctypes
 import re
 import zlib
 from contextlib import suppress
@@ -20,6 +21,9 @@ _SRGB_NAMES = (
     "srgb_tx",
     "srgb_texture",
 )
+_PORTABLE_NAMES = {"sRGB": "Utility - sRGB - Texture", "Linear Rec.709": "Utility - Linear - sRGB"}
+"""For Blender's own names, aliases that both its configuration and all ACES ones know. Data has one
+too, but `is_data` does not recognise it."""
 
 
 def new_image(name: str, file: str, encoding: str, content: bytes | None = None) -> Image:
@@ -36,7 +40,8 @@ def new_image(name: str, file: str, encoding: str, content: bytes | None = None)
         file = _unpacked_path(image.name, f"{checksum:08x}{PurePath(file).suffix}")
     _set_path(image, file)
     image.source = "FILE"
-    _set_encoding(image, encoding)
+    set_encoding(image, encoding)
+    _use_portable_name(image)
     # Colour has been continued under transparent pixels, and must not be multiplied away.
     image.alpha_mode = "PREMUL" if is_float else "CHANNEL_PACKED"
     return image
@@ -77,7 +82,24 @@ def path_of(image: Image) -> str:
     return bpy.path.abspath(image.filepath, library=image.library)
 
 
-def _set_encoding(image: Image, encoding: str) -> None:
+def _use_portable_name(image: Image) -> None:
+    """Store the colour space under a name that holds where the image is appended under ACES.
+
+    The property accepts no alias, so it is written to the 64 characters that the settings begin
+    with, provided that the present name is found there.
+    """
+    settings = image.colorspace_settings
+    name, address = str(settings.name), settings.as_pointer()
+    present = name.encode() + b"\0"
+    if name in _PORTABLE_NAMES and ctypes.string_at(address, len(present)) == present:
+        alias = _PORTABLE_NAMES[name].encode() + b"\0"
+        ctypes.memmove(address, alias, len(alias))
+        if settings.name != name:
+            ctypes.memmove(address, present, len(present))
+
+
+def set_encoding(image: Image, encoding: str) -> None:
+    """Set the colour space for "data", "srgb", "linear" or a name, under any configuration."""
     if encoding == "data":
         image.colorspace_settings.is_data = True
     elif encoding != "linear":

@@ -35,6 +35,10 @@ class Piece:
         return self.materials[min(face.material_index, last)] if self.materials else None
 
     @property
+    def is_from_instancer(self) -> bool:
+        return self.random is not None
+
+    @property
     def as_object(self) -> Object:
         """For code that reads a mesh object. All but its mesh and place are the original's."""
         return cast(Object, self)

@@ -11,12 +11,12 @@ from ...engine.arrays import Array
 from ...engine.settings import MaterialSettings
 from ..coordinates.evaluation import uv_layer
 from ..coordinates.projection import PREFERENCE
+from ..coordinates.scene_units import metres_in_a_unit
 from ..coordinates.shapes import FLAT, LEVEL, UNKNOWN, shape_of_mesh
 from ..coordinates.surface import NEARLY_UP
 from ..coordinates.surface_points import nearest_directions
 from ..data.access import read_all
 from ..data.faces import in_edit_mode
-from ..group.material_nodes import metres_in_a_unit
 
 
 class Triangles(NamedTuple):

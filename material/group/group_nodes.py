@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
+from ..coordinates.sharing import SHARED
 from ..coordinates.surface import LAYERS, WEIGHTS
 from ..coordinates.turning import turned_normal
 from ..data.access import add_node
@@ -12,6 +13,7 @@ from ..layouts import nodes_of
 from ..layouts.sampling import QUICK_HEIGHT, Parts, Place, output_name
 from ..layouts.slope import RISE, SLOPE, slope_of
 from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.shielding import shielded
 from .blending import blend_projections, is_regular
 from .derived_nodes import adjust, control_inputs
 from .finding import output_node
@@ -26,7 +28,7 @@ NOISE_CONTRAST = 3.0
 """Noise stays near 0.5, so it is stretched. Less hardly shows; more takes dark areas to black."""
 _FACTOR = {"kind": "Float", "min_value": 0.0, "max_value": 1.0}
 _SLOPE = {"kind": "Vector", "description": "The gradient of Height on the surface, in world space"}
-_RISE = {"kind": "Vector", "description": "For the Surface mapping's bump"}
+_RISE = {"kind": "Vector", "description": "The gradient of Height on the texture, for projections"}
 _INPUTS: dict[str, dict[str, Any]] = {
     "Vector": {
         "kind": "Vector",
@@ -47,6 +49,7 @@ _INPUTS: dict[str, dict[str, Any]] = {
     },
     "Vary by Object": {**_FACTOR, "description": "1 gives each object other tiles"},
 }
+_SHARED = {**_FACTOR, "description": "1 if objects share a displaced mesh", "hide_value": True}
 _LAYER = {"kind": "Vector", "description": "From the Surface mapping", "hide_value": True}
 _LAYER_INPUTS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(LAYERS[1:], _LAYER),
@@ -63,12 +66,13 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     for node in [each for each in tree.nodes if each != output]:
         tree.nodes.remove(node)
     inputs = _INPUTS | control_inputs(tile_set.derived)
+    if "height" in tile_set.maps:
+        inputs[SHARED] = _SHARED
     set_interface(tree, "INPUT", inputs | (_LAYER_INPUTS if parts.layered else {}))
     kinds = {role: "Float" if role in tile_set.channels else "Color" for role in tile_set.roles}
     outputs = {output_name(role): {"kind": kind} for role, kind in kinds.items()}
-    has_slope = "height" in tile_set.channels
-    if has_slope:
-        outputs |= {SLOPE: _SLOPE} | ({RISE: _RISE} if parts.layered else {})
+    if "height" in tile_set.channels:
+        outputs |= {SLOPE: _SLOPE, RISE: _RISE}
     set_interface(tree, "OUTPUT", outputs)
     graph = Graph(tree)
 
@@ -78,7 +82,8 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     with graph.frame("Engine: 1 in EEVEE, 0 in Cycles", below=True):
         in_eevee = engine_switch(graph)
     with graph.frame("Each object's own place in the index"):
-        chance = graph.node("ObjectInfo", "Object")["Random"] * (given["Vary by Object"] > 0.5)
+        least = given[SHARED] + 0.5 if SHARED in inputs else 0.5
+        chance = graph.node("ObjectInfo", "Object")["Random"] * (given["Vary by Object"] > least)
         shift = (chance * shift_range(parts.index_size)).floor().called("Shift")
 
     layers: list[dict[str, Value]] = []
@@ -104,8 +109,16 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     with graph.frame("Maps"):
         if RISE in results:
             results[RISE] = graph.math("SCALE", results[RISE], given["Scale"])
+        if RISE in results and parts.layered:
             # For a material that shares the group, but not its mapping.
             results[SLOPE] = slope_of(graph, values["height"])
+        stand_ins = {}
+        if "color" in tile_set.maps:
+            read = tree.nodes[tile_set.maps["color"]]
+            alike = {name: getattr(read, name) for name in ("image", "interpolation", "extension")}
+            stand_ins["Color"] = graph.node("TexImage", "For exporters", **alike)["Color"]
+        for name, each in results.items():
+            results[name] = shielded(each, outputs[name]["kind"], stand_ins.get(name))
         graph.include(output).feed(results)
     graph.finish()
     # Solid shading shows the active image, which should not be a normal map.
@@ -130,10 +143,9 @@ def _layer(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[s
     results = {role: values[role] for role in (*tile_set.maps, QUICK_HEIGHT) if role in values}
     if "height" in tile_set.channels:
         with graph.frame("The height's slope", below=True):
-            if sampled.rise:
-                cells = (tile_set.source_size[0] / side for side in tile_set.storage.tile[::-1])
-                results[RISE] = sampled.rise * (*cells, 0.0)
-            else:
+            cells = (tile_set.source_size[0] / side for side in tile_set.storage.tile[::-1])
+            results[RISE] = sampled.rise * (*cells, 0.0)
+            if not parts.layered:
                 results[SLOPE] = slope_of(graph, values["height"])
             if sampled.slope:
                 # As colours, since Cycles does not fold away the unused side of a mix of vectors.

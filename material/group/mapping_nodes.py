@@ -4,15 +4,26 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from bpy.types import Node, ShaderNodeGroup, ShaderNodeTree
+from bpy.types import (
+    Node,
+    Object,
+    ShaderNodeAttribute,
+    ShaderNodeGroup,
+    ShaderNodeNormalMap,
+    ShaderNodeTree,
+)
 
 from ...engine.layouts.tile_set import TileSet
 from ...engine.settings import MaterialSettings
-from ..coordinates.projection import MARK, SURFACE_ON_OBJECT, projection_group
-from ..coordinates.surface import LAYERS, WEIGHTS, surface_group
+from ..coordinates.projection import MARK, STRETCH, SURFACE_ON_OBJECT, projection_group
+from ..coordinates.scene_units import metres_in_a_unit, rendered_unit
+from ..coordinates.sharing import SHARED, sharing_group
+from ..coordinates.stored_uvs import USUAL_NAME, uvs_group
+from ..coordinates.surface import LAYERS, WEIGHTS, surface_group, to_world
 from ..coordinates.turning import turn_group, turned_normal
 from ..coordinates.undisplaced import IN_EEVEE, undisplaced_group
 from ..data.access import set_value, value_of
+from ..data.evaluated import has_uv_map, stored_uv_name
 from ..layouts.slope import RISE, SLOPE
 from ..nodes.graph import Graph, GraphNode, Operand, Value
 from ..nodes.splicing import OURS
@@ -24,6 +35,9 @@ UNDISPLACED_NODE = "Tilewright Undisplaced"
 TURN_NODE = "Tilewright Turn"
 ANGLE_NODE = "Tilewright Rotation"
 WIDTH_NODE = "Tilewright Width"
+UNIT_NODE = "Tilewright Unit"
+SHARING_NODE = "Tilewright Sharing"
+STORED_UVS_NODE = "Tilewright Stored UVs"
 PLACEMENT = ("real_width", "rotation", "keep_proportions")
 """The settings that these nodes hold."""
 
@@ -41,33 +55,45 @@ class Laid:
     """A projection's right and up in world space."""
     angle: Value | None
     """By which the texture is turned."""
+    stretch: Value | None
+    """The units of the rendered scene in one of those in which the nodes hold their lengths."""
 
 
 def lay_texture(graph: Graph, tile_set: TileSet, settings: MaterialSettings, typed: Typed) -> Laid:
     """Add the nodes of a mapping, which must not be "auto". `place_texture` sets their values."""
-    axes = None
+    axes = stretch = shared = None
+    if settings.mapping != "uv" or "height" in tile_set.maps:
+        units: dict[int, Operand] = {0: metres_in_a_unit(), 1: rendered_unit(graph)}
+        stretch = graph.node("Math", STRETCH, units, name=UNIT_NODE, operation="DIVIDE")[0]
+    if _is_displaced(tile_set, settings):
+        shared = graph.node("Group", "Sharing", name=SHARING_NODE, node_tree=sharing_group())[0]
     if settings.mapping == "uv":
-        uvs = graph.node("TexCoord", "Coordinates")["UV"]
+        stored = graph.node("Attribute", "Stored", name=STORED_UVS_NODE, attribute_name=USUAL_NAME)
+        both = {"UV": graph.node("TexCoord", "Coordinates")["UV"], "Stored": stored["Vector"]}
+        uvs = graph.node("Group", "Either", both, node_tree=uvs_group())[0]
         inputs = {"Vector": graph.node("Mapping", "Mapping", {**typed, "Vector": uvs})[0]}
     else:
         project = _surface if settings.mapping == "surface" else _box
-        inputs, axes = project(graph, settings, displaced=_is_displaced(tile_set, settings))
+        inputs, axes = project(graph, settings, stretch, shared)
+    if shared:
+        inputs[SHARED] = shared
     if not _is_turned(settings):
-        return Laid(inputs, axes, None)
+        return Laid(inputs, axes, None, stretch)
     angle = graph.node("Value", "Rotation in radians", name=ANGLE_NODE)[0]
     for name in (each for each in LAYERS if each in inputs):
         both = {"Vector": inputs[name], "Angle": angle}
         inputs[name] = graph.node("Group", "Turn", both, name=TURN_NODE, node_tree=turn_group())[0]
-    return Laid(inputs, axes, angle)
+    return Laid(inputs, axes, angle, stretch)
 
 
-def surface_slope(graph: Graph, tiles: GraphNode, laid: Laid) -> Value:
-    """The height's gradient under the Surface mapping.
+def projected_slope(graph: Graph, tiles: GraphNode, laid: Laid) -> Value:
+    """The height's gradient under a projection.
 
-    It comes from the texture's own, since each Bump node would repeat the mapping three times.
+    It comes from the texture's own. A Bump node would repeat the mapping three times, and take
+    differences of positions, which are lost in rounding far from the origin.
     """
     rise = turned_normal(graph, tiles[RISE], laid.angle, zero=0) if laid.angle else tiles[RISE]
-    width = graph.node("Value", "Source's width", name=WIDTH_NODE)[0]
+    width = graph.node("Value", "Source's width", name=WIDTH_NODE)[0] * laid.stretch
     rates, (right, up) = graph.node("SeparateXYZ", "Rates", {0: rise / width}), laid.axes
     return right.times_plus(rates["X"], up * rates["Y"]).called(SLOPE)
 
@@ -78,11 +104,42 @@ def can_hold(tree: ShaderNodeTree, tile_set: TileSet, settings: MaterialSettings
         return False
     projection: Node | None = tree.nodes.get(PROJECTION_NODE)
     if not isinstance(projection, ShaderNodeGroup) or not projection.node_tree:
-        return True
+        is_needed = _is_displaced(tile_set, settings)
+        return is_needed == (SHARING_NODE in tree.nodes) or not settings.vary_objects
     if _is_displaced(tile_set, settings) != (UNDISPLACED_NODE in tree.nodes):
         return False
-    is_fixed = projection.node_tree.get(MARK) == SURFACE_ON_OBJECT
-    return settings.mapping != "surface" or is_fixed == settings.fix_to_object
+    return settings.mapping != "surface" or is_fixed(tree) == settings.fix_to_object
+
+
+def is_fixed(tree: ShaderNodeTree) -> bool:
+    """Whether the nodes fix the Surface mapping to the object."""
+    group = getattr(tree.nodes.get(PROJECTION_NODE), "node_tree", None)
+    return bool(group) and group.get(MARK) == SURFACE_ON_OBJECT
+
+
+def is_outdated(tree: ShaderNodeTree) -> bool:
+    """Whether an earlier release built the nodes."""
+    return UNIT_NODE not in tree.nodes and STORED_UVS_NODE not in tree.nodes
+
+
+def unit_of(tree: ShaderNodeTree) -> float:
+    """The metres in the unit in which the nodes hold their lengths."""
+    node: Node | None = tree.nodes.get(UNIT_NODE)
+    return value_of(node.inputs[0]) if node else metres_in_a_unit()
+
+
+def follow_stored_uvs(tree: ShaderNodeTree, objects: list[Object]) -> None:
+    """Have the nodes read the UVs that Geometry Nodes store on these objects, by their name."""
+    stored: Node | None = tree.nodes.get(STORED_UVS_NODE)
+    if not isinstance(stored, ShaderNodeAttribute):
+        return
+    if name := next(filter(None, map(stored_uv_name, objects)), ""):
+        stored.attribute_name = name
+    # A Normal Map node has no second choice, so the name must suit all objects.
+    tangents = name if name and all(has_uv_map(each, name) for each in objects) else ""
+    for node in (each for each in tree.nodes if isinstance(each, ShaderNodeNormalMap)):
+        if OURS in node and node.uv_map in ("", stored.attribute_name) and node.uv_map != tangents:
+            node.uv_map = tangents
 
 
 def place_texture(
@@ -90,7 +147,6 @@ def place_texture(
     tile_set: TileSet,
     settings: MaterialSettings,
     names: Collection[str],
-    metres_in_a_unit: float,
 ) -> None:
     """Write those settings of PLACEMENT that are in `names` to their sockets."""
     aspect = tile_set.source_size[1] / tile_set.source_size[0]
@@ -98,7 +154,7 @@ def place_texture(
     if projection and "Regular" in projection.inputs:
         set_value(projection.inputs["Regular"], is_regular(tile_set))
     if projection and "real_width" in names:
-        width = settings.real_width / metres_in_a_unit
+        width = settings.real_width / unit_of(tree)
         set_value(projection.inputs["Size"], (width, width * aspect, 1))
         if WIDTH_NODE in tree.nodes:
             set_value(tree.nodes[WIDTH_NODE].outputs[0], width)
@@ -129,22 +185,25 @@ def _is_displaced(tile_set: TileSet, settings: MaterialSettings) -> bool:
     return settings.relief == "displacement" and "height" in tile_set.maps
 
 
-def _geometry(graph: Graph, *, displaced: bool) -> GraphNode:
+def _geometry(graph: Graph, *, displaced: bool, shared: Operand | None) -> GraphNode:
     if displaced:
-        inputs, tree = {IN_EEVEE: engine_switch(graph)}, undisplaced_group()
+        inputs = {IN_EEVEE: engine_switch(graph), SHARED: shared or 0.0}
+        tree = undisplaced_group()
         return graph.node("Group", "Surface", inputs, name=UNDISPLACED_NODE, node_tree=tree)
     return graph.node("NewGeometry", "Surface")
 
 
 def _surface(
-    graph: Graph, settings: MaterialSettings, *, displaced: bool
+    graph: Graph, settings: MaterialSettings, stretch: Value, shared: Value | None
 ) -> tuple[dict[str, Value], tuple[Value, Value]]:
-    geometry = _geometry(graph, displaced=displaced)
+    """`shared` is given if the surface is displaced."""
+    geometry = _geometry(graph, displaced=bool(shared), shared=shared)
     inputs: dict[str, Operand] = {
         name: geometry[name] for name in ("Position", "Normal", "True Normal")
     }
-    if displaced:
-        inputs["Displaced"] = 1.0
+    inputs[STRETCH] = stretch
+    if shared:
+        inputs |= {"Displaced": 1.0, SHARED: shared}
     else:
         inputs["Exact"] = graph.math("SUBTRACT", 1.0, engine_switch(graph)).called("Is Cycles")
     tree = surface_group(fixed=settings.fix_to_object)
@@ -153,23 +212,29 @@ def _surface(
 
 
 def _box(
-    graph: Graph, settings: MaterialSettings, *, displaced: bool
+    graph: Graph, settings: MaterialSettings, stretch: Value, shared: Value | None
 ) -> tuple[dict[str, Value], tuple[Value, Value]]:
-    def converted(value: Value, kind: str, source: str, target: str) -> Value:
-        if settings.mapping == "world":
-            return value
-        spaces = {"vector_type": kind, "convert_from": source, "convert_to": target}
-        return graph.node("VectorTransform", f"To {target.lower()} space", {0: value}, **spaces)[0]
+    """`shared` is given if the surface is displaced."""
+    in_world, displaced = settings.mapping == "world", bool(shared)
 
-    geometry = _geometry(graph, displaced=displaced)
-    if settings.mapping == "world":
+    def gradient(axis: Value) -> Value:
+        """Of the distance along an axis of the projection, in world space."""
+        if in_world and not shared:
+            return axis
+        scaled = to_world(graph, axis, "VECTOR")
+        on_object = scaled / graph.math("DOT_PRODUCT", scaled, scaled)
+        return graph.mix(shared, axis, on_object) if in_world else on_object
+
+    geometry = _geometry(graph, displaced=displaced, shared=shared if in_world else None)
+    normal = geometry["Normal" if displaced else "True Normal"]
+    if in_world:
         position = geometry["Position"]
     else:
         position = (geometry if displaced else graph.node("TexCoord", "Coordinates"))["Object"]
-    normal = geometry["Normal" if displaced else "True Normal"]
-    inputs = {"Position": position, "Normal": converted(normal, "NORMAL", "WORLD", "OBJECT")}
+        spaces = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
+        normal = graph.node("VectorTransform", "To object space", {0: normal}, **spaces)[0]
+    inputs = {"Position": position, "Normal": normal, STRETCH: stretch}
     box = graph.node(
         "Group", "Box projection", inputs, name=PROJECTION_NODE, node_tree=projection_group()
     )
-    right, up = (converted(box[name], "VECTOR", "OBJECT", "WORLD") for name in ("Right", "Up"))
-    return {"Vector": box["Vector"]}, (right, up)
+    return {"Vector": box["Vector"]}, (gradient(box["Right"]), gradient(box["Up"]))

@@ -11,19 +11,22 @@ from ..coordinates.projection import projected_normal
 from ..coordinates.turning import turned_normal
 from ..coordinates.undisplaced import IN_EEVEE, MOVES
 from ..data.access import set_value, tree_of, value_of
+from ..data.slots import objects_using
 from ..layouts import nodes_of
 from ..layouts.sampling import output_name
-from ..layouts.slope import SLOPE, slope_bump_group
+from ..layouts.slope import RISE, SLOPE, slope_bump_group
 from ..nodes.graph import Graph, GraphNode, Value
 from ..nodes.splicing import STANDS_FOR, Splice
 from .derived_nodes import set_controls
 from .mapping_nodes import (
     PLACEMENT,
     UNDISPLACED_NODE,
+    follow_stored_uvs,
     lay_texture,
     place_texture,
-    surface_slope,
+    projected_slope,
     typed_placement,
+    unit_of,
 )
 from .tile_group import TileGroup
 
@@ -35,6 +38,7 @@ MAPPING = "tilewright_mapping"
 """On the tile node of a material that we wired: the mapping that it has."""
 DEPTH_NODE = "Tilewright Displacement"
 BUMP_NODE = "Tilewright Bump"
+LENGTH_NODE = "Tilewright Depth"
 GROUP_INPUTS = {
     "scale": "Scale",
     "tone_variation": "Tone Variation",
@@ -89,10 +93,9 @@ def wire_tiles(
         # The moved surface has the slopes already.
         del maps["normal"]
     slope = tiles[SLOPE] if bumps_by_slope(tile_set) else None
-    if layered and "height" in tile_set.channels:
-        # A Bump node would find cliffs between layers, and the output's would bend their weights.
+    if laid.axes and RISE in group.outputs:
         with graph.frame("The height's slope"):
-            slope = surface_slope(graph, tiles, laid)
+            slope = projected_slope(graph, tiles, laid)
     wire_maps(
         graph,
         maps,
@@ -101,10 +104,12 @@ def wire_tiles(
         axes=laid.axes,
         angle=laid.angle,
         slope=slope,
+        stretch=laid.stretch,
         new_maps=new_maps,
         new_normal=one_relief,
     )
     group[MAPPING] = settings.mapping
+    follow_stored_uvs(tree, objects_using(material))
     apply_settings(material, group, tile_set, settings, (*PLACEMENT, "depth"))
 
 
@@ -151,6 +156,7 @@ def wire_maps(
     axes: tuple[Value, Value] | None = None,
     angle: Value | None = None,
     slope: Value | None = None,
+    stretch: Value | None = None,
     new_maps: bool = False,
     new_normal: bool = False,
     bump: bool = True,
@@ -161,7 +167,7 @@ def wire_maps(
     does. `vector` is the texture coordinate and `axes` a projection's right and up, from which the
     texture is turned by `angle`. Without `bump` the normal map feeds the shader directly, as
     exporters need it to. `slope` is the height's, and gives the bump unless the artist has put
-    nodes behind the height.
+    nodes behind the height. `stretch` turns the depth into units of the rendered scene.
     """
     taken = maps | {
         role: Value(graph, each) for role, each in splice.feeders.items() if role in maps
@@ -199,6 +205,12 @@ def wire_maps(
                 given["displacement"] = graph.node(
                     "Displacement", "Height", height, name=DEPTH_NODE, space="WORLD"
                 )[0]
+            if "height" in maps and stretch:
+                depth = graph.node("Math", "Depth", name=LENGTH_NODE, operation="MULTIPLY")
+                depth.feed({1: stretch})
+                for name, socket in ((DEPTH_NODE, "Scale"), (BUMP_NODE, "Distance")):
+                    if name in graph.tree.nodes:
+                        GraphNode(graph, graph.tree.nodes[name]).feed({socket: depth[0]})
             if before:
                 given["normal"] = graph.mix(before[IN_EEVEE], normal, given["normal"])
                 given["displacement"] = graph.math("SCALE", given["displacement"], before[MOVES])
@@ -231,7 +243,7 @@ def apply_settings(
     """Write the settings in `names` to their sockets. Other sockets keep what was typed there."""
     for name in GROUP_INPUTS.keys() & names:
         set_value(group.inputs[GROUP_INPUTS[name]], getattr(settings, name))
-    place_texture(tree_of(group), tile_set, settings, names, metres_in_a_unit())
+    place_texture(tree_of(group), tile_set, settings, names)
     if ReliefSettings.schema().keys() & names:
         set_controls(group, tile_set.derived, settings)
     if "depth" in names or "relief" in names:
@@ -248,7 +260,9 @@ def apply_relief(
     displacement: Node | None = material.node_tree.nodes.get(DEPTH_NODE)
     bump: Node | None = material.node_tree.nodes.get(BUMP_NODE)
     if displacement:
-        depth = settings.depth / metres_in_a_unit()
+        depth = settings.depth / unit_of(material.node_tree)
+        if LENGTH_NODE in material.node_tree.nodes:
+            set_value(material.node_tree.nodes[LENGTH_NODE].inputs[0], depth)
         set_value(displacement.inputs["Scale"], depth)
         if bump:
             set_value(bump.inputs["Distance"], depth)
@@ -256,11 +270,6 @@ def apply_relief(
             bump.mute = not displacement.mute and UNDISPLACED_NODE not in material.node_tree.nodes
             bump.mute |= one_relief and displacement.mute
         material.displacement_method = "BOTH" if settings.relief == "displacement" else "BUMP"
-
-
-def metres_in_a_unit() -> float:
-    scene = bpy.context.scene
-    return scene.unit_settings.scale_length if scene else 1.0
 
 
 def _shader_nodes(tree: ShaderNodeTree) -> tuple[Node, Node]:
@@ -273,6 +282,6 @@ def _shader_nodes(tree: ShaderNodeTree) -> tuple[Node, Node]:
 
 
 def _feed_unlinked(node: GraphNode, inputs: dict[str, Value]) -> GraphNode:
-    return node.feed(
-        {name: each for name, each in inputs.items() if not node.node.inputs[name].is_linked}
-    )
+    """A stored group may lack some of the inputs."""
+    free = {each.name for each in node.node.inputs if not each.is_linked}
+    return node.feed({name: each for name, each in inputs.items() if name in free})

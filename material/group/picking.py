@@ -12,6 +12,7 @@ from mathutils.interpolate import poly_3d_calc
 
 from ...engine.errors import InputError
 from ..coordinates.evaluation import can_evaluate, evaluate_at
+from ..coordinates.sharing import SHARED, is_shared
 from ..coordinates.tracing import Basis, Coordinates, Stack, trace
 from ..data.access import value_of
 from ..data.pieces import Piece, piece_at
@@ -94,10 +95,10 @@ def spot_at(hit: Hit) -> tuple[float, float]:
     place = coordinates.matrix @ evaluate_at(
         hit.piece.as_object, coordinates.basis, hit.face, local, loops
     )
-    per_unit, shift = (
-        TileGroup(node.node_tree).tile_set.cells_per_unit,
-        object_shift(hit.target, node, hit.piece.random),
-    )
+    per_unit = TileGroup(node.node_tree).tile_set.cells_per_unit
+    is_asked = SHARED in node.inputs and node.inputs[SHARED].is_linked
+    random = 0 if is_asked and is_shared(hit.piece.as_object) else hit.piece.random
+    shift = object_shift(hit.target, node, random)
     across, up = (place[axis] * per_unit[axis] + shift[axis] for axis in (0, 1))
     return across, up
 

@@ -69,6 +69,7 @@ class Setup(Source, Protocol):
     tiles: int
     layout: str
     mapping: str
+    fix_to_object: bool
     search: str
 
     def is_property_set(self, name: str) -> bool: ...

@@ -17,7 +17,7 @@ from ...engine.layouts import folder as folders
 from ...engine.layouts.tile_set import TileSet, map_name
 from ..coordinates.surface import WEIGHTS
 from ..data.access import NodeType, new_node_group
-from ..data.datablocks import drop_if_unused, find_again, short, unused_name
+from ..data.datablocks import drop_group, drop_if_unused, find_again, short, unused_name
 from ..data.images import content_of, new_image, rename
 from ..data.linking import is_foreign, local_copy, users_of
 from ..data.simplify import block_of, new_index_image
@@ -215,13 +215,7 @@ class TileGroup:
 
     def remove_if_unused(self) -> None:
         """Delete the group, its lookup and its images, as far as nothing uses them."""
-        if self.tree.users == 0:
-            lookups, images = {node.node_tree for node in self._lookup_nodes()}, self._images()
-            bpy.data.node_groups.remove(self.tree)
-            for lookup in lookups:
-                drop_if_unused(bpy.data.node_groups, lookup)
-            for image in images:
-                drop_if_unused(bpy.data.images, image)
+        drop_group(self.tree)
 
     def _build(
         self,

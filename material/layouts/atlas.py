@@ -117,7 +117,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             colors, alphas = ([each[name] for each in samples] for name in ("Color", "Alpha"))
             values |= blend_layers(graph, roles, colors, alphas, shares)
     rise = None
-    if parts.layered and "height" in parts.tile_set.channels:
+    if "height" in parts.tile_set.channels:
         with graph.frame("The height's slope inside the tile"):
             rises = rises_at(graph, parts.tile_set, read, vectors, place.in_eevee)
             rise = by_parity(graph, rises, shares)

@@ -178,15 +178,14 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
     rise = slope = None
     if "height" in tile_set.channels:
         with graph.frame("The height's slope inside a window"):
-            if parts.layered:
-                windows = [first, *others]
-                rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
-                rises = [
-                    _turned(graph, each, window.turn, (0.0, 0.0, 0.0), invert=True)
-                    for each, window in zip(rises, windows, strict=True)
-                ]
-                rise = by_parity(graph, rises, in_eevee)
-            else:
+            windows = [first, *others]
+            rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
+            rises = [
+                _turned(graph, each, window.turn, (0.0, 0.0, 0.0), invert=True)
+                for each, window in zip(rises, windows, strict=True)
+            ]
+            rise = by_parity(graph, rises, in_eevee)
+            if not parts.layered:
                 slope = _slope_in_cycles(graph, tile_set, read, first, place)
     return Sampled(values, _lines(graph, mask, position) if parts.show_cuts else [], slope, rise)
 

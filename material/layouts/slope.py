@@ -9,13 +9,14 @@ from collections.abc import Iterable
 
 from bpy.types import ShaderNodeTree
 
+from ..coordinates.scene_units import rendered_unit
 from ..data.access import marked_group, new_node_group
 from ..nodes.graph import Graph, Operand, Value, set_interface
 
 SLOPE = "Slope"
 """A tile group's output: the height's gradient along the surface, in world space."""
 RISE = "Rise"
-"""A layered group's output: the height's gradient on the texture, by source's width."""
+"""A tile group's output: the height's gradient on the texture, by source's width."""
 SLOPE_STEP, EEVEE_SLOPE_STEP = 0.125, 1.0
 """In texels, between the lookups that give a slope. More blurs what a Bump node would show, but
 in a graphics card's filtering a small step is lost."""
@@ -32,10 +33,12 @@ def slope_of(graph: Graph, value: Value) -> Value:
 def slope_of_sum(graph: Graph, terms: Iterable[tuple[Value, Operand]]) -> Value:
     """The gradient of a sum of values, each with NUDGE times a factor that is held still."""
     tilted = surface = graph.node("NewGeometry", "Surface")["Normal"]
+    # NUDGE is in metres. As many millimetres would be lost in that rounding.
+    unit = rendered_unit(graph)
     for value, factor in terms:
-        inputs = {"Height": value, "Distance": factor, "Normal": tilted}
+        inputs = {"Height": value, "Distance": graph.math("DIVIDE", factor, unit), "Normal": tilted}
         tilted = graph.node("Bump", "Tilt a little", inputs)[0]
-    return graph.math("SCALE", surface - tilted, 1 / NUDGE).called(SLOPE)
+    return graph.math("SCALE", surface - tilted, unit / NUDGE).called(SLOPE)
 
 
 def slope_bump_group() -> ShaderNodeTree:

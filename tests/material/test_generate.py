@@ -111,8 +111,8 @@ def test_every_role_is_wired_with_its_colour_space(bpy, plane, tmp_path):
             return target.name
         return ends_at(next(each for each in target.node.outputs if each.is_linked))
 
-    *maps, slope = node.outputs
-    assert (slope.name, slope.is_linked) == ("Slope", False)
+    *maps, slope, rise = node.outputs
+    assert (slope.name, rise.name, slope.is_linked) == ("Slope", "Rise", False)
     assert {socket.name: ends_at(socket) for socket in maps} == {
         "Color": "Base Color",
         "AO": "Base Color",

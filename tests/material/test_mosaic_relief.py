@@ -98,7 +98,7 @@ def test_relief_settings_outlast_a_change_of_layout_or_mapping(bpy, plane, tmp_p
     flat, setup.relief = render(), "displacement"
     assert errors(flat, bumped)[0] > 2
     assert errors(flat, render())[0] < 0.5
-    setup.relief = "bump"
+    setup.relief, setup.mapping = "bump", "uv"
     bpy.ops.tilewright.generate(layout="auto", tiles=2)
     if "normal" in roles:
         assert (nodes[BUMP_NODE].type, nodes[BUMP_NODE].inputs[0].default_value) == ("BUMP", 0.5)
