@@ -33,7 +33,7 @@ def plane_of(folder):
 def shown(folder, values):
     """The whole plane of a mosaic, had its source held these (rows, columns) values."""
     plane = plane_of(folder)
-    layout = plane.layout
+    layout = plane.storage
     pixels = values[: layout.shape[0], : layout.shape[1], None].astype(np.float32)
     box = Box(0, 0, *(count * layout.cell for count in layout.cells))
     return plane.render(Map("probe", pixels, {"probe": 0}), box)[..., 0]

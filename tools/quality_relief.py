@@ -13,7 +13,7 @@ from checkout import tilewright  # noqa: F401
 
 from tilewright.engine.arrays import Array, Wraps, to_unit
 from tilewright.engine.filters import blur
-from tilewright.engine.guide.guide import build_guide
+from tilewright.engine.guide.features import find_features
 from tilewright.engine.guide.pattern import find_pattern
 from tilewright.engine.naming.request import is_image_name, request_for_paths
 from tilewright.engine.naming.sets import assign_kinds, options_in
@@ -46,7 +46,7 @@ def assess(color: Path, height: Path) -> tuple[float, float]:
     """The correlations of the estimate and of brightness."""
     settings = Settings(straighten=False)
     source = prepare_source(request_for_paths([color]), settings)
-    pattern = find_pattern(build_guide(source, settings.distance), settings)
+    pattern = find_pattern(find_features(source, settings.distance), settings)
     truth = to_unit(load_source(request_for_paths([color, height])).maps[1].of("height"))
     shown = displayed(source.lead, 1)
     brightness = shown @ np.array(LUMA)[:, None] if shown.shape[2] == 3 else shown

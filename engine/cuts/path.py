@@ -45,7 +45,7 @@ def outline_costs(under: Array, over: Array) -> Array:
     Unsquared, since two stones may differ by any amount if the cut runs between them.
     """
     costs = np.empty(under.shape[:2], np.float32)
-    _outline_costs(under, over, costs)
+    _compare(under, over, True, costs)
     return costs
 
 
@@ -56,7 +56,7 @@ def error_map(under: Array, over: Array) -> Array:
     which is low in mortar and in gaps.
     """
     errors = np.empty(under.shape[:2], np.float32)
-    _error_map(under, over, errors)
+    _compare(under, over, False, errors)
     return errors
 
 
@@ -111,31 +111,22 @@ def _running_sums(errors: Array) -> Array:
     return np.ascontiguousarray(np.pad(errors, ((0, 0), (1, 0))).cumsum(1, dtype=np.float64))
 
 
-@kernel("void(f4[:, :, :], f4[:, :, :], f4[:, ::1])")
-def _error_map(under: Array, over: Array, errors: Array) -> None:
-    last = under.shape[2] - 1
-    for y in range(errors.shape[0]):
-        for x in range(errors.shape[1]):
-            total = np.float32(ERROR_FLOOR)
-            for channel in range(last):
-                difference = under[y, x, channel] - over[y, x, channel]
-                total += difference * difference
-            errors[y, x] = total * (under[y, x, last] + over[y, x, last]) * np.float32(0.5)
-
-
-@kernel("void(f4[:, :, :], f4[:, :, :], f4[:, ::1])")
-def _outline_costs(under: Array, over: Array, costs: Array) -> None:
+@kernel("void(f4[:, :, :], f4[:, :, :], b1, f4[:, ::1])")
+def _compare(under: Array, over: Array, along_outlines: bool, costs: Array) -> None:
     last = under.shape[2] - 1
     for y in range(costs.shape[0]):
         for x in range(costs.shape[1]):
-            total = np.float32(0)
+            total = np.float32(0 if along_outlines else ERROR_FLOOR)
             for channel in range(last):
                 difference = under[y, x, channel] - over[y, x, channel]
                 total += difference * difference
             a, b = under[y, x, last], over[y, x, last]
-            # A weighted harmonic mean of the two exposures.
-            mixed = CLEARER_SIDE * max(a, b) + (1 - CLEARER_SIDE) * min(a, b)
-            costs[y, x] = (np.sqrt(total) + OUTLINE_FLOOR) * a * b / max(mixed, 1e-9)
+            if along_outlines:
+                # A weighted harmonic mean of the two exposures.
+                mixed = CLEARER_SIDE * max(a, b) + (1 - CLEARER_SIDE) * min(a, b)
+                costs[y, x] = (np.sqrt(total) + OUTLINE_FLOOR) * a * b / max(mixed, 1e-9)
+            else:
+                costs[y, x] = total * (a + b) * np.float32(0.5)
 
 
 @kernel("void(f4[:, ::1], i8, i4[:, ::1], f8[:, ::1], i8[::1])")

@@ -4,7 +4,8 @@ import math
 
 from ..guide.guide import build_guide
 from ..progress import report, span
-from ..seamless.finishing import fitted_to_size, replayed_on, studied
+from ..relief.analysis import Analysis
+from ..seamless.finishing import fitted_to_size, replayed_on
 from ..seamless.single_tile import closed_tile
 from ..seamless.template import Span
 from ..settings import GrowSettings
@@ -25,7 +26,8 @@ def grown(source: Source, settings: GrowSettings, *, broad_tone: bool = True) ->
 
     Without `broad_tone`, tone is matched as in the first stored recipes: see `recipe.tone`.
     """
-    source, guide, pattern = studied(source, settings)
+    analysis = Analysis(source, settings)
+    source, guide, pattern = analysis.completed[0], analysis.guide, analysis.pattern
     guide.scatter = guide.scatter if broad_tone else None
     guide.suit_cuts(regular=pattern.regular)
     height, width = settings.size[::-1]

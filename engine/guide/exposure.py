@@ -3,18 +3,15 @@
 import numpy as np
 
 from .. import portable
-from ..arrays import Array, Box, Wraps, shape_of, window
-from ..filters import blur, shrink
-from ..stretch import Stretched
-from ..threads import parallel
+from ..arrays import Array, shape_of
+from ..filters import blur
+from .features import Features, enlarged, without_grain
 
 EXPOSURE_MEAN = 0.9
 """How much a cut shows at the mean height. It must exceed the swing, or valleys would cost
 nothing."""
 EXPOSURE_SWING = 0.6
 """How much more on peaks and less in valleys. Lower cuts through stones; higher ignores colour."""
-GRAIN_SIGMA = 1.2
-"""The blur before edges are measured. Less finds edges in grain; more loses thin joints."""
 GAP_SIGMA = 5.0
 """The blur that gives the ground around a gap. Less misses wide gaps; more takes dark stones for
 them."""
@@ -30,44 +27,20 @@ STRONGEST = 1.6
 """A cap on an outline, against a clear one. Higher lets a few black holes excuse a poor cut."""
 
 
-def edge_strength(planes: list[Array], factor: int, wraps: Wraps) -> Array:
-    """The slope of 2D planes above their finest grain, `factor` times smaller, in one channel."""
-
-    def squared_slope(plane: Array) -> Array:
-        down, across = np.gradient(_without_grain(plane, factor, wraps)[..., 0])
-        return down**2 + across**2
-
-    return np.sqrt(sum(parallel(squared_slope, planes)))[..., None]
-
-
-def height_exposure(height: Array) -> Array:
-    """The exposure that a 2D height map of unit variance gives."""
-    return EXPOSURE_MEAN + EXPOSURE_SWING * portable.tanh(height)
-
-
-def outline_exposure(edges: Array, elevation: Array, factor: int, wraps: Wraps) -> Array:
-    """From 1 in the flat middle of a thing to near 0 where it ends, at the size of `elevation`.
-
-    `edges` come from `edge_strength`. `elevation` is the height, or else the lightness, since gaps
-    lie in shadow.
-    """
-    ground = _without_grain(elevation, factor, wraps)
-    gaps = (blur(ground, GAP_SIGMA, wraps) - ground).clip(0)
-    outline = (1 - GAP_SHARE) * _against_clear(edges) + GAP_SHARE * _against_clear(gaps)
-    exposure = 1 / (1 + CLEAR_HIDES * outline.clip(max=STRONGEST) ** 2)
-    return enlarged(exposure, factor, elevation, wraps)
-
-
-def enlarged(small: Array, factor: int, like: Array, wraps: Wraps) -> Array:
-    """One channel that was shrunk by `factor`, as a 2D array of the size of `like`."""
-    covered = (len(small) * factor, small.shape[1] * factor)
-    full = np.zeros((*covered, 1), np.float32)
-    Stretched(small, covered, wraps).add_to(full)
-    return window(full, Box(0, 0, *shape_of(like)))[..., 0]
-
-
-def _without_grain(plane: Array, factor: int, wraps: Wraps) -> Array:
-    return blur(shrink(plane[..., None], factor), GRAIN_SIGMA, wraps)
+def exposure_of(found: Features, *, along_outlines: bool) -> Array:
+    """Return the exposure as a plane. Without `along_outlines`, only a height map sets it."""
+    lead, height = found.planes[0], found.height
+    exposure = np.ones(lead.shape, np.float32)
+    if height is not None:
+        exposure = EXPOSURE_MEAN + EXPOSURE_SWING * portable.tanh(height)
+    if along_outlines:
+        # Lightness stands in for a missing height, since gaps lie in shadow.
+        ground = without_grain(lead if height is None else height, found.step, found.wraps)
+        gaps = (blur(ground, GAP_SIGMA, found.wraps) - ground).clip(0)
+        outline = (1 - GAP_SHARE) * _against_clear(found.edges) + GAP_SHARE * _against_clear(gaps)
+        hidden = 1 / (1 + CLEAR_HIDES * outline.clip(max=STRONGEST) ** 2)
+        exposure *= enlarged(hidden, found.step, shape_of(lead), found.wraps)
+    return exposure
 
 
 def _against_clear(strength: Array) -> Array:

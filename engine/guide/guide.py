@@ -1,6 +1,5 @@
-"""The guide: colour, height and normal folded into one feature image at a working resolution."""
+"""The guide: a source's features as one image, in which patches are matched and cut."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,38 +9,21 @@ import numpy as np
 from .. import portable
 from ..arrays import NO_WRAP, Array, Box, Pair, Wraps, floats, shape_of, window
 from ..errors import InputError
-from ..filters import blur, resize, shrink, window_means
+from ..filters import resize, shrink, window_means
 from ..recipe.model import UNSCALED, Recipe, Scale, scaled
 from ..recipe.replay import Replay
 from ..recipe.tone import DARK
 from ..source.grey import displayed
 from ..source.maps import Map, Source
-from ..stretch import Stretched
 from ..threads import bands, parallel, together
-from .colour import to_lab
-from .exposure import edge_strength, enlarged, height_exposure, outline_exposure
+from .exposure import exposure_of
+from .features import BROAD_BLURS, COARSE_SIDE, Features, find_features, fine_contrast, reduction
 
-GUIDE_SIDE = 1024
-"""The side of the guide's area. Smaller lets cuts cross fine detail; larger slows every search."""
-COARSE_SIDE = 200
-"""The same for the level at which all positions are scored. Smaller loses thin joints; larger is
-slow."""
-STEERING = {"color": 1.0, "height": 0.9, "normal": 0.7, "alpha": 1.0}
-"""How much each role counts in matching and cutting."""
-OUTLINES = 0.6
-"""The same for the strength of edges, which lines up joints between bricks of any colour."""
-BROAD_KEPT = 0.3
-"""The share of broad shading that stays in the features. Tone matching mends the rest."""
-FLAT_SPREAD = 0.004
-"""The least contrast a map is scaled up from: one 8-bit level. Lower lets noise steer; higher
-ignores faint maps."""
 SCATTER_SIDE = 256
 """The size at which scatter is measured. Larger counts grain, which hides no step in tone."""
 IN_STEP_SCATTER = 0.1
 """The most scatter between two sides of a pattern that are in step. Higher leaves patches of light
 in a check; lower gives bricks their neighbours' colour."""
-BROAD_BLURS = 16
-"""The side over the blur that defines broad shading. More removes features; fewer leaves stains."""
 
 
 @dataclass(eq=False)
@@ -70,7 +52,7 @@ class Guide:
     @cached_property
     def step(self) -> int:
         """Guide pixels for each coarse pixel."""
-        return _reduction(self.shape, COARSE_SIDE, smallest=32)
+        return reduction(self.shape, COARSE_SIDE)
 
     @cached_property
     def coarse(self) -> Array:
@@ -80,9 +62,7 @@ class Guide:
     @cached_property
     def detail(self) -> Array:
         """Fine contrast at the coarse level, with a mean of 1."""
-        lead = self.features[..., 0]
-        steps = np.abs(lead - np.roll(lead, 1, 0)) + np.abs(lead - np.roll(lead, 1, 1)) + 1e-3
-        return shrink(steps[..., None] / steps.mean(), self.step)[..., 0]
+        return fine_contrast(self.features[..., 0], self.step)
 
     @cached_property
     def _masked_sums(self) -> Array:
@@ -230,93 +210,30 @@ class Guide:
 
 def build_guide(source: Source, distance: str, cut_cost: str = "outlines") -> Guide:
     """Return the guide to a source. `distance` and `cut_cost` are the settings of those names."""
-    # The other derived maps only repeat what the height says.
-    source = source.without_derived("height")
-    factor = _reduction(source.shape, GUIDE_SIDE, smallest=48)
-    steering = {role: each for role in STEERING if (each := source.map_for(role))}
-    # A de-tiled material may blend two surfaces, and the cuts must suit both.
-    steering |= {m.name: m for m in source.maps if m.is_color and m.is_extra}
-    steering = steering or {next(iter(source.lead.roles)): source.lead}
-    groups = parallel(lambda role: _role_features(role, steering[role], factor, distance), steering)
-    shape = shape_of(groups[0])
-    step = _reduction(shape, COARSE_SIDE, smallest=32)
+    return guide_from(find_features(source, distance), source, cut_cost)
 
-    weights = np.array([STEERING.get(role, 1.0) for role in steering] + [OUTLINES])
-    weights /= portable.lengths(weights)
-    flattened = parallel(lambda group: _flatten(group, step, source.wraps), groups)
-    flats, tones = (
-        [each * np.float32(weight) for each, weight in zip(parts, weights, strict=False)]
-        for parts in zip(*flattened, strict=True)
-    )
-    planes = [plane for flat in flats for plane in flat.transpose(2, 0, 1)]
-    by_role = dict(zip(steering, flattened, strict=True))
-    height = by_role["height"][0][..., 0] if "height" in by_role else None
+
+def guide_from(found: Features, source: Source, cut_cost: str) -> Guide:
+    """Add to a source's features what cutting patches needs: the exposure, and the mask."""
     lead = source.lead
-    last_planes, scatter, never = together(
-        lambda: _edges_and_exposure(
-            planes, height, step, source.wraps, weight=weights[-1], cut_cost=cut_cost
-        ),
+    exposure, scatter, never = together(
+        lambda: exposure_of(found, along_outlines=cut_cost != "difference"),
         lambda: _scatter(lead),
-        lambda: _shrunk_mask(source, factor),
+        lambda: _shrunk_mask(source, found.factor),
     )
-    planes += last_planes
-    features = np.empty((*shape, len(planes)), np.float32)
+    planes = [*found.planes, exposure]
+    features = np.empty((*exposure.shape, len(planes)), np.float32)
     parallel(
         lambda rows: np.stack([plane[rows] for plane in planes], 2, features[rows]),
-        bands(shape[0], features[0].size),
+        bands(len(features), features[0].size),
     )
-
     sharp = lead.pixels[..., min(1, lead.color_channels - 1)]
-    scale = (Fraction(factor), Fraction(factor))
-    return Guide(features, scale, source.wraps, never, sharp, np.dstack(tones), cut_cost, scatter)
-
-
-def _reduction(shape: Pair, side: int, *, smallest: int) -> int:
-    """Return the factor that brings an area to `side` squared, keeping `smallest` px a side."""
-    return max(min(math.ceil(math.sqrt(shape[0] * shape[1]) / side), min(shape) // smallest), 1)
-
-
-def _role_features(role: str, source_map: Map, factor: int, distance: str) -> Array:
-    is_color = role == "color" or (source_map.is_color and source_map.is_extra)
-    values = displayed(replace(source_map, pixels=source_map.of(role), is_color=is_color), factor)
-    if is_color:
-        return to_lab(values) / np.float32(100) if distance == "lab" else values
-    return values[..., :2] if role == "normal" else values[..., :1]
-
-
-def _flatten(values: Array, step: int, wraps: Wraps) -> tuple[Array, Array]:
-    """Values at unit variance without most of their broad shading, and coarsely with it."""
-    coarse = shrink(values, step)
-    mean = coarse.mean((0, 1))
-    broad = blur(coarse, min(shape_of(coarse)) / BROAD_BLURS, wraps)
-    flat = np.array(values, np.float32, order="C")
-    Stretched(-mean - (1 - BROAD_KEPT) * (broad - mean), shape_of(flat), wraps).add_to(flat)
-    spread = np.float32(max(math.sqrt((flat[::3, ::3] ** 2).mean() * flat.shape[2]), FLAT_SPREAD))
-    flat /= spread
-    return flat, (coarse - mean) / spread
-
-
-def _edges_and_exposure(
-    planes: list[Array],
-    height: Array | None,
-    step: int,
-    wraps: Wraps,
-    *,
-    weight: float,
-    cut_cost: str,
-) -> list[Array]:
-    """The last two channels: edge strength with a deviation of `weight`, and the exposure."""
-    factor, lead = max(step // 2, 1), planes[0]
-    edges = edge_strength(planes, factor, wraps)
-    exposure = np.ones(lead.shape, np.float32) if height is None else height_exposure(height)
-    if cut_cost != "difference":
-        exposure *= outline_exposure(edges, lead if height is None else height, factor, wraps)
-    standard = (edges - edges.mean()) / max(edges.std(), 0.01)
-    return [enlarged(standard, factor, lead, wraps) * np.float32(weight), exposure]
+    scale = (Fraction(found.factor), Fraction(found.factor))
+    return Guide(features, scale, source.wraps, never, sharp, found.tones, cut_cost, scatter)
 
 
 def _scatter(lead: Map) -> float:
-    factor = _reduction(shape_of(lead.pixels), SCATTER_SIDE, smallest=32)
+    factor = reduction(shape_of(lead.pixels), SCATTER_SIDE)
     colour = displayed(lead, factor).clip(0)
     levels = portable.log(colour + (DARK * colour.mean() + 1e-9))
     apart = np.roll(levels, max(min(shape_of(levels)) // BROAD_BLURS, 1), (0, 1))

@@ -1,4 +1,4 @@
-"""What the guide says about the texture: its feature size, and its lattice if it has one."""
+"""A texture's feature size, and its lattice if it has one."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import portable
 from ..arrays import Array
-from ..filters import blur, lowest_positions, quick_length
+from ..filters import blur, lowest_positions, quick_length, shrink
 from ..settings import Settings
 from ..threads import together
-from .guide import Guide
+from .features import Features
 
 ORDERED = 0.15
 """The `regularity` from which a texture is regular. Lower finds lattices in gravel; higher breaks
@@ -63,17 +63,18 @@ class Pattern:
         }
 
 
-def find_pattern(guide: Guide, settings: Settings) -> Pattern:
-    """Measure the guide's periods and feature size, unless the settings give them."""
+def find_pattern(found: Features, settings: Settings) -> Pattern:
+    """Measure the periods and feature size, unless the settings give them."""
 
     def far_likeness() -> float:
-        coarse = guide.coarse[..., :-1]
-        return regularity(coarse - blur(coarse, min(coarse.shape[:2]) / SHADING_BLURS, guide.wraps))
+        coarse = np.dstack([shrink(plane[..., None], found.step) for plane in found.planes])
+        return regularity(coarse - blur(coarse, min(coarse.shape[:2]) / SHADING_BLURS, found.wraps))
 
     ordered, *profiles = together(
-        far_likeness, *(partial(_axis_likeness, guide, n) for n in (0, 1))
+        far_likeness, *(partial(_axis_likeness, found, n) for n in (0, 1))
     )
-    size = settings.feature_size or _feature_size(profiles) * float(guide.scale[1])
+    shape, ratio = found.planes[0].shape, float(found.factor)
+    size = settings.feature_size or _feature_size(profiles) * ratio
     regular = settings.pattern == "regular" or (
         settings.pattern == "auto" and (any(settings.period) or ordered > ORDERED)
     )
@@ -81,9 +82,8 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
         return Pattern(False, size, (0, 0), ({}, {}))
     periods, repeats = [], []
     for axis, given in enumerate(settings.period[::-1]):
-        ratio = float(guide.scale[axis])
         if given:
-            length = int(guide.shape[axis] * ratio)
+            length = int(shape[axis] * ratio)
             shifts = dict.fromkeys(range(given, length + 1, given), 1.0)
         else:
             shifts = {round(at * ratio): height for at, height in _peaks(profiles[axis]).items()}
@@ -94,11 +94,11 @@ def find_pattern(guide: Guide, settings: Settings) -> Pattern:
         in_courses = (
             _is_rhythm(repeats[1 - axis], periods[1 - axis]) and not settings.period[1 - axis]
         )
-        if in_courses and _is_chance(repeats[axis], len(profiles[axis]) * float(guide.scale[axis])):
+        if in_courses and _is_chance(repeats[axis], len(profiles[axis]) * ratio):
             periods[axis], repeats[axis] = 0, {}
     plank_axis = None
     for axis in (0, 1):
-        lasting = profiles[axis][2 : guide.shape[axis] // 2].min()
+        lasting = profiles[axis][2 : shape[axis] // 2].min()
         if lasting > LASTING and not _is_rhythm(repeats[1 - axis], periods[1 - axis]):
             plank_axis, periods, repeats = axis, [0, 0], [{}, {}]
     return Pattern(True, size, (periods[0], periods[1]), (repeats[0], repeats[1]), plank_axis)
@@ -145,16 +145,16 @@ def _fundamental(shifts: dict[int, float]) -> int:
     return min((at for at in supports if supports[at] >= FUNDAMENTAL_SUPPORT * best), default=0)
 
 
-def _axis_likeness(guide: Guide, axis: int) -> Array:
-    """The normalised correlation of the guide with itself at each shift along an axis."""
-    lines = np.moveaxis(guide.features[..., :-1], axis, 2)[:: guide.step]
-    length = lines.shape[2]
-    lines = np.ascontiguousarray(lines, np.float64).reshape(-1, length)
-    padded = length if guide.wraps[axis] else quick_length(2 * length)
+def _axis_likeness(found: Features, axis: int) -> Array:
+    """The normalised correlation of the features with themselves at each shift along an axis."""
+    length = found.planes[0].shape[axis]
+    some = [np.moveaxis(plane, axis, 1)[:: found.step] for plane in found.planes]
+    lines = np.stack(some, 1, dtype=np.float64).reshape(-1, length)
+    padded = length if found.wraps[axis] else quick_length(2 * length)
     spectra = portable.spectrum(lines, [padded])
     sums = portable.correlation(spectra, spectra, [padded])[:length]
     energy = (lines**2).sum(0)
-    if guide.wraps[axis]:
+    if found.wraps[axis]:
         return sums / max(energy.sum(), 1e-9)
     likeness = sums / np.maximum(np.sqrt(energy.cumsum() * energy[::-1].cumsum())[::-1], 1e-9)
     return likeness[: int(LONGEST_SHIFT * length)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import portable
-from ..arrays import Array, Pair
+from ..arrays import Array, Pair, Wraps
 from ..filters import blur
 from .guide import Guide
 
@@ -15,15 +15,15 @@ SHARPER_MIDDLE = 1.03
 rims."""
 
 
-def deviation(guide: Guide, plank_axis: int | None = None) -> Array:
-    """For each coarse pixel, how far its surroundings' tone lies from the usual. The median is 1.
+def salience(tones: Array, wraps: Wraps, plank_axis: int | None = None) -> Array:
+    """Return for each pixel how far the tone around it lies from the usual. The median is 1.
 
     With planks along the axis `plank_axis`, the usual tone is each plank's own.
     """
-    side = min(guide.tones.shape[:2])
-    total = np.zeros(guide.tones.shape[:2])
+    side = min(tones.shape[:2])
+    total = np.zeros(tones.shape[:2])
     for sigma in (side / each for each in SALIENCE_BLURS):
-        soft = blur(guide.tones, sigma, guide.wraps)
+        soft = blur(tones, sigma, wraps)
         usual = np.median(soft, (0, 1) if plank_axis is None else plank_axis, keepdims=True)
         squared = ((soft - usual) ** 2).sum(2)
         total += squared / max(float(np.median(squared)), 1e-4)

@@ -5,13 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from ..growing.texture import grown
-from ..guide.guide import Guide, build_guide
-from ..guide.pattern import Pattern, find_pattern
 from ..naming.request import SourceRequest
 from ..progress import report, span
 from ..recipe.storage import RECIPE
-from ..relief.derive import derive_maps
-from ..relief.derived import Derived
+from ..relief.analysis import Analysis
 from ..settings import GrowSettings, ReliefSettings, Settings
 from ..source.maps import Source
 from ..source.prepare import FIRST_PREPARATION, PREPARATION, prepare_source
@@ -20,8 +17,11 @@ from .protocol import Storage
 from .tile_set import Tile, TileSet
 
 
-class Study:
+class Study(Analysis):
     """A source, the settings for it, and all that more than one layout wants to know of it."""
+
+    settings: TileSetSettings
+    is_for_material = True
 
     def __init__(
         self,
@@ -37,7 +37,7 @@ class Study:
         """What the user should be told about the choice of a layout."""
 
     @cached_property
-    def prepared(self) -> Source:
+    def prepared(self) -> Source:  # type: ignore[override]
         """The source, straightened and evenly lit, and grown if the settings ask for it."""
         if isinstance(self._given, Source):
             return self._given
@@ -46,33 +46,12 @@ class Study:
         settings = replace(settings, cut_cost="difference") if first else settings
         with span(0, 0.15):
             prepared = prepare_source(self._given, settings, any_lines=first)
-            if not any(self.settings.grow):
-                return prepared
-            with span(0.6, 1):
-                growing = GrowSettings(**asdict(settings), size=self.settings.grow)
-                return grown(prepared, growing, broad_tone=not first)
-
-    @cached_property
-    def guide(self) -> Guide:
-        """The guide of the source's own maps."""
-        own = self.prepared.without_derived()
+            if any(self.settings.grow):
+                with span(0.6, 1):
+                    growing = GrowSettings(**asdict(settings), size=self.settings.grow)
+                    prepared = grown(prepared, growing, broad_tone=not first)
         report("Studying the texture", 0.15)
-        return build_guide(own, self.settings.distance, self.settings.cut_cost)
-
-    @cached_property
-    def pattern(self) -> Pattern:
-        return find_pattern(self.guide, self.settings)
-
-    @cached_property
-    def completed(self) -> tuple[Source, Derived]:
-        """The prepared source with the maps that it lacked, if they were asked for."""
-        if had := tuple(each.name for each in self.prepared.maps if each.is_derived):
-            return self.prepared, Derived(had, self.relief)
-        if not self.settings.derive_maps:
-            return self.prepared, Derived()
-        pattern = self.pattern
-        report("Estimating the relief", 0.17)
-        return derive_maps(self.prepared, pattern, self.relief)
+        return prepared
 
     def new_tile_set(
         self, source: Source, storage: Storage, layout: str, tiles: list[Tile], **automatic: Any

@@ -49,12 +49,22 @@ def pack_recipe(recipe: Recipe, extra: dict[str, Any], thumbnails: Array) -> byt
         ],
         "extra": extra,
     }
-    arrays = {
-        "description": np.frombuffer(json.dumps(description, default=int).encode(), np.uint8),
-        "seams": np.frombuffer(b"".join(blocks), np.uint8),
-        "thumbnails": thumbnails,
-    }
-    return pack_arrays(arrays)
+    seams = np.frombuffer(b"".join(blocks), np.uint8)
+    return pack_described(description, seams=seams, thumbnails=thumbnails)
+
+
+def pack_described(description: dict[str, Any], **arrays: Array) -> bytes:
+    """Return an archive of arrays, with a description in JSON that has the key "format"."""
+    text = json.dumps(description, default=int).encode()
+    return pack_arrays({"description": np.frombuffer(text, np.uint8), **arrays})
+
+
+def unpack_description(packed: bytes, newest_format: int) -> Any:
+    """Return the description that `pack_described` stored."""
+    description = json.loads(unpack_array(packed, "description").tobytes())
+    if description["format"] > newest_format:
+        raise InputError("The stored recipe is from a newer Tilewright. Update the add-on.")
+    return description
 
 
 def repacked(packed: bytes, **changed: Array) -> bytes:
@@ -78,9 +88,7 @@ def pack_arrays(arrays: dict[str, Array]) -> bytes:
 
 def unpack_recipe(packed: bytes) -> tuple[Recipe, dict[str, Any]]:
     """Return the recipe and the `extra` that `pack_recipe` stored."""
-    description = json.loads(unpack_array(packed, "description").tobytes())
-    if description["format"] > FORMAT:
-        raise InputError("The stored recipe is from a newer Tilewright. Update the add-on.")
+    description = unpack_description(packed, FORMAT)
     seams, used = unpack_array(packed, "seams"), 0
 
     def take(*shape: int) -> Array:

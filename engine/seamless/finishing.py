@@ -1,18 +1,14 @@
-"""Steps that every ordinary texture shares: studying its source, replaying, and fitting a size."""
+"""Steps that every ordinary texture shares: replaying its recipe, and fitting a size."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
 from .. import portable
 from ..arrays import NO_WRAP, Array, Pair, Wraps, floats
 from ..filters import resize
-from ..guide.guide import Guide, build_guide
-from ..guide.pattern import Pattern, find_pattern
 from ..recipe.finish import finished, replayed
 from ..recipe.model import Recipe
-from ..relief.derive import derive_maps
-from ..settings import ReliefSettings, TextureSettings
 from ..source.maps import Source
 
 NOTICEABLE_STRETCH = 0.03
@@ -21,18 +17,6 @@ oval."""
 QUIET_BORDER = 1.05
 """A border this weak is good enough. Lower rolls the image for noise; higher leaves an edge on
 it."""
-
-
-def studied(source: Source, settings: TextureSettings) -> tuple[Source, Guide, Pattern]:
-    """Return the source with any derived maps, its guide, and the pattern of its own maps."""
-    guide = build_guide(source, settings.distance, settings.cut_cost)
-    pattern = find_pattern(guide, settings)
-    if settings.derive_maps:
-        relief = ReliefSettings.picked_from(asdict(settings))
-        source, derived = derive_maps(source, pattern, relief, live=False)
-        if "height" in derived.roles:
-            guide = build_guide(source, settings.distance, settings.cut_cost)
-    return source, guide, pattern
 
 
 def replayed_on(source: Source, recipe: Recipe, crop: Pair | None = None) -> Source:

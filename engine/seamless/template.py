@@ -8,7 +8,7 @@ from ..arrays import Array, Pair, pair_along, shape_of
 from ..cuts.path import cut_costs, error_map
 from ..cuts.shapes import stitch_cut
 from ..guide.guide import Guide
-from ..guide.salience import detail_gap, deviation
+from ..guide.salience import detail_gap, salience
 from ..recipe.model import Recipe
 from ..settings import Settings
 from .closing import add_region, close_piece, overlap_of
@@ -93,7 +93,7 @@ def optimise_overlap(guide: Guide, spans: tuple[Span, Span]) -> Placement:
         return Placement(corner, (size[0], size[1]), (rows, columns))
 
     guide.usable_positions(placed((0, 0)).extent)
-    striking = STRIKING_COST * deviation(guide)
+    striking = STRIKING_COST * salience(guide.tones, guide.wraps)
     closed = [axis for axis in (1, 0) if spans[axis].overlap]
     # Each size is judged together with the other axis's mismatch at the same position.
     costs: dict[int, Array] = {}

@@ -93,15 +93,15 @@ def coarse_to_fine(image: Array, periods: list[int], *, closed: bool) -> Closure
 
     best: Closure | None = None
     for level in range(len(pyramid) - 1, -1, -1):
-        layer = pyramid[level]
-        rows, width = layer.shape[:2]
+        shrunk = pyramid[level]
+        rows, width = shrunk.shape[:2]
         options = sorted({min(round(period / 2**level), width - 2) for period in periods})
         if best is None:
             stride = max(max(rows, width) // (2 * COARSEST), 1)
             down = range(0, rows, stride) if closed else range(-(rows // 4), rows // 4 + 1, stride)
             trials = [(t, (y, x)) for t in options for y in down for x in range(0, t + 1, stride)]
             trials = [(t, AT_THE_CUT) for t in options] + trials
-            best = _best_of(layer, trials, closed, None)
+            best = _best_of(shrunk, trials, closed, None)
             continue
         period, (y, x), start = 2 * best.period, best.auxiliary, 2 * best.cut.start
         nearest = np.argsort(np.abs(np.subtract(options, period)), kind="stable")
@@ -109,7 +109,7 @@ def coarse_to_fine(image: Array, periods: list[int], *, closed: bool) -> Closure
         trials = [(t, AT_THE_CUT) for t in options]
         if (y, x) != AT_THE_CUT:
             trials += [(options[0], (2 * y + i, 2 * x + j)) for i in REFINEMENT for j in REFINEMENT]
-        best = _best_of(layer, trials, closed, start)
+        best = _best_of(shrunk, trials, closed, start)
     assert best
     return best
 

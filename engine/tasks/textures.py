@@ -7,13 +7,13 @@ from typing import Any
 from ..growing.texture import grown
 from ..naming.request import SourceRequest
 from ..progress import report, span
+from ..relief.analysis import Analysis
 from ..seamless.finishing import (
     NOTICEABLE_STRETCH,
     border_strengths,
     fitted_to_size,
     replayed_on,
     stretch_to,
-    studied,
 )
 from ..seamless.single_tile import seamless_tile
 from ..settings import GrowSettings, SeamlessSettings, Settings
@@ -40,13 +40,13 @@ def seamless(source: dict[str, Any], settings: dict[str, Any], out: str) -> dict
     )
     if reshaped or tile.never is not None or not whole_already:
         report("Searching for the sides that match", 0.25)
-        tile, guide, pattern = studied(tile.without_wrapping(), chosen)
+        analysis = Analysis(tile.without_wrapping(), chosen)
         with span(0.3, 0.7):
-            recipe = seamless_tile(guide, pattern, chosen)
-        whole, tile = tile.shape, replayed_on(tile, recipe)
+            recipe = seamless_tile(analysis.guide, analysis.pattern, chosen)
+        whole, tile = tile.shape, replayed_on(analysis.completed[0], recipe)
         tile.notes.append(f"Kept {math.prod(tile.shape) / math.prod(whole):.0%} of the source.")
-    elif chosen.derive_maps:
-        tile = studied(tile, chosen)[0]
+    else:
+        tile = Analysis(tile, chosen).completed[0]
     return _write(Path(out), fitted_to_size(tile, chosen.size, wraps))
 
 

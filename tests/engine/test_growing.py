@@ -21,9 +21,8 @@ from samples import (
 from tilewright.engine.growing import proposals
 from tilewright.engine.growing.quilting import quilt
 from tilewright.engine.growing.smart_copying import smart_copy
-from tilewright.engine.guide.guide import build_guide
-from tilewright.engine.guide.pattern import find_pattern
 from tilewright.engine.recipe.replay import Replay
+from tilewright.engine.relief.analysis import Analysis
 from tilewright.engine.settings import GrowSettings
 from tilewright.engine.source.maps import Map, Source
 
@@ -32,10 +31,9 @@ GROWING = pytest.mark.parametrize("method", ["quilt", "cut-primed"])
 
 def recipe_for(grower, pixels, shape, **settings):
     chosen = GrowSettings(**settings)
-    guide = build_guide(
-        Source("", [Map("color", pixels, {"color": None})], pixels.shape[:2]), "lab"
-    )
-    return grower(guide, find_pattern(guide, chosen), shape, chosen)
+    source = Source("", [Map("color", pixels, {"color": None})], pixels.shape[:2])
+    analysis = Analysis(source, chosen)
+    return grower(analysis.guide, analysis.pattern, shape, chosen)
 
 
 @pytest.mark.slow

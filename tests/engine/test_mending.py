@@ -7,11 +7,11 @@ from mosaics import make_mosaic
 from samples import save, stones
 
 from tilewright.engine.layouts.folder import read_tile_set
-from tilewright.engine.layouts.mosaic.solving.guide_file import unpack_guide
+from tilewright.engine.layouts.mosaic.solving.pyramid_file import unpack_pyramid
 from tilewright.engine.tasks import TASKS
 
 
-def test_the_guide_the_tone_and_the_mask_come_back(tmp_path):
+def test_the_pyramid_the_tone_and_the_mask_come_back(tmp_path):
     mask = np.zeros((256, 256), np.uint8)
     mask[20:70, 30:90] = 255
     shaded = (stones()["color"] * np.linspace(0.6, 1, 256)[:, None, None]).astype(np.uint8)
@@ -22,11 +22,11 @@ def test_the_guide_the_tone_and_the_mask_come_back(tmp_path):
     TASKS["mend"](str(mended))
 
     layout = read_tile_set(folder).storage
-    (guide, broad), (again, broad_again) = (
-        unpack_guide((each / "recipe.npz").read_bytes(), layout) for each in (folder, mended)
+    (pyramid, broad), (again, broad_again) = (
+        unpack_pyramid((each / "recipe.npz").read_bytes(), layout) for each in (folder, mended)
     )
-    assert again.wraps == guide.wraps
-    assert all(map(np.array_equal, guide.planes, again.planes))
+    assert again.wraps == pyramid.wraps
+    assert all(map(np.array_equal, pyramid.planes, again.planes))
     assert np.median(np.abs(broad["tone.png"] - broad_again["tone.png"])) < 4
-    assert again.never[guide.never].mean() > 0.7
-    assert again.never[~guide.never].mean() < 0.05
+    assert again.never[pyramid.never].mean() > 0.7
+    assert again.never[~pyramid.never].mean() < 0.05

@@ -26,7 +26,7 @@ def mosaic(tmp_path_factory):
 
 
 def whole_plane(folder):
-    return bake(folder, plane_of(folder).layout.cells[::-1])
+    return bake(folder, plane_of(folder).storage.cells[::-1])
 
 
 def drawn_stones(side=256):
@@ -45,7 +45,7 @@ def test_cuts_run_between_the_stones(tmp_path):
     pixels, depth = drawn_stones()
     folder = make_mosaic(pixels, tmp_path, pattern="irregular")
     plane = plane_of(folder)
-    texel = plane.layout.mask_texel
+    texel = plane.storage.mask_texel
     labels = labels_from(plane.fields[MASK]).repeat(texel, 0).repeat(texel, 1)
     cuts = (labels != np.roll(labels, 1, 0)) | (labels != np.roll(labels, 1, 1))
     in_a_stone = shown(folder, depth > 2) > 0.5
@@ -188,7 +188,7 @@ def test_small_and_thin_sources_make_a_mosaic_when_asked(tmp_path, shape):
 
 def test_a_small_sample_can_be_grown_first(tmp_path):
     made = read_tile_set(make_mosaic(GRAVEL[:64, :64], tmp_path, grow=(200, 160)))
-    assert (made.source_size, made.mosaic.shape) == ((64, 64), (160, 200))
+    assert (made.source_size, made.storage.shape) == ((64, 64), (160, 200))
 
 
 @pytest.mark.parametrize(
@@ -217,7 +217,7 @@ def test_best_chooses_and_the_default_atlas_advises_alike(tmp_path, pixels, sett
 def test_painting_changes_one_window_and_nothing_away_from_it(mosaic, tmp_path, spot):
     before, after = mosaic, edited(mosaic, tmp_path / "painted", spots=[spot])
     old, new = plane_of(before), plane_of(after)
-    layout, cell = old.layout, cell_shown(old.layout, old.fields[MASK], *spot)
+    layout, cell = old.storage, cell_shown(old.storage, old.fields[MASK], *spot)
     assert np.argwhere((old.windows != new.windows).any(2)).tolist() == [list(cell)]
     assert np.argwhere(read_windows(after, read_tile_set(after))[1]).tolist() == [list(cell)]
     planes = whole_plane(after)
@@ -235,7 +235,7 @@ def test_painted_cells_outlast_a_new_seed(mosaic, tmp_path):
     painted = edited(mosaic, tmp_path / "painted", spots=[[1.5, 1.5]], part=3)
     again = edited(painted, tmp_path / "again", change=lambda made: made.settings.update(seed=1))
     (old, marks), (new, kept) = (read_windows(f, read_tile_set(f)) for f in (painted, again))
-    assert plane_of(painted).layout.parts_of(old[marks]).tolist() == [3]
+    assert plane_of(painted).storage.parts_of(old[marks]).tolist() == [3]
     assert np.array_equal(marks, kept)
     assert np.array_equal(old[marks], new[marks])
     assert (old != new).any(2).mean() > 0.8
@@ -243,15 +243,15 @@ def test_painted_cells_outlast_a_new_seed(mosaic, tmp_path):
 
 def test_the_gallery_steers_which_windows_show(mosaic, tmp_path):
     old = plane_of(mosaic)
-    tiles = old.layout.parts_of(old.windows)
+    tiles = old.storage.parts_of(old.windows)
     commonest = int(np.bincount(tiles.ravel()).argmax())
 
     def switch_off(made):
         made.tiles[commonest].enabled = False
 
     without = plane_of(edited(mosaic, tmp_path / "off", change=switch_off))
-    assert commonest not in without.layout.parts_of(without.windows)
+    assert commonest not in without.storage.parts_of(without.windows)
     replaced = plane_of(edited(mosaic, tmp_path / "replaced", replaced=[commonest]))
     assert np.array_equal((replaced.windows != old.windows).any(2), tiles == commonest)
-    more = plane_of(edited(mosaic, tmp_path / "more", more=3)).layout.parts
-    assert (more[:-3], len(set(more))) == (old.layout.parts, len(old.layout.parts) + 3)
+    more = plane_of(edited(mosaic, tmp_path / "more", more=3)).storage.parts
+    assert (more[:-3], len(set(more))) == (old.storage.parts, len(old.storage.parts) + 3)

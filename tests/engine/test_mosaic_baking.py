@@ -39,7 +39,7 @@ def bilinear(field, y, x):
 
 def slow_light(plane, light, role, box):
     """Cut out each window, turn it, and add the four that cover each pixel by their weights."""
-    layout, cell = plane.layout, plane.layout.cell
+    layout, cell = plane.storage, plane.storage.cell
     result = np.zeros((*box.shape, light.shape[2]))
     for v, u in np.ndindex(box.shape):
         y, x = box.top + v, box.left + u
@@ -129,7 +129,7 @@ def edge_step(pixels):
 
 
 def test_the_plane_wraps_without_a_seam(clouds):
-    rows, columns = plane_of(clouds).layout.cells
+    rows, columns = plane_of(clouds).storage.cells
     more = bake(clouds, (columns + 1, rows + 1))
     for role, whole in bake(clouds, (columns, rows)).items():
         assert edge_step(whole) < 1.4
@@ -139,7 +139,7 @@ def test_the_plane_wraps_without_a_seam(clouds):
 
 @pytest.mark.parametrize("cells", [(1, 1), (3, 5), (2, 1), (0, 3), (3, 0), (0, 0), (9, 2)], ids=str)
 def test_any_block_repeats_once_its_top_row_and_right_column_change(clouds, cells):
-    layout = plane_of(clouds).layout
+    layout = plane_of(clouds).storage
     columns, rows = cells[0] or layout.cells[1], cells[1] or layout.cells[0]
     plain, cell = bake(clouds, (columns, rows)), layout.cell
     for role, wrapped in bake(clouds, (columns, rows), wrap=True).items():

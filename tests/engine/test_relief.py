@@ -9,7 +9,7 @@ from samples import as_bytes, bake, bricks, make, mortar, noise, run_task, save,
 
 from tilewright.engine.arrays import to_unit
 from tilewright.engine.files.read import read_channels
-from tilewright.engine.guide.guide import build_guide
+from tilewright.engine.guide.features import find_features
 from tilewright.engine.guide.pattern import find_pattern
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.relief.bands import enlarged
@@ -32,7 +32,7 @@ def source_of(**maps):
 
 def derived(source, **settings):
     """Each map's pixels."""
-    pattern = find_pattern(build_guide(source, "lab"), Settings())
+    pattern = find_pattern(find_features(source, "lab"), Settings())
     completed, _ = derive_maps(source, pattern, ReliefSettings(**settings))
     return {each.name: each.pixels for each in completed.maps}
 
@@ -119,7 +119,7 @@ def test_a_source_keeps_its_maps_and_the_others_follow_them():
 def test_what_is_masked_has_no_say_and_what_is_transparent_lies_low():
     color, hidden = stones()["color"], np.zeros((256, 256), bool)
     hidden[:, :80] = True
-    pattern = find_pattern(build_guide(source_of(color=color), "lab"), Settings())
+    pattern = find_pattern(find_features(source_of(color=color), "lab"), Settings())
     heights = []
     for pixels in (color, np.where(hidden[..., None], bricks()[:256, :256], color)):
         source = replace(source_of(color=pixels), never=hidden)

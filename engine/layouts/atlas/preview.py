@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...arrays import Array, Pair, store
+from ...arrays import Array, Box, Pair
 from ...filters import resize
 from ...source.grey import displayed
 from ...source.maps import Map
 from ...threads import parallel
-from ..preview import PREVIEW_SIDE, PREVIEW_SOURCES, THUMBNAIL_SIDE
+from ..preview import PREVIEW_SIDE, PREVIEW_SOURCES, THUMBNAIL_SIDE, as_picture
 from .index import lower_left
 from .storage import AtlasStorage
 
@@ -18,16 +18,12 @@ def small_tiles(atlas: Map, storage: AtlasStorage, count: int, unit: Pair) -> Ar
     shape = max(round(storage.tile[0] * scale), 1), max(round(storage.tile[1] * scale), 1)
     factor = max(min(storage.tile[0] // shape[0], storage.tile[1] // shape[1]), 1)
     small = displayed(atlas, factor)
-    result = np.empty((count, *shape, 3), np.uint8)
 
-    def shrink_tile(number: int) -> None:
-        top, left, bottom, right = (
-            n // factor for n in storage.slot(number).grown(-storage.gutter)
-        )
-        store(result[number], 255 * resize(small[top:bottom, left:right], shape, smooth=True))
+    def shrunk(number: int) -> Array:
+        box = Box(*(n // factor for n in storage.slot(number).grown(-storage.gutter)))
+        return as_picture(resize(small[box.slices], shape, smooth=True))
 
-    parallel(shrink_tile, range(count))
-    return result
+    return np.stack(parallel(shrunk, range(count)))
 
 
 def thumbnails_of(tiles: Array) -> Array:

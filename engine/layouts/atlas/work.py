@@ -10,7 +10,6 @@ from ...arrays import Array, Box, window
 from ...errors import InputError
 from ...files.read import read_header
 from ...files.write import write_image
-from ...guide.guide import Guide, build_guide
 from ...limits import MAX_INDEX_SIDE, MAX_TILES
 from ...naming.request import SourceRequest
 from ...progress import report, span
@@ -46,7 +45,7 @@ def make(study: Study, out: Path) -> None:
     settings = study.settings
     if settings.tile_size:
         check_atlas(settings.tiles or 1, (settings.tile_size, settings.tile_size))
-    (source, derived), pattern, guide = study.completed, study.pattern, _guide(study)
+    (source, derived), pattern, guide = study.completed, study.pattern, study.guide
     # Straightening crops a little, but the promised sizes are shares of what the user gave.
     plan = plan_tile_set(
         guide, pattern, settings, source.shape if any(settings.grow) else source.unit
@@ -93,7 +92,7 @@ def edit(folder: Path, change: Edit, source: dict[str, Any] | None, out: Path) -
     study = Study(request, as_cut, tile_set.derived.made, cut_from.preparation)
     if not cut_from.matches(study.prepared):
         raise InputError("The source has changed since the tiles were made. Regenerate them.")
-    (completed, tile_set.derived), guide = study.completed, _guide(study)
+    (completed, tile_set.derived), guide = study.completed, study.guide
     with span(0.2, 0.7):
         selector = rederive(
             solution, guide, settings, replaced=list(change.replaced), more=change.more
@@ -131,14 +130,6 @@ def source_of(folder: Path, tile_set: TileSet) -> Source:
 
 def mend(_folder: Path, _tile_set: TileSet) -> None:
     """An atlas's pixels do not tell where they came from."""
-
-
-def _guide(study: Study) -> Guide:
-    """Return the guide that the cuts follow. A derived height shows them the gaps."""
-    source, derived = study.completed
-    if "height" not in derived.roles:
-        return study.guide
-    return build_guide(source, study.settings.distance, study.settings.cut_cost)
 
 
 def _read_index(folder: Path, tile_set: TileSet) -> tuple[Array, Array]:

@@ -56,11 +56,11 @@ class MosaicPlane:
 
         mask = field(MASK, storage.mask_texel)
         sizes = storage.cell // reduction, storage.step // reduction, *shape_of(source_map.pixels)
-        lookups, blended, layers, weights = _look_up(
+        lookups, blended, of_parities, weights = _look_up(
             mask, self.windows, storage.mask_gain, box.top, box.left, *sizes
         )
         light = light_at(lookups)
-        light[blended] = sum(light_at(layers[:, n]) * weights[:, n, None] for n in range(4))
+        light[blended] = sum(light_at(of_parities[:, n]) * weights[:, n, None] for n in range(4))
         light = light.reshape(*box.shape, -1)
         tones = {role: storage.tones[role] for role in source_map.roles if role in storage.tones}
         fields = {
@@ -131,9 +131,9 @@ def _look_up(
     height: int,
     width: int,
 ) -> tuple[Array, Array, Array, Array]:
-    """For each pixel, four times its flat position in the source plus its turn.
+    """Return each pixel's lookup: four times its flat position in the source, plus its turn.
 
-    Then the pixels that blend, and for each of them the same for all four layers, and weights.
+    Also return which pixels blend, and for each of those the four parities' lookups and weights.
     """
     rows, columns = mask.shape[:2]
     # By axis and parity: the nearest cell of that parity, and the pixel's offset from its centre.
@@ -146,7 +146,7 @@ def _look_up(
                 nearest[axis, n, odd, 0] = number % windows.shape[axis]
                 nearest[axis, n, odd, 1] = at - number * cell - cell // 2
     lookups, blended = np.empty(rows * columns, np.int64), np.empty(rows * columns, np.int64)
-    layers, weights = (
+    of_parities, weights = (
         np.empty((rows * columns, 4), np.int64),
         np.empty((rows * columns, 4), np.float32),
     )
@@ -160,9 +160,9 @@ def _look_up(
             )
             down = downs[int(across > 0.5)]
             blends, main = 0 < across < 1 or 0 < down < 1, 2 * (down > 0.5) + (across > 0.5)
-            for layer in range(0 if blends else main, 4 if blends else main + 1):
-                row, v = nearest[0, y, layer >> 1, 0], nearest[0, y, layer >> 1, 1]
-                column, u = nearest[1, x, layer & 1, 0], nearest[1, x, layer & 1, 1]
+            for parity in range(0 if blends else main, 4 if blends else main + 1):
+                row, v = nearest[0, y, parity >> 1, 0], nearest[0, y, parity >> 1, 1]
+                column, u = nearest[1, x, parity & 1, 0], nearest[1, x, parity & 1, 1]
                 turn = windows[row, column, 2]
                 if turn & 1:
                     v, u = u, -1 - v
@@ -171,11 +171,11 @@ def _look_up(
                 v, u = v + windows[row, column, 0] * step, u + windows[row, column, 1] * step
                 if not (0 <= v < height and 0 <= u < width):
                     v, u = v % height, u % width
-                lookups[y * columns + x] = layers[count, layer] = 4 * (v * width + u) + turn
-                down = downs[layer & 1]
-                weights[count, layer] = (down if layer >> 1 else 1 - down) * (
-                    across if layer & 1 else 1 - across
+                lookups[y * columns + x] = of_parities[count, parity] = 4 * (v * width + u) + turn
+                down = downs[parity & 1]
+                weights[count, parity] = (down if parity >> 1 else 1 - down) * (
+                    across if parity & 1 else 1 - across
                 )
             blended[count] = y * columns + x
             count += blends
-    return lookups, blended[:count], layers[:count], weights[:count]
+    return lookups, blended[:count], of_parities[:count], weights[:count]

@@ -16,13 +16,9 @@ from .storage import MosaicStorage
 
 def source_sheet(source_map: Map, storage: MosaicStorage) -> Array:
     """Return a mosaic's map as (rows, columns, 3) uint8, with two pixels for each step."""
-    small = resize(
-        displayed(source_map, max(storage.step // 2, 1)),
-        (2 * storage.shape[0] // storage.step, 2 * storage.shape[1] // storage.step),
-    )
-    sheet = np.empty((*small.shape[:2], 3), np.uint8)
-    store(sheet, 255 * small)
-    return sheet
+    small = displayed(source_map, max(storage.step // 2, 1))
+    rows, columns = (2 * n // storage.step for n in storage.shape)
+    return as_picture(resize(small, (rows, columns)))
 
 
 def part_thumbnails(sheet: Array, storage: MosaicStorage) -> Array:
@@ -41,4 +37,4 @@ def mosaic_preview(plane: MosaicPlane, source_map: Map, unit: Pair) -> Array:
     pixels = plane.render(
         replace(source_map, pixels=small), Box(-PREVIEW_SIDE, 0, 0, PREVIEW_SIDE), reduction
     )
-    return as_picture(replace(source_map, pixels=pixels))
+    return as_picture(displayed(replace(source_map, pixels=pixels), 1))

@@ -39,9 +39,9 @@ class MosaicStorage(Storage):
     cell: int
     reach: int
     """From a window's centre to its edge. It is under a cell, so windows two cells apart never
-    meet, and the plane has four layers: one for each parity of row and column."""
+    meet, and one lookup serves each of the four parities of row and column."""
     cells: Pair
-    """After which the plane wraps. Both are even, or the layers could not."""
+    """The cells after which the plane wraps. Both counts are even, so that parities go on."""
     step: int
     """The unit in which cuts are first searched. A power of two, which lines up the mipmaps of
     neighbouring windows."""
@@ -49,8 +49,8 @@ class MosaicStorage(Storage):
     """Window centres lie on multiples of this many steps, so that a byte can hold them."""
     mask_texel: int
     mask_gain: float
-    """A layer's weight is `0.5 + mask_gain * (mask - 0.5)`, clamped. So the mask is a distance
-    field, and holds a cut that is finer than its texels."""
+    """An odd parity's weight is `0.5 + mask_gain * (mask - 0.5)`, clamped. So the mask is a
+    distance field, and holds a cut that is finer than its texels."""
     turns: tuple[int, ...] = (0,)
     normal_turn: int = 0
     """1 if the normal map's vectors turn with a window, -1 if against it (DirectX), else 0."""

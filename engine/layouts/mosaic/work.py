@@ -27,11 +27,11 @@ from ..tile_set import Tile, TileSet
 from .plane import MosaicPlane
 from .preview import mosaic_preview, part_thumbnails, source_sheet
 from .reading import read_field, read_windows
-from .solving.guide import MosaicGuide, build_mosaic_guide
-from .solving.guide_file import pack_guide, read_packed, unpack_guide
 from .solving.mask import cell_shown
 from .solving.mending import broad_tone_of, masked_parts
 from .solving.plan import TURNS, choose_parts, choose_turns, has_room, plan_mosaic
+from .solving.pyramid import Pyramid, build_pyramid
+from .solving.pyramid_file import pack_pyramid, read_packed, unpack_pyramid
 from .solving.solution import Mosaic, replace_cells, solve_mosaic
 from .solving.solver import usable_windows
 from .solving.tone import join_tone, split_tone, tone_field
@@ -57,7 +57,7 @@ def objection(study: Study, *, insisted: bool) -> str | None:
 
 def make(study: Study, out: Path) -> None:
     (source, derived), pattern, settings = study.completed, study.pattern, study.settings
-    del study.guide
+    del study.features
     turns = choose_turns(source, settings.turns, regular=pattern.regular)
     storage = plan_mosaic(source, pattern, settings, turns)
     source = _usable_part(source, storage.shape)
@@ -66,8 +66,8 @@ def make(study: Study, out: Path) -> None:
     if settings.match_tone:
         source, tones, broad = split_tone(source, storage, pattern.feature_size)
         storage = replace(storage, tones=tones)
-    guide = build_mosaic_guide(source, storage, settings.distance)
-    storage = replace(storage, parts=choose_parts(usable_windows(guide), settings.tiles or PARTS))
+    pyramid = build_pyramid(source, storage, settings.distance)
+    storage = replace(storage, parts=choose_parts(usable_windows(pyramid), settings.tiles or PARTS))
     tile_set = study.new_tile_set(
         source,
         storage,
@@ -80,16 +80,15 @@ def make(study: Study, out: Path) -> None:
 
     def solve() -> MosaicPlane:
         with span(0.25, 0.95):
-            mosaic = solve_mosaic(guide, storage, _weights(tile_set), settings.seed, {})
-        return _write_plane(out, storage, mosaic, guide, broad)
+            mosaic = solve_mosaic(pyramid, storage, _weights(tile_set), settings.seed, {})
+        return _write_plane(out, storage, mosaic, pyramid, broad)
 
     def write_maps() -> None:
         for each in source.maps:
             tile_set.add_map(
                 write_image(out, f"map_{each.name}", each.pixels), each.roles, each.encoding
             )
-        sheet = source_sheet(source.lead, storage)
-        (out / RECIPE).write_bytes(pack_guide(guide, broad, part_thumbnails(sheet, storage), sheet))
+        _write_recipe(out, source, storage, pyramid, broad)
 
     plane, _ = together(solve, write_maps)
     write_image(out, "preview", mosaic_preview(plane, source.lead, source.unit))
@@ -103,7 +102,7 @@ def edit(folder: Path, change: Edit, _source: dict[str, Any] | None, out: Path) 
     """
     tile_set = read_description(folder)
     storage, packed = MosaicStorage.of(tile_set), read_packed(folder / tile_set.recipe)
-    guide, broad = unpack_guide(packed, storage)
+    pyramid, broad = unpack_pyramid(packed, storage)
     windows, painted = read_windows(folder, tile_set)
     seed = tile_set.settings.get("seed", 0)
     if change.spots or change.replaced:
@@ -112,21 +111,22 @@ def edit(folder: Path, change: Edit, _source: dict[str, Any] | None, out: Path) 
         for number in change.replaced:
             shown = np.argwhere((storage.parts_of(windows) == number) & ~painted).tolist()
             replace_cells(
-                guide, storage, weights, mosaic, [(y, x) for y, x in shown], random, number
+                pyramid, storage, weights, mosaic, [(y, x) for y, x in shown], random, number
             )
         if cells := [cell_shown(storage, mosaic.mask, across, up) for across, up in change.spots]:
-            replace_cells(guide, storage, weights, mosaic, cells, random, change.tile)
+            replace_cells(pyramid, storage, weights, mosaic, cells, random, change.tile)
             painted[tuple(np.transpose(cells))] = True
     else:
         if change.more:
-            storage = _add_parts(tile_set, guide, change.more)
+            tile_set.storage = storage = _with_parts(storage, pyramid, change.more)
+            tile_set.tiles += [Tile() for _ in range(change.more)]
             thumbnails = part_thumbnails(unpack_array(packed, "sheet"), storage)
             (out / RECIPE).write_bytes(repacked(packed, thumbnails=thumbnails))
         enabled = np.array([tile.enabled for tile in tile_set.tiles])[storage.parts_of(windows)]
         kept = {(y, x): windows[y, x] for y, x in np.argwhere(painted & enabled).tolist()}
         with span(0.05, 0.95):
-            mosaic = solve_mosaic(guide, storage, _weights(tile_set), seed, kept)
-    _write_plane(out, storage, mosaic, guide, broad)
+            mosaic = solve_mosaic(pyramid, storage, _weights(tile_set), seed, kept)
+    _write_plane(out, storage, mosaic, pyramid, broad)
     write_description(out, tile_set)
 
 
@@ -145,29 +145,32 @@ def bake(
 def source_of(folder: Path, tile_set: TileSet) -> Source:
     """Return the prepared source that the mosaic was cut from."""
     storage = MosaicStorage.of(tile_set)
-    guide, broad = unpack_guide(read_packed(folder / tile_set.recipe), storage)
-    source = _stored_source(folder, tile_set, guide.wraps)
-    if guide.never.any():
-        source.never = guide.never.repeat(storage.step, 0).repeat(storage.step, 1)
+    pyramid, broad = unpack_pyramid(read_packed(folder / tile_set.recipe), storage)
+    source = _stored_source(folder, tile_set, pyramid.wraps)
+    if pyramid.never.any():
+        source.never = pyramid.never.repeat(storage.step, 0).repeat(storage.step, 1)
     return join_tone(source, storage.tones, broad)
 
 
 def mend(folder: Path, tile_set: TileSet) -> None:
     storage, settings = MosaicStorage.of(tile_set), TileSetSettings.picked_from(tile_set.settings)
     tiles = WRAP_NOTE in tile_set.notes
-    source, windows = (
-        _stored_source(folder, tile_set, (tiles, tiles)),
-        read_windows(folder, tile_set)[0],
-    )
+    source = _stored_source(folder, tile_set, (tiles, tiles))
+    windows = read_windows(folder, tile_set)[0]
     source.never = masked_parts(source, storage, windows)
     broad = {
         file: broad_tone_of(read_field(folder, storage, file), storage, windows, source.wraps)
         for file in storage.fields
         if file != MASK
     }
-    guide = build_mosaic_guide(source, storage, settings.distance)
+    _write_recipe(folder, source, storage, build_pyramid(source, storage, settings.distance), broad)
+
+
+def _write_recipe(
+    out: Path, source: Source, storage: MosaicStorage, pyramid: Pyramid, broad: dict[str, Array]
+) -> None:
     sheet = source_sheet(source.lead, storage)
-    (folder / RECIPE).write_bytes(pack_guide(guide, broad, part_thumbnails(sheet, storage), sheet))
+    (out / RECIPE).write_bytes(pack_pyramid(pyramid, broad, part_thumbnails(sheet, storage), sheet))
 
 
 def _stored_source(folder: Path, tile_set: TileSet, wraps: Wraps) -> Source:
@@ -177,16 +180,12 @@ def _stored_source(folder: Path, tile_set: TileSet, wraps: Wraps) -> Source:
     )
 
 
-def _add_parts(tile_set: TileSet, guide: MosaicGuide, more: int) -> MosaicStorage:
-    centres, count = usable_windows(guide), len(tile_set.tiles) + more
+def _with_parts(storage: MosaicStorage, pyramid: Pyramid, more: int) -> MosaicStorage:
+    """Return the storage with more tiles in its gallery."""
+    centres, count = usable_windows(pyramid), len(storage.parts) + more
     if count > (most := min(MAX_TILES, len(centres))):
         raise InputError(f"This mosaic can have {most} tiles, not {count}. Ask for fewer.")
-    tile_set.storage = replace(
-        MosaicStorage.of(tile_set),
-        parts=choose_parts(centres, count, MosaicStorage.of(tile_set).parts),
-    )
-    tile_set.tiles += [Tile() for _ in range(more)]
-    return MosaicStorage.of(tile_set)
+    return replace(storage, parts=choose_parts(centres, count, storage.parts))
 
 
 def _weights(tile_set: TileSet) -> Array:
@@ -219,16 +218,12 @@ def _normal_turn(source: Source) -> int:
     if normal is None or not normal.is_normal:
         return 0
     # Only a de-tiled material's map can still be DirectX.
-    return (
-        -1
-        if source.is_verbatim
-        and normals.is_directx(normal.pixels, height.pixels if height else None)
-        else 1
-    )
+    heights = height.pixels if height else None
+    return -1 if source.is_verbatim and normals.is_directx(normal.pixels, heights) else 1
 
 
 def _write_plane(
-    out: Path, storage: MosaicStorage, mosaic: Mosaic, guide: MosaicGuide, broad: dict[str, Array]
+    out: Path, storage: MosaicStorage, mosaic: Mosaic, pyramid: Pyramid, broad: dict[str, Array]
 ) -> MosaicPlane:
     """Write the index, the mask and the tone fields."""
     report("Writing the images", 0.95)
@@ -236,7 +231,7 @@ def _write_plane(
     def write_field(file: str) -> Array:
         pixels = mosaic.mask
         if file != MASK:
-            pixels = tone_field(broad[file], storage, mosaic.windows, guide.wraps)
+            pixels = tone_field(broad[file], storage, mosaic.windows, pyramid.wraps)
         write_image(out, Path(file).stem, pixels)
         return pixels
 

@@ -9,7 +9,7 @@ from .... import portable
 from ....arrays import Array, Box, Pair, shape_of, window
 from ....cuts.matching import Matcher
 from ....filters import shrink
-from ....guide.salience import detail_gap, deviation
+from ....guide.salience import detail_gap, salience
 from .priorities import Priorities
 
 STAINED = (2.5, 5.0)
@@ -41,7 +41,7 @@ class Usage:
 
     def __init__(self, matcher: Matcher, priorities: Priorities, plank_axis: int | None) -> None:
         self._matcher, self._guide, self._priorities = matcher, matcher.guide, priorities
-        self.deviation = deviation(self._guide, plank_axis)
+        self.deviation = salience(self._guide.tones, self._guide.wraps, plank_axis)
         amplitude = np.sqrt(self.deviation)
         amplitude = (amplitude / max(amplitude.mean(), 1e-6)).clip(max=MAX_SALIENCE)
         aim = portable.interp(np.percentile(amplitude, 99.5), STAINED, AIMED_SALIENCE)

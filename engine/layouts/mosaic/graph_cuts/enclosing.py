@@ -38,7 +38,7 @@ def enclose(pixels: Array, frames: Array, owners: Array) -> None:
 
 @kernel("void(u8[::1], i8[:, ::1], u1[:, ::1], i8[:, ::1])")
 def _enclose(pixels: Array, frames: Array, owners: Array, links: Array) -> None:
-    """One kernel, since threads lose time whenever they take turns with the interpreter lock."""
+    """All of `enclose` is one kernel, since threads lose time at the interpreter lock."""
     shows, costs, gains = _step_costs(pixels, frames, owners)
     cuts, cycle = steps_between_owners(owners), np.empty(0, np.int64)
     if len(cuts) or owners[0, 0] != EMPTY:

@@ -16,7 +16,7 @@ make finer cuts measurably worse."""
 
 @inlined
 def edge_cost(apart: np.float32, near_rim: np.int32, far_rim: np.int32, confined: bool) -> np.int32:
-    """In those parts, between two pixels. A cut is confined if a window of it could not go on."""
+    """Return the cost of a cut between two pixels. It is `confined` if a window must end there."""
     cost = cut_cost(apart, near_rim, far_rim)
     cost += np.float32(CONFINED / 2) * (apart + np.float32(1)) * np.float32(confined)
     return np.int32(cost * np.float32(COST_STEPS) + np.float32(0.5))
@@ -41,8 +41,10 @@ def step_cost(
 def across_older_cut(
     pixels: Array, frames: Array, under: Array, y: int, x: int, way: int
 ) -> tuple[int, int, int, int]:
-    """For a pixel and its neighbour that way, whose owners are `under` the middle window: what
-    covering each saves of the cut between them, and what it costs to cover each alone.
+    """Price an older cut between a pixel and its neighbour that way, which `under` holds.
+
+    Returns what the middle window saves by covering the first, and the second. Then what it costs
+    to cover only the first, and only the second.
     """
     near, far = owner_at(under, y, x), owner_at(under, y + DOWN[way], x + ACROSS[way])
     side = len(under)

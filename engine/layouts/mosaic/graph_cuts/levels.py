@@ -1,4 +1,4 @@
-"""One resolution of the mosaic's guide, and how kernels address a turned window in it.
+"""One resolution of the mosaic's pyramid, and how kernels address a turned window in it.
 
 Directions are numbered down, right, up, left. A pixel has eight bytes: four of appearance, and for
 each direction how clearly something ends there, with its outside that way (its rim). Above each rim
@@ -81,7 +81,7 @@ def frame_of(window: Array, zoom: int, margin: int, width: int) -> tuple[int, in
 
 @inlined
 def set_row(table: Array, row: int, values: tuple[int, ...]) -> None:
-    """numba takes seconds to compile the assignment of a whole row."""
+    """Do `table[row] = values`, which numba would take seconds to compile."""
     for column in range(len(values)):
         table[row, column] = values[column]
 
@@ -146,14 +146,14 @@ def squared_difference(first: Pixel, second: Pixel) -> np.int32:
 
 @inlined
 def difference(first: Pixel, second: Pixel) -> np.float32:
-    """Between the appearance of two pixels: about 1 for unrelated ones."""
+    """Return how much two pixels differ in appearance: about 1 for unrelated ones."""
     squared = np.float32(squared_difference(first, second))
     return np.sqrt(squared) * np.float32(1 / (math.sqrt(2) * SPREAD))
 
 
 @inlined
 def cut_cost(apart: np.float32, near_rim: np.int32, far_rim: np.int32) -> np.float32:
-    """For one pixel's length of a cut whose sides differ by so much.
+    """Return the cost of one pixel's length of a cut whose sides differ by `apart`.
 
     One clear rim is enough to hide it: its stone then seems to lie on what the other side shows.
     """

@@ -1,6 +1,6 @@
 """Which window shows at each pixel around a cell.
 
-The plane's labels say which layer shows at each pixel. Around one cell they are held as `owners`:
+The plane's labels say which parity shows at each pixel. Around one cell they are held as `owners`:
 the number of a window among the 3 x 3 that meet there, row by row.
 """
 
@@ -63,14 +63,14 @@ def write_owners(labels: Array, row: int, column: int, cell: int, owners: Array)
 
 @inlined
 def _copy(source: Array, target: Array) -> None:
-    """numba takes seconds to compile the assignment of one slice to another."""
+    """Do `target[:] = source`, which numba would take seconds to compile."""
     for n in range(len(target)):
         target[n] = source[n]
 
 
 @inlined
 def owner_at(owners: Array, y: int, x: int) -> Any:
-    """As a wide number, since numba compiles a function anew for each type that it is given."""
+    """Return an owner as int64, since numba compiles a function anew for each type it gets."""
     return np.int64(owners[y, x])
 
 
@@ -108,7 +108,7 @@ def place_of(flat: int, side: int) -> tuple[int, int]:
 
 @subroutine
 def steps_between_owners(owners: Array) -> Array:
-    """(count, 3): a row, a column, and the way, down or right, in which another owner follows."""
+    """Return where cuts run, as rows of a pixel's row, its column, and the way to another owner."""
     side, flat = len(owners), owners.reshape(-1)
     differs, below, beside = np.zeros(side * side // 8 * 8, np.uint8), flat[side:], flat[1:]
     for pixel in range(side * (side - 1)):

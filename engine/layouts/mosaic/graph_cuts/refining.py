@@ -98,7 +98,7 @@ def _spread(
 def _expansion_graph(
     pixels: Array, frames: Array, nodes: Array, under: Array
 ) -> tuple[Array, Array, Array]:
-    """The arguments of `min_cut`, whose source is the middle window."""
+    """Return the arguments of `min_cut`. The graph's source stands for the middle window."""
     side, count = len(under), len(nodes)
     # Filling so many would take longer than checking the few that are read.
     numbers = np.empty(side * side, np.uint32)

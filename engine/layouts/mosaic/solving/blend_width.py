@@ -46,9 +46,9 @@ def blend_width(
     zoom: int,
     per_step: float,
 ) -> float:
-    """In texels, between two windows at a pixel of `owners` with this side.
+    """Return the width in texels of the blend between two windows, at the pixel (y, x).
 
-    A texel is `zoom` pixels from there on, and a step is `per_step` texels.
+    `side` is that of the cell's `owners`. A texel is `zoom` pixels, and a step `per_step` texels.
     """
     fade = _fade(pixels, frames, windows, y, x, int(per_step * zoom)) * per_step
     width = min(max(_spread(pixels, frames, windows, y, x, zoom), fade), WIDEST * per_step)
@@ -64,7 +64,7 @@ def blend_width(
 def _spread(
     pixels: Array, frames: Array, windows: tuple[int, int], y: int, x: int, zoom: int
 ) -> float:
-    """In texels: the blend that makes the step at a cut as steep as the texture around it."""
+    """Return the width in texels that makes a cut's step as steep as the texture around it."""
     apart = slope = np.float32(0)
     for v in (y - 1, y + zoom):
         for u in (x - 1, x + zoom):
@@ -87,7 +87,7 @@ def _spread(
 def _fade(
     pixels: Array, frames: Array, windows: tuple[int, int], y: int, x: int, step: int
 ) -> float:
-    """In steps: the blend that hides a difference of tone between two windows around a pixel."""
+    """Return the width in steps that hides the two windows' difference of tone around a pixel."""
     first_tone, second_tone, busy, outline = Pixel(0), Pixel(0), 0, 0
     for v in range(y - 2 * step, y + 2 * step + 1, step):
         for u in range(x - 2 * step, x + 2 * step + 1, step):

@@ -9,15 +9,18 @@ from ....kernels import inlined, kernel
 from ..graph_cuts.owners import in_own_column, in_own_row
 
 ROW, COLUMN, STEEPNESS, OFFSETS = range(4)
-"""A texel on a cut: its place, one over its blend's width, and its offset in each of the fields."""
+"""The values that describe a texel on a cut: its place, one over the width of its blend, and for
+each of the three fields how far its centre lies from the cut, from -1 to 1."""
 
 
 @kernel("Tuple((f4[:, :, ::1], f4[:, ::1]))(u1[:, ::1], f4[:, ::1], i8, i8, i8)")
 def distance_fields(
     owners: Array, on_cuts: Array, side: int, zoom: int, margin: int
 ) -> tuple[Array, Array]:
-    """Return the distances into this cell's own parity, up to `margin` texels: for columns, for
-    the rows of its own column, and for those of the others. And the steepness of cuts nearby, or 0.
+    """Return three distance fields, and the steepness of the cuts near each texel, or 0.
+
+    The first is positive where this cell's column shows. The others are positive where its row
+    shows, within its own column and within the next ones. All are limited to `margin` texels.
     """
     distances, start = np.empty((3, side, side), np.float32), len(owners) // 2 - side * zoom // 2
     inside, outside = np.float32(margin), np.float32(-margin)
@@ -45,8 +48,9 @@ def distance_fields(
 def _around(
     texel: Array, beyond: float, margin: int, side: int
 ) -> tuple[int, int, int, int, int, int]:
-    """The top, bottom, left and right of the square that reaches `beyond` a texel's blend, and how
-    far down and across from there its places lie in a table that is centred on the texel.
+    """Return the top, bottom, left and right of the square that reaches `beyond` a texel's blend.
+
+    The last two values turn a row and a column into those of a table centred on the texel.
     """
     y, x = int(texel[ROW]), int(texel[COLUMN])
     radius = min(int(0.5 / texel[STEEPNESS] + beyond), margin)
@@ -56,7 +60,7 @@ def _around(
 
 @inlined
 def _continue_rows(on_cuts: Array, squares: Array, nearest: Array, distances: Array) -> None:
-    """Past a cut between columns, give each column the row that it has at the cut."""
+    """Continue each column's choice of row to where the column is hidden, as blends need it."""
     margin = len(squares) // 2
     for number in range(len(on_cuts)):
         texel = on_cuts[number]

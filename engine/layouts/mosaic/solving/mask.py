@@ -1,6 +1,8 @@
-"""The mask: cuts as signed distance fields, between even and odd columns, and each one's rows.
+"""Drawing the mask, the image that tells the shader which of four overlapping windows shows.
 
-Each is divided by the width over which the cut is blended there.
+Each channel is a signed distance to the nearest cut, divided by the width of the blend there. Red
+chooses between the even and the odd column of windows. Green chooses between the even column's two
+rows, and blue between the odd column's. Above the middle value, the odd one shows.
 """
 
 import math
@@ -16,7 +18,7 @@ from .distance_fields import COLUMN, OFFSETS, ROW, STEEPNESS, distance_fields
 from .plane import Plane
 
 ABSENT = 2.0
-"""In place of the offset to a cut between rows, where their column does not show."""
+"""Marks a texel that has no offset to a cut between rows, since that column is hidden there."""
 
 
 def draw_cell(plane: Plane, storage: MosaicStorage, cell: Pair, mask: Array) -> None:
@@ -44,7 +46,7 @@ def cell_shown(storage: MosaicStorage, mask: Array, across: float, up: float) ->
 
 
 def labels_from(mask: Array) -> Array:
-    """The layer that shows most at each texel."""
+    """Return the parity that shows most at each texel: 1 for an odd column, 2 for an odd row."""
     odd_column = mask[..., 0] >> 7
     return odd_column | (np.where(odd_column, mask[..., 2], mask[..., 1]) >> 7 << 1)
 
@@ -59,7 +61,11 @@ def _texels_on_cuts(
     per_step: float,
     crispest: float,
 ) -> Array:
-    """Within so many texels in the middle of `owners`, each of which is 1 or 2 (`zoom`) pixels."""
+    """Return the texels that cuts run through, as rows of the form that `distance_fields` takes.
+
+    It looks at `side` x `side` texels in the middle of `owners`. A texel is `zoom` pixels wide, 1
+    or 2, and a step is `per_step` texels. No blend is narrower than `crispest` texels.
+    """
     start, last = len(owners) // 2 - side * zoom // 2, zoom + 1
     taps = (1, 3, 3, 1) if zoom == 2 else (2, 4, 2, 0)
     found, count = np.empty((side * side, OFFSETS + 3), np.float32), 0
@@ -94,7 +100,7 @@ def _texels_on_cuts(
 
 @inlined
 def _compare_corners(owners: Array, top: int, left: int, last: int, differs: Array) -> None:
-    """For each square along a row, whether its corners and its middle differ in their owners."""
+    """Set `differs` for each square along a row whose corners and middle have several owners."""
     first, middle = owners[top, left:], owners[top + 1, left + 1 :]
     right, below = owners[top, left + last :], owners[top + last, left:]
     opposite = owners[top + last, left + last :]
@@ -107,7 +113,7 @@ def _compare_corners(owners: Array, top: int, left: int, last: int, differs: Arr
 def _encode(
     distances: Array, steepness: Array, gain: float, odd_row: int, odd_column: int, square: Array
 ) -> None:
-    """Write the middle of the fields, as the distances into odd columns and odd rows."""
+    """Write a cell's square of the mask from its distance fields, leaving out their margin."""
     margin, line = (len(steepness) - len(square)) // 2, np.empty(len(square), np.uint8)
     for field in range(3):
         sign = np.float32(255 if (odd_row if field else odd_column) else -255)

@@ -6,16 +6,17 @@ One release cut recipes short on Blender 5.0. The maps, the index and the tone f
 import numpy as np
 
 from ....arrays import Array, Box, Wraps, floats, window
-from ....filters import fill_holes, shrink
+from ....filters import fill_holes
+from ....guide.features import fine_contrast
 from ....source.grey import displayed
 from ....source.maps import Source
 from ..storage import TONE_TEXEL, MosaicStorage
 from .tone import tone_field
 
 ROUNDS = 6
-"""Of correcting the broad tone. By then it gives the stored field within a level or so."""
+"""The rounds in which the broad tone is corrected. By then its field is right within a level."""
 PAINTED_OVER = 0.2
-"""Of the usual fine contrast. What was masked has been painted over, and has almost none."""
+"""The share of the usual fine contrast below which a place was masked, and so painted over."""
 
 
 def broad_tone_of(field: Array, storage: MosaicStorage, windows: Array, wraps: Wraps) -> Array:
@@ -38,9 +39,8 @@ def broad_tone_of(field: Array, storage: MosaicStorage, windows: Array, wraps: W
 
 def masked_parts(source: Source, storage: MosaicStorage, windows: Array) -> Array | None:
     """Return (rows, columns) bool: what looks painted over, and lies in the middle of no window."""
-    grey = displayed(source.lead, 1).mean(2, keepdims=True)
-    steps = np.abs(grey - np.roll(grey, 1, 0)) + np.abs(grey - np.roll(grey, 1, 1))
-    contrast = shrink(steps, TONE_TEXEL * storage.step)[..., 0]
+    grey = 255 * displayed(source.lead, 1).mean(2)
+    contrast = fine_contrast(grey, TONE_TEXEL * storage.step)
     shown = _shown_texels(storage, windows, source.wraps)
     masked = contrast < PAINTED_OVER * np.median(contrast.flat[shown])
     masked.flat[shown] = False

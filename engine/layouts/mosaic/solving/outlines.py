@@ -19,7 +19,7 @@ _MARGIN = 2 * GAP_REACH + 2
 
 
 def rims_of(features: Array, elevation: Array, wraps: Wraps, *, refining: bool = False) -> Array:
-    """(rows, columns, 4) float32, from 0 to below `RIM_STEPS`: see `levels`."""
+    """Return for each pixel and direction how clearly something ends, below `RIM_STEPS`."""
     stacked, (rows, columns) = np.dstack([features, elevation]), shape_of(features)
     padded = window(stacked, Box(0, 0, rows, columns).grown(_MARGIN), wraps)
     rims, gaps = np.empty((rows, columns, 4), np.float32), np.empty((rows, columns), np.float32)

@@ -17,7 +17,7 @@ from .. import MosaicSettings
 from ..storage import MosaicStorage
 
 MOST_STEPS = 136
-"""Along the source's shorter side, which has from half this many. Fewer miss the gaps between
+"""The most steps along the source's shorter side. Fewer miss the gaps between
 stones. More cost time, and the finer levels find the same cuts."""
 FEATURE_SHARES = (0.04, 0.085)
 CELL_SHARES, UNTURNED_CELL_SHARES = (0.47, 0.49), (0.47, 0.38)
@@ -25,16 +25,16 @@ CELL_SHARES, UNTURNED_CELL_SHARES = (0.47, 0.49), (0.47, 0.38)
 more stones. In larger ones the middle of the source always shows, which is noticed unless it
 turns or is fine."""
 LARGEST_CELL = 0.6
-"""Of the shorter side. A larger cell would leave only a handful of windows."""
+"""The largest cell, as a share of the shorter side. Larger leaves only a handful of windows."""
 FEWEST_STEPS = 20
-"""In a cell. Fewer leave a cut too little to choose from."""
+"""The fewest steps in a cell. Fewer leave a cut too little to choose from."""
 FREE_SHARE = 0.05
-"""Of all positions. If a mask leaves fewer, the same few windows show side by side."""
+"""The share of positions that a mask must leave, or the same few windows show side by side."""
 STRIDE = 2
 """Steps between window centres. At 1 they fit no better, and one mipmap fewer lines up."""
 REACH = 0.8
-"""In cells. Less leaves a cut no room to go round a stone. More lets EEVEE's distant views see
-the place where a layer jumps to its next window."""
+"""From a window's centre to its edge, in cells. Less leaves a cut no room to go round a stone.
+More lets EEVEE's distant views see the place where a parity jumps to its next window."""
 MASK_BUDGET = 0.45
 """The mask's pixels over those of all maps, from which it gets no finer."""
 MASK_GAIN = 6.0
@@ -108,7 +108,7 @@ def _step(source: Source, cell: int) -> int:
 
 
 def _cell_steps(source: Source, share: float, cell: int, step: int) -> int:
-    """A multiple of four, so that the tone field's texels fit half a cell."""
+    """Return a cell's side in steps: a multiple of four, so that tone texels fit half a cell."""
     short = min(source.shape)
     steps = 4 * max(round((cell or share * short) / (4 * step)), 3)
     while not cell and steps > FEWEST_STEPS and _free_share(source, step, steps) <= FREE_SHARE:

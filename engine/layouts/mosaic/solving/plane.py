@@ -1,4 +1,4 @@
-"""A mosaic while it is solved: each cell's window, and which layer shows at each pixel."""
+"""A mosaic while it is solved: each cell's window, and which parity shows at each pixel."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ....threads import bands, parallel
 from ..graph_cuts.levels import frame_of, set_row
 from ..graph_cuts.owners import OWN, read_owners, write_owners
 from ..graph_cuts.refining import ALL, refine
-from .guide import MosaicGuide
+from .pyramid import Pyramid
 
 FIRST_BAND, BAND = 5, 3
 """Pixels by which the second level may move a cut, and the finer ones. Less cannot reach the next
@@ -16,19 +16,21 @@ gap in fine gravel, which the coarsest level does not see. More costs time in pr
 
 
 class Plane:
-    """At one level of the guide. Cells whose rows and columns have the same parities do not
-    overlap, so threads may work on such cells at once.
+    """The windows and their cuts, at one level of the pyramid.
+
+    Cells of one parity do not overlap, so threads may work on such cells at once.
     """
 
-    def __init__(self, guide: MosaicGuide, number: int, windows: Array, labels: Array) -> None:
-        self.level = guide.levels[number]
+    def __init__(self, pyramid: Pyramid, number: int, windows: Array, labels: Array) -> None:
+        self.level = pyramid.levels[number]
         self.windows, self.labels = windows, labels
-        self.cell, self.reach = guide.cell * self.level.zoom, guide.reach * self.level.zoom
-        self._guide, self._number = guide, number
+        self.cell, self.reach = pyramid.cell * self.level.zoom, pyramid.reach * self.level.zoom
+        self._pyramid, self._number = pyramid, number
 
     def frames(self, cell: Pair, own: Array | None = None) -> Array:
-        """Those of the 3 x 3 windows around a cell, by the pixels of its `owners`, each followed
-        by where its own `owners` would begin. `own` is another window for the middle.
+        """Return the frames of the 3 x 3 windows around a cell, for the pixels of its `owners`.
+
+        Each row ends with that window's offset from the middle one. `own` replaces the middle one.
         """
         middle = self.windows[cell] if own is None else own
         level = self.level
@@ -49,7 +51,7 @@ class Plane:
         self.store(cell, owners)
 
     def finer(self) -> "Plane":
-        """The same cuts at the next level."""
+        """Return the same cuts at the next finer level."""
         rows, columns = self.labels.shape
         # Two equal labels side by side are one number of 16 bits.
         pairs = np.empty((rows, 2, columns), np.uint16)
@@ -59,7 +61,7 @@ class Plane:
 
         parallel(double, bands(rows, columns))
         labels = pairs.view(np.uint8).reshape(2 * rows, 2 * columns)
-        return Plane(self._guide, self._number + 1, self.windows, labels)
+        return Plane(self._pyramid, self._number + 1, self.windows, labels)
 
 
 @kernel("i8[:, ::1](i8[:, :, :], i8, i8, i8[:], i8, i8, i8, i8, i8)")

@@ -1,4 +1,4 @@
-"""A mosaic from its guide: solving the whole plane, and replacing single cells of it."""
+"""A mosaic from its pyramid: solving the whole plane, and replacing single cells of it."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -14,15 +14,15 @@ from ..graph_cuts.owners import EMPTY, OWN, UNPLACED
 from ..graph_cuts.refining import ALL
 from ..storage import MASK, TURN, MosaicStorage
 from .blend_width import WIDEST
-from .guide import MosaicGuide
 from .mask import draw_cell, labels_from
 from .plane import Plane
+from .pyramid import Pyramid
 from .solver import Solver
 
 _BLOCK = 6
 """Cells along a side of the part of the plane in which one cell is cut afresh."""
 _REFINED = {(1, 1): ALL, (1, 0): 0b111_000_111, (0, 1): 0b000_101_000}
-"""By the parities of a layer, the neighbours against which its cuts are refined. That is every cut
+"""For the cells of each parity, the neighbours against which cuts are refined. That is every cut
 once. Going over some again gains less than a wider band would."""
 
 
@@ -36,22 +36,22 @@ class Mosaic:
 
 
 def solve_mosaic(
-    guide: MosaicGuide, storage: MosaicStorage, weights: Array, seed: int, kept: dict[Pair, Array]
+    pyramid: Pyramid, storage: MosaicStorage, weights: Array, seed: int, kept: dict[Pair, Array]
 ) -> Mosaic:
     """Return a whole plane. The `kept` cells get these windows, and count as painted."""
     windows, painted = np.zeros((*storage.cells, 3), np.int64), np.zeros(storage.cells, bool)
     windows[..., TURN] = UNPLACED
-    labels = np.full([count * guide.cell for count in storage.cells], EMPTY, np.uint8)
-    plane = Plane(guide, 0, windows, labels)
+    labels = np.full([count * pyramid.cell for count in storage.cells], EMPTY, np.uint8)
+    plane = Plane(pyramid, 0, windows, labels)
     with span(0, 0.6):
-        Solver(guide, plane, storage, weights).solve(seed, kept)
+        Solver(pyramid, plane, storage, weights).solve(seed, kept)
     cells = [(row, column) for row, column in np.ndindex(storage.cells)]
-    for number in range(1, len(guide.planes)):
-        report("Refining the cuts", 0.6 + 0.3 * (number - 1) / (len(guide.planes) - 1))
+    for number in range(1, len(pyramid.planes)):
+        report("Refining the cuts", 0.6 + 0.3 * (number - 1) / (len(pyramid.planes) - 1))
         plane = plane.finer()
         for parities, against in _REFINED.items():
-            layer = [(y, x) for y, x in cells if (y % 2, x % 2) == parities]
-            in_batches(partial(plane.refine, against=against), layer)
+            alike = [(y, x) for y, x in cells if (y % 2, x % 2) == parities]
+            in_batches(partial(plane.refine, against=against), alike)
     report("Drawing the mask", 0.9)
     mask = np.zeros((*storage.fields[MASK], 3), np.uint8)
     in_batches(partial(draw_cell, plane, storage, mask=mask), cells)
@@ -61,7 +61,7 @@ def solve_mosaic(
 
 
 def replace_cells(
-    guide: MosaicGuide,
+    pyramid: Pyramid,
     storage: MosaicStorage,
     weights: Array,
     mosaic: Mosaic,
@@ -75,19 +75,19 @@ def replace_cells(
     """
     pace = storage.step // storage.mask_texel
     coarse = Plane(
-        guide, 0, mosaic.windows, labels_from(mosaic.mask[pace // 2 :: pace, pace // 2 :: pace])
+        pyramid, 0, mosaic.windows, labels_from(mosaic.mask[pace // 2 :: pace, pace // 2 :: pace])
     )
-    solver = Solver(guide, coarse, storage, weights)
+    solver = Solver(pyramid, coarse, storage, weights)
     solver.take_stock()
     for number, cell in enumerate(cells):
         report("Cutting the mosaic", number / len(cells))
         before = coarse.owners(cell)
         solver.replace(cell, random, part)
-        _redraw(guide, storage, mosaic, cell, before == OWN, coarse.owners(cell))
+        _redraw(pyramid, storage, mosaic, cell, before == OWN, coarse.owners(cell))
 
 
 def _redraw(
-    guide: MosaicGuide,
+    pyramid: Pyramid,
     storage: MosaicStorage,
     mosaic: Mosaic,
     cell: Pair,
@@ -103,9 +103,9 @@ def _redraw(
     windows = window(mosaic.windows, Box.at(corner, (_BLOCK, _BLOCK)), (True, True)).copy()
 
     changed = shown_before | (owners == OWN)
-    for number in range(len(guide.planes)):
-        shape = (_BLOCK * guide.cell * 2**number,) * 2
-        plane = Plane(guide, number, windows, labels_from(resize(old, shape, smooth=True)))
+    for number in range(len(pyramid.planes)):
+        shape = (_BLOCK * pyramid.cell * 2**number,) * 2
+        plane = Plane(pyramid, number, windows, labels_from(resize(old, shape, smooth=True)))
         earlier = plane.owners(inner)
         if number:
             owners, changed = (

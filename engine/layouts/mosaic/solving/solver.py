@@ -20,14 +20,14 @@ from ..graph_cuts.levels import BASE, COLUMN_STRIDE, ROW_STRIDE, TURN, address
 from ..graph_cuts.owners import OWN, UNPLACED
 from ..graph_cuts.refining import without_own
 from ..storage import MosaicStorage
-from .guide import BIN, PADDING, MosaicGuide
 from .plane import Plane
+from .pyramid import BIN, PADDING, Pyramid
 from .usage import Usage
 
 MATCHED, TRIED, CUT = 600, 32, 2
-"""Windows at each stage. The first are drawn by chance, or the same pairs would always meet."""
+"""The windows at each stage. The first are drawn by chance, or the same pairs would meet."""
 MATCHED_SHARE = 0.2
-"""Of all windows, at most. With more, a source without turns shows its best pairs too often."""
+"""The most that are matched, as a share of all. More shows the best pairs too often."""
 MATCH_COST, CUT_COST = 1.0, 2.5
 """For each factor of e in the mismatch, and in the visibility of the cuts, against crowding."""
 REVISITS = (0.3, 0.15)
@@ -52,51 +52,53 @@ class Choice:
     owners: Array
 
 
-def usable_windows(guide: MosaicGuide) -> Array:
-    """(count, 2) centres in steps. Refuses a source that has none."""
-    core = max(round(CORE * guide.cell), guide.cell // 2 + 1)
-    blocked = window_means(guide.clearance == 0, (2 * core, 2 * core))
-    (rows, columns), start = guide.shape, guide.reach + PADDING - core
-    down, across = guide.storage.strides
+def usable_windows(pyramid: Pyramid) -> Array:
+    """Return the (count, 2) centres, in steps, that windows may have. Refuses if none is left."""
+    core = max(round(CORE * pyramid.cell), pyramid.cell // 2 + 1)
+    blocked = window_means(pyramid.clearance == 0, (2 * core, 2 * core))
+    (rows, columns), start = pyramid.shape, pyramid.reach + PADDING - core
+    down, across = pyramid.storage.strides
     free = blocked[start : start + rows : down, start : start + columns : across] == 0
     if not free.any():
-        cause = "too small, outside its mask," if guide.never.any() else "too small"
+        cause = "too small, outside its mask," if pyramid.never.any() else "too small"
         raise InputError(
-            f"The source is {cause} for cells of {guide.storage.cell} px. Lower the tile size "
-            f"(--tile-size), {'mask less, ' * bool(guide.never.any())}or use a larger image."
+            f"The source is {cause} for cells of {pyramid.storage.cell} px. Lower the tile size "
+            f"(--tile-size), {'mask less, ' * bool(pyramid.never.any())}or use a larger image."
         )
     return np.argwhere(free) * (down, across)
 
 
 class Solver:
-    """Places windows on a plane at the guide's coarsest level."""
+    """Places windows on a plane at the pyramid's coarsest level."""
 
     def __init__(
-        self, guide: MosaicGuide, plane: Plane, storage: MosaicStorage, weights: Array
+        self, pyramid: Pyramid, plane: Plane, storage: MosaicStorage, weights: Array
     ) -> None:
         """`weights` says for each tile of the gallery how often its windows are used."""
         if not weights.any():
             raise InputError("Every tile is switched off. Switch at least one on.")
-        self.plane, self._guide = plane, guide
-        centres = usable_windows(guide)
+        self.plane, self._pyramid = plane, pyramid
+        centres = usable_windows(pyramid)
         turns = np.repeat(storage.turns, len(centres))
         self._windows = np.column_stack([np.tile(centres, (len(storage.turns), 1)), turns])
         self._frames = plane.level.frames(self._windows)
         self._parts = np.tile(storage.parts_of(centres), len(storage.turns))
         self._weights = weights[self._parts]
-        bins = np.moveaxis(np.indices(guide.softness.shape), 0, -1) * BIN
-        wanted = blur(weights[storage.parts_of(bins), None], guide.cell / (4 * BIN), guide.wraps)
-        self._usage = Usage(guide, wanted[..., 0] + 0.05 * weights.max())
-        self._spokes = trials.spokes_of(guide.cell, guide.reach)
+        bins = np.moveaxis(np.indices(pyramid.softness.shape), 0, -1) * BIN
+        wanted = blur(
+            weights[storage.parts_of(bins), None], pyramid.cell / (4 * BIN), pyramid.wraps
+        )
+        self._usage = Usage(pyramid, wanted[..., 0] + 0.05 * weights.max())
+        self._spokes = trials.spokes_of(pyramid.cell, pyramid.reach)
         self._matched = int(np.clip(MATCHED_SHARE * len(self._windows), 4 * TRIED, MATCHED))
-        self._stretch = max(guide.cell // STRETCH, 1)
+        self._stretch = max(pyramid.cell // STRETCH, 1)
 
     def solve(self, seed: int, kept: dict[Pair, Array]) -> None:
         """Fill an empty plane, in which the `kept` cells get these windows."""
         for cell, window in kept.items():
             self._keep(cell, self._cut(cell, window, self.plane.owners(cell)))
         self._usage.settle()
-        cells = [(y, x) for y, x in np.ndindex(self._guide.storage.cells) if (y, x) not in kept]
+        cells = [(y, x) for y, x in np.ndindex(self._pyramid.storage.cells) if (y, x) not in kept]
         total, done, chances = len(cells) * (1 + sum(REVISITS)), 0, self._weights.cumsum()
         for number, share in enumerate((1, *REVISITS)):
             todo = cells
@@ -125,7 +127,7 @@ class Solver:
         allowed = self._weights if part is None else self._parts == part
         # A window that only nudges the old one would show again what was disliked.
         farthest = max(apart[allowed > 0].max(), 1)
-        fresh = allowed * (apart >= min(self._guide.cell / 2, 0.6 * farthest))
+        fresh = allowed * (apart >= min(self._pyramid.cell / 2, 0.6 * farthest))
         chances = (fresh if fresh.any() else allowed).cumsum(dtype=float)
         self._keep(cell, self._choose(cell, chances, random, may_stay=False))
         self._usage.settle()
@@ -152,7 +154,7 @@ class Solver:
 
         def cost(choice: Choice) -> float:
             seen = visibility(pixels, choice.frames, choice.owners, self._stretch)
-            crowded = _mean_shown(crowding, self._guide.bins, choice.frames, choice.owners)
+            crowded = _mean_shown(crowding, self._pyramid.bins, choice.frames, choice.owners)
             return CUT_COST * portable.log(seen + 1) + crowded
 
         return min(choices, key=cost) if len(choices) > 1 else choices[0]
@@ -164,35 +166,35 @@ class Solver:
 
     def _shortlist(self, offered: Array, frames: Array, under: Array, crowding: Array) -> Array:
         """Return which of the `offered` frames are worth a proper cut."""
-        guide, points = self._guide, self._spokes.points
+        pyramid, points = self._pyramid, self._spokes.points
         found = trials.survey(frames, under, points)
         costs, stutters = _first_costs(
-            guide.soft,
-            guide.bins,
+            pyramid.soft,
+            pyramid.bins,
             crowding,
             offered,
             frames,
             points,
             found,
-            guide.reach,
-            guide.cell,
+            pyramid.reach,
+            pyramid.cell,
         )
         tried = np.argsort(costs, kind="stable")[:TRIED]
         seen, crowded = trials.trial_cuts(
-            self.plane.level.flat, guide.bins, crowding, offered[tried], *self._spokes, found
+            self.plane.level.flat, pyramid.bins, crowding, offered[tried], *self._spokes, found
         )
         costs = CUT_COST * _logs(np.add(seen, 1, dtype=np.float64)) + crowded + stutters[tried]
         return tried[np.argsort(costs, kind="stable")[:CUT]]
 
 
 def waves(cells: list[Pair]) -> list[list[Pair]]:
-    """The cells in groups that can be cut at once: layer by layer, and scattered within each."""
+    """Return the cells in groups that can be cut at once, each of one parity and scattered."""
     groups = []
     for parities in ((0, 0), (0, 1), (1, 0), (1, 1)):
-        layer = sorted(cell for cell in cells if (cell[0] % 2, cell[1] % 2) == parities)
+        alike = sorted(cell for cell in cells if (cell[0] % 2, cell[1] % 2) == parities)
         # The cells of a wave cannot see each other's choices, so they should lie far apart.
-        layer.sort(key=lambda cell: (cell[0] // 2 % 3, cell[1] // 2 % 3))
-        groups += [layer[start : start + WAVE] for start in range(0, len(layer), WAVE)]
+        alike.sort(key=lambda cell: (cell[0] // 2 % 3, cell[1] // 2 % 3))
+        groups += [alike[start : start + WAVE] for start in range(0, len(alike), WAVE)]
     return groups
 
 

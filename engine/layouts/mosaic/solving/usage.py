@@ -4,12 +4,13 @@ import numpy as np
 
 from .... import portable
 from ....arrays import Array, Pair
+from ....filters import shrink
+from ....guide.salience import salience
 from ....kernels import kernel
-from ..graph_cuts.levels import address
+from ..graph_cuts.levels import APPEARANCE, SPREAD, address
 from ..graph_cuts.owners import EMPTY
-from .guide import BIN, MosaicGuide
 from .plane import Plane
-from .salience import salience
+from .pyramid import BIN, Pyramid
 
 NEARBY = 1.5
 """The cost of showing something of usual salience as often nearby as chance would. Higher spreads
@@ -19,6 +20,8 @@ OVERALL = 1.2
 rest, and the plane loses the source's character."""
 RADIUS = 4
 """Cells within which a recurrence counts as nearby. The source itself holds about eight cells."""
+ORDINARY = 0.3
+"""The salience of the most ordinary place, against a mean of 1."""
 STRIKING = 3.0
 """Salience above this is made rarer than in the source."""
 RARITY = 1.6
@@ -29,15 +32,17 @@ NOTHING = -1
 
 
 class Usage:
-    def __init__(self, guide: MosaicGuide, wanted: Array) -> None:
+    def __init__(self, pyramid: Pyramid, wanted: Array) -> None:
         """`wanted` is, by bin, how often a part should show against the others."""
-        self._guide, self._side = guide, guide.cell // BIN
-        rows, columns = guide.storage.cells
+        self._pyramid, self._side = pyramid, pyramid.cell // BIN
+        rows, columns = pyramid.storage.cells
         self._shown = np.full((rows * self._side, columns * self._side), NOTHING, np.int32)
-        self._counts = np.zeros(guide.softness.size, np.int32)
-        self._salience = salience(guide).ravel()
+        self._counts = np.zeros(pyramid.softness.size, np.int32)
+        tones = pyramid.planes[0][..., :APPEARANCE] / np.float32(SPREAD)
+        found = shrink(salience(tones, pyramid.wraps)[..., None], BIN).ravel() + 0.02
+        self._salience = ORDINARY + (1 - ORDINARY) * found / found.mean()
         rare = RARITY * (self._salience - STRIKING).clip(0)
-        self._standing = rare + BLURRED_COST * (guide.softness.ravel() - SOFT).clip(0)
+        self._standing = rare + BLURRED_COST * (pyramid.softness.ravel() - SOFT).clip(0)
         self._wanted = (wanted / wanted.mean()).ravel()
         self._overall = self._standing
         offsets = (np.arange((2 * RADIUS + 1) * self._side) + 0.5) / self._side - RADIUS - 0.5
@@ -48,13 +53,14 @@ class Usage:
 
     def note(self, cell: Pair, frames: Array, owners: Array) -> None:
         """Enter what shows in a cell's window now. Call `settle` before asking for costs."""
-        top, left = (n * self._guide.cell + self._guide.cell // 2 - self._guide.reach for n in cell)
-        _note(self._shown, self._counts, self._guide.bins, frames, owners, top, left)
+        side = self._pyramid.cell
+        top, left = (n * side + side // 2 - self._pyramid.reach for n in cell)
+        _note(self._shown, self._counts, self._pyramid.bins, frames, owners, top, left)
 
     def note_all(self, plane: Plane) -> None:
         """Enter everything that a full plane at the coarsest level shows."""
         frames = plane.level.frames(plane.windows.reshape(-1, 3))
-        _note_all(self._shown, self._guide.bins, frames, plane.labels, plane.cell)
+        _note_all(self._shown, self._pyramid.bins, frames, plane.labels, plane.cell)
         self._counts[:] = np.bincount(self._shown.ravel(), minlength=self._counts.size)
         self.settle()
 

@@ -1,4 +1,4 @@
-"""What the mosaic's searches see of a source: its appearance and outlines at a few resolutions."""
+"""A source's features and outlines as bytes, at the few resolutions at which a mosaic is cut."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +9,7 @@ import numpy as np
 from .... import portable
 from ....arrays import Array, Box, Pair, Wraps, floats, shape_of, window
 from ....filters import blur, mix_rows, resize, shrink
-from ....guide.colour import to_lab
+from ....guide.features import fine_contrast, steering_values
 from ....source.grey import displayed
 from ....source.maps import Source
 from ....source.normals import integrate
@@ -29,17 +29,17 @@ PADDING = 4
 """Steps past a window's edge at which kernels may still read."""
 BIN = 2
 """Steps along a side of the squares in which use of the source is counted."""
-STEERING = {"height": 0.8, "alpha": 1.0, "roughness": 0.3}
-"""Against 1 for colour. Higher hides steps in that map at the price of steps in colour."""
+STEERING = {"color": 1.0, "height": 0.8, "alpha": 1.0, "roughness": 0.3}
+"""How much each role counts. Normals are left out, since their values turn with a window."""
 FLATTEST = 0.012
-"""Of a map's range: a lower spread is not scaled up, or a flat map's noise would steer."""
+"""The least contrast that is scaled up, in a map's range. With less, noise would steer."""
 COARSER_RIMS = 0.4
 """The share of a level's rims that comes from the level above. With less, a fine cut leaves a
 stone's outline for its speckles. With more, it cannot find the outline's exact place."""
 
 
 @dataclass(frozen=True, eq=False)
-class MosaicGuide:
+class Pyramid:
     storage: MosaicStorage
     wraps: Wraps
     planes: list[Array]
@@ -51,7 +51,7 @@ class MosaicGuide:
 
     @property
     def shape(self) -> Pair:
-        """In steps."""
+        """The source's shape. This, `cell` and `reach` are in steps."""
         return shape_of(self.never)
 
     @property
@@ -89,7 +89,7 @@ class MosaicGuide:
 
     @cached_property
     def clearance(self) -> Array:
-        """In steps, with the padding of the coarsest level."""
+        """For each pixel of the padded coarsest level, the steps to one that may not show."""
         margin = self.reach + PADDING
         free = window(~self.never, Box(0, 0, *self.shape).grown(margin), self.wraps)
         if not all(self.wraps):
@@ -104,22 +104,22 @@ class MosaicGuide:
         return clearance
 
 
-def build_mosaic_guide(source: Source, storage: MosaicStorage, distance: str) -> MosaicGuide:
-    """For a source of the layout's shape, whose broad tone has been taken out."""
+def build_pyramid(source: Source, storage: MosaicStorage, distance: str) -> Pyramid:
+    """Return the pyramid of a source of the storage's shape, without its broad tone."""
     finest = max(storage.mask_texel // 2, 1)
-    features, elevation = _features(source.without_derived("height"), finest, distance)
-    pyramid = [np.dstack([features, elevation])]
-    while finest << (len(pyramid) - 1) < storage.step:
-        pyramid.append(shrink(pyramid[-1], 2))
-    pyramid.reverse()
+    features, elevation = _features(source, finest, distance)
+    levels = [np.dstack([features, elevation])]
+    while finest << (len(levels) - 1) < storage.step:
+        levels.append(shrink(levels[-1], 2))
+    levels.reverse()
 
     def rims_in(level: Array) -> Array:
-        refining = level is not pyramid[0]
+        refining = level is not levels[0]
         return rims_of(level[..., :-1], level[..., -1], source.wraps, refining=refining)
 
     found, looks, softness = together(
-        lambda: parallel(rims_in, pyramid),
-        lambda: parallel(_appearance, pyramid),
+        lambda: parallel(rims_in, levels),
+        lambda: parallel(_appearance, levels),
         lambda: _softness(features, BIN * storage.step // finest, source.wraps),
     )
     for above, rims in pairwise(found):
@@ -132,7 +132,7 @@ def build_mosaic_guide(source: Source, storage: MosaicStorage, distance: str) ->
     never = np.zeros(shape_of(planes[0]), bool)
     if source.never is not None:
         never = shrink(source.never[..., None], storage.step)[..., 0] > 0
-    return MosaicGuide(storage, source.wraps, planes, never, softness)
+    return Pyramid(storage, source.wraps, planes, never, softness)
 
 
 def _appearance(level: Array) -> Array:
@@ -146,38 +146,18 @@ def _features(source: Source, factor: int, distance: str) -> tuple[Array, Array]
     Without height or normals, light stands in for height: gaps are dark.
     """
 
-    def shown(role: str) -> Array | None:
-        found = source.map_for(role)
-        return (
-            displayed(replace(found, pixels=found.of(role), is_color=False), factor)
-            if found
-            else None
-        )
-
     def standardised(values: Array, weight: float = 1.0) -> Array:
         values = values - values.mean((0, 1))
         return values * np.float32(weight / max(np.sqrt(values.var((0, 1)).sum()), FLATTEST))
 
-    colours = [each for each in source.maps if each.is_color and "emission" not in each.roles]
-    groups = []
-    for each in colours or [source.lead]:
-        values = displayed(each, factor)
-        groups.append(
-            standardised(to_lab(values) / 100 if each.is_color and distance == "lab" else values)
-        )
-    others = {role: found[..., :1] for role in STEERING if (found := shown(role)) is not None}
-    if (
-        "height" not in others
-        and (normals := shown("normal")) is not None
-        and normals.shape[2] == 3
-    ):
-        height = integrate(normals, source.wraps)
+    values = steering_values(source, STEERING, factor, distance)
+    normal = source.without_derived().map_for("normal")
+    if "height" not in values and normal and normal.color_channels == 3:
+        height = integrate(displayed(replace(normal, is_color=False), factor), source.wraps)
         height -= blur(height, min(shape_of(height)) / 8, source.wraps)
-        others["height"] = height / np.float32(min(shape_of(height)) / 20)
-    groups += [standardised(values, STEERING[role]) for role, values in others.items()]
-    elevation = standardised(others.get("height", others.get("alpha", groups[0][..., :1])))
-
-    stacked = np.dstack(groups)
+        values["height"] = height / np.float32(min(shape_of(height)) / 20)
+    stacked = np.dstack([standardised(values[role], STEERING.get(role, 1.0)) for role in values])
+    elevation = standardised(values.get("height", values.get("alpha", stacked[..., :1])))
     if stacked.shape[2] > APPEARANCE:
         some = stacked[::3, ::3].reshape(-1, stacked.shape[2]).astype(np.float64)
         axes = portable.principal_axes(some)[1][:, :APPEARANCE]
@@ -187,8 +167,6 @@ def _features(source: Source, factor: int, distance: str) -> tuple[Array, Array]
 
 
 def _softness(features: Array, factor: int, wraps: Wraps) -> Array:
-    lead = features[..., :1]
-    steps = np.abs(lead - np.roll(lead, 1, 0)) + np.abs(lead - np.roll(lead, 1, 1)) + 1e-3
-    small = shrink(steps, factor)
+    small = fine_contrast(features[..., 0], factor)[..., None]
     detail = blur(small, min(shape_of(small)) / 14, wraps)[..., 0]
     return portable.log(detail.mean() / detail).astype(np.float32)
