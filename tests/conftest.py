@@ -21,16 +21,28 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 sys.path.insert(0, str(ROOT / "tools"))
+# All processes of a run inherit this folder, and `run.py test` names one for all its Blenders.
+_results = tempfile.TemporaryDirectory(prefix="tilewright-results-")
+RESULTS = Path(os.environ.setdefault("TILEWRIGHT_TEST_RESULTS", _results.name))
 
 from checkout import tilewright  # noqa: E402
+from shared_results import share_results  # noqa: E402
 
 from tilewright.engine import kernels  # noqa: E402
 from tilewright.engine.jobs.client import WORKER  # noqa: E402
+from tilewright.engine.layouts import LAYOUTS  # noqa: E402
 
 EXIT_STATUS = pytest.StashKey[int]()
 kernels.OPTIONS["boundscheck"] = True
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _shared_results(request, monkeypatch):
+    """Tests in Blender reuse solved sets, unless the job itself is their subject."""
+    if "bpy" in request.fixturenames and not request.node.get_closest_marker("real_jobs"):
+        share_results(monkeypatch, RESULTS)
 
 
 @pytest.fixture
@@ -63,6 +75,15 @@ def pebble_set(tmp_path_factory):
     from samples import save_set, stones
 
     return save_set(tmp_path_factory.mktemp("sets") / "pebbles", stones())
+
+
+@pytest.fixture(params=LAYOUTS)
+def layout(request, tmp_path_factory):
+    """Runs a test once for each layout in the table, with its `LayoutSample`."""
+    from layout_samples import SAMPLES, LayoutSample
+
+    name = request.param
+    return LayoutSample(name, *SAMPLES[name], tmp_path_factory.getbasetemp() / "layouts" / name)
 
 
 @pytest.fixture(scope="session")
@@ -117,6 +138,7 @@ def pytest_unconfigure(config):
     if (bpy := sys.modules.get("bpy")) and EXIT_STATUS in config.stash:
         WORKER.stop()
         _profile.cleanup()
+        _results.cleanup()
         shutil.rmtree(bpy.app.tempdir, ignore_errors=True)
         atexit.register(_leave, config.stash[EXIT_STATUS])
 

@@ -26,8 +26,13 @@ seeds = st.integers(0, 2**31)
 
 
 @cache
-def stones(side=256):
+def _stones(side):
     return {role: pixels[:side, :side].copy() for role, pixels in pebbles(max(side, 512)).items()}
+
+
+def stones(side=256):
+    """Maps by role, in a dictionary that the caller may change."""
+    return dict(_stones(side))
 
 
 def noise(height, width, channels=3, *, sigma=1.5, seed=0, wraps=False):

@@ -122,14 +122,31 @@ def test(arguments: list[str]) -> None:
     if arguments and not thorough:
         call(python, "-m", "pytest", *arguments, cwd=ROOT)
         return
-    passed = {"4.5": suite("4.5", python)}
-    for blender in list(BLENDERS)[1:]:
-        python = environment(blender, "requirements-test.txt")
-        passed[blender] = suite(
-            blender, python, "-m", "blender" if thorough else "blender and not slow"
-        )
+    others = {name: environment(name, "requirements-test.txt") for name in list(BLENDERS)[1:]}
+    compile_kernels(python, others["newest"])
+    selection = "blender" if thorough else "blender and not slow"
+    with tempfile.TemporaryDirectory(prefix="tilewright-results-") as results:
+        # See tests/shared_results.py.
+        os.environ["TILEWRIGHT_TEST_RESULTS"] = results
+        passed = {"4.5": suite("4.5", python)}
+        passed |= {name: suite(name, others[name], "-m", selection) for name in others}
     if failed := [blender for blender in passed if not passed[blender]]:
         sys.exit(f"Tests failed on Blender ({', '.join(failed)})")
+
+
+def compile_kernels(*pythons: Path) -> None:
+    """Fills the tests' cache for these Pythons at once. Each test process would do all of it."""
+    print("Compiling the kernels", flush=True)
+    cache = {"TILEWRIGHT_CACHE": str(ENVIRONMENTS / "test-cache" / "worker")}
+    script = (
+        "import checkout, time; from tilewright.engine.jobs.client import WORKER; WORKER.start()\n"
+        "while WORKER.compiling: time.sleep(0.2)"
+    )
+    for process in [
+        subprocess.Popen([python, "-c", script], cwd=ROOT / "tools", env=os.environ | cache)
+        for python in pythons
+    ]:
+        process.wait()
 
 
 def suite(blender: str, python: Path, *selection: str) -> bool:

@@ -1,4 +1,4 @@
-"""Naming, finding and dropping datablocks."""
+"""Naming, finding and dropping datablocks, safely under undo."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,6 +10,7 @@ from bpy.types import ID, BlendDataImages, BlendDataNodeTrees, NodeTree
 
 Datablock = TypeVar("Datablock", bound=ID)
 
+REVISION = "tilewright_revision"
 _COLLECTIONS = (
     "scenes",
     "objects",
@@ -76,3 +77,13 @@ def new_data_removed(*, always: bool = False) -> Iterator[None]:
     finally:
         if always:
             bpy.data.batch_remove([each for each in everything() if each.session_uid not in before])
+
+
+def mark_changed(*datablocks: ID) -> None:
+    """Call this for each datablock whose images were replaced with new ones.
+
+    Undo skips a datablock whose bytes are the same in both steps. A new image may lie at the
+    address of a removed one, and then its user would be left pointing at freed memory.
+    """
+    for each in datablocks:
+        each[REVISION] = each.get(REVISION, 0) + 1

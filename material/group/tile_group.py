@@ -17,11 +17,17 @@ from ...engine.layouts import folder as folders
 from ...engine.layouts.tile_set import TileSet, map_name
 from ..coordinates.surface import WEIGHTS
 from ..data.access import NodeType, new_node_group
-from ..data.datablocks import drop_group, drop_if_unused, find_again, short, unused_name
+from ..data.datablocks import (
+    drop_group,
+    drop_if_unused,
+    find_again,
+    mark_changed,
+    short,
+    unused_name,
+)
 from ..data.images import content_of, new_image, rename
 from ..data.linking import is_foreign, local_copy, users_of
 from ..data.simplify import block_of, new_index_image
-from ..data.undo import mark_changed
 from ..layouts import nodes_of
 from ..layouts.sampling import INDEX_NODE, LOOKUP_NODE, Parts
 from .finding import RECORD, read_description, setup_of

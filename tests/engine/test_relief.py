@@ -138,11 +138,9 @@ def test_ordinary_images_get_maps_that_agree(task, tmp_path):
     assert agreement({r: read_channels(tmp_path / "out" / files[r]) for r in ALL}) > 0.97
 
 
-@pytest.mark.parametrize("layout", ["auto", "mosaic"])
 def test_a_tile_set_is_planned_as_without_them_and_bakes_to_maps_that_agree(layout, tmp_path):
-    photo = save(tmp_path / "photo.png", stones(192)["color"])
-    plain = make(photo, tmp_path / "plain", layout=layout, span=2)
-    made = make(photo, tmp_path / "set", layout=layout, span=2, derive_maps=True)
+    plain = make(layout.photo(192), tmp_path / "plain", **layout.settings)
+    made = make(layout.photo(192), tmp_path / "set", **layout.settings, derive_maps=True)
     assert plain["maps"].keys() == {"color"}
     for name in ("pattern", "period", "feature_size", "turns"):
         assert made["automatic"].get(name) == plain["automatic"].get(name)

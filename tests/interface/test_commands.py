@@ -118,6 +118,7 @@ def test_neither_the_open_file_nor_an_earlier_call_shows_in_the_blend_file(bpy, 
     assert names_in(tmp_path / "second") == first
 
 
+@pytest.mark.real_jobs
 def test_the_api_leaves_the_open_file_alone_and_reports_progress(bpy, plane, photo, tmp_path):
     before, stages = data_names(), []
     tilewright.make(photo, tmp_path, progress=lambda *stage: stages.append(stage))

@@ -14,7 +14,7 @@ import tilewright
 from tilewright.engine.jobs.client import WORKER
 from tilewright.headless.doctor import Report
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.real_jobs]
 
 
 @pytest.fixture

@@ -13,6 +13,8 @@ from tilewright.material.setup.properties import current_setup, scene_setup
 from tilewright.operators import rehearsal
 from tilewright.operators.base import Running
 
+pytestmark = pytest.mark.real_jobs
+
 
 @pytest.fixture
 def generate(bpy, plane, image):

@@ -49,10 +49,9 @@ def test_the_panel_derives_for_a_lone_photograph_and_a_script_does_not(
     assert not setup.derive_maps
 
 
-@pytest.mark.parametrize("layout", ["auto", "mosaic"])
-def test_the_controls_act_at_once_and_are_baked(bpy, plane, lone, layout):
+def test_the_controls_act_at_once_and_are_baked(bpy, plane, layout):
     bpy.ops.tilewright.generate(
-        filepath=str(lone), derive_maps=True, layout=layout, span=2, turns="yes", depth=0.05
+        filepath=str(layout.photo(192)), derive_maps=True, depth=0.05, **layout.settings
     )
     look((-0.6, -0.6, 3), width=0.7)
     setup, usual = current_setup(bpy.context), shown(plane, "Normal")[..., :2]

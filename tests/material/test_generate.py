@@ -213,6 +213,7 @@ def test_bad_input_names_its_cause_and_changes_nothing(bpy, plane, image, tmp_pa
         bpy.ops.tilewright.generate(image=image.name)
 
 
+@pytest.mark.real_jobs
 def test_a_worker_killed_midway_is_reported_and_the_next_job_works(bpy, plane, image, monkeypatch):
     poll, before, folders = Job.poll, data_names(), []
 

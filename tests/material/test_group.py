@@ -35,12 +35,10 @@ from tilewright.material.setup.properties import current_setup
 from tilewright.material.setup.source_ref import SourceRef
 
 FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
-LAYOUTS = pytest.mark.parametrize("layout", ["auto", "mosaic"])
 LIMITS = {"CYCLES": (1, 1), "EEVEE": (2, 5)}
-MISSED_AT_CUTS = pytest.mark.xfail(
-    raises=AssertionError,
-    reason="Cycles blends a cut after shading and between texels, and bake before and at texels",
-)
+LIMITS_AT_BLENDED_CUTS = (1.25, 5)
+"""For a mosaic in Cycles under a low sun. Cycles blends a cut after shading and between texels,
+and `bake` before and at texels. Away from the cuts, which the median shows, LIMITS holds."""
 
 
 def both_materials(folder, cells, **style):
@@ -92,9 +90,8 @@ GRAZING = {"location": (0, -0.95, 0.06), "rotation": (1.2, 0, 0.2), "width": Non
 
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
-@LAYOUTS
-def test_no_lines_at_cuts_or_cell_borders(plane, large_photo, tmp_path, engine, layout):
-    tilewright.make(large_photo, tmp_path, layout=layout, span=2)
+def test_no_lines_at_cuts_or_cell_borders(plane, tmp_path, engine, layout):
+    tilewright.make(layout.photo(768), tmp_path, **layout.settings)
     views = {
         "close": (0.05, 0.08, {}),
         "four cells": (0.01, 0.26, {}),
@@ -102,18 +99,15 @@ def test_no_lines_at_cuts_or_cell_borders(plane, large_photo, tmp_path, engine, 
         "grazing": (0.01, 0.99, GRAZING),
     }
     # In Cycles it is the samples that blend a mosaic's cuts, which leaves grain along them.
-    grainy = (engine, layout) == ("CYCLES", "mosaic")
+    grainy = (engine, layout.name) == ("CYCLES", "mosaic")
     compare_views(plane, engine, tmp_path, (16, 16), views, grainy=grainy)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
-@LAYOUTS
-def test_without_the_squeeze_value_node(
-    bpy, plane, large_photo, tmp_path, monkeypatch, engine, layout
-):
+def test_without_the_squeeze_value_node(bpy, plane, tmp_path, monkeypatch, engine, layout):
     monkeypatch.setattr(group_nodes, "SWITCH_NODE", "ThatBlenderLacks")
-    tilewright.make(large_photo, tmp_path, layout=layout, span=2)
+    tilewright.make(layout.photo(768), tmp_path, **layout.settings)
     compare_views(plane, engine, tmp_path, (4, 4), {"whole": (0.01, 0.99, {})})
     assert not any(node.type == "SQUEEZE" for tree in bpy.data.node_groups for node in tree.nodes)
 
@@ -128,9 +122,8 @@ def test_negative_uvs_and_past_the_edge_of_a_given_index(plane, large_photo, tmp
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("relief", ["bump", "displacement"])
-@LAYOUTS
-def test_no_step_under_a_low_sun(request, bpy, pebble_set, tmp_path, engine, relief, layout):
-    tilewright.make(pebble_set, tmp_path, tiles=16, layout=layout, turns="yes", span=2)
+def test_no_step_under_a_low_sun(bpy, tmp_path, engine, relief, layout):
+    tilewright.make(layout.pbr_set(), tmp_path, **layout.settings)
     tiled, baked, size = both_materials(tmp_path, (3, 3), relief=relief)
     plain = new_material("Plain")
     images = {
@@ -150,16 +143,15 @@ def test_no_step_under_a_low_sun(request, bpy, pebble_set, tmp_path, engine, rel
         pictures.append(render(engine, 256, samples=1 if engine == "EEVEE" else 8))
     mean, line = errors(*pictures)
     assert pictures[1].std() > 15
-    if (engine, layout) == ("CYCLES", "mosaic"):
-        assert np.median(np.abs(pictures[0] - pictures[1])) <= LIMITS[engine][0]
-        request.applymarker(MISSED_AT_CUTS)
-    assert mean <= LIMITS[engine][0]
-    assert line <= LIMITS[engine][1]
+    assert np.median(np.abs(pictures[0] - pictures[1])) <= LIMITS[engine][0]
+    blends = (engine, layout.name) == ("CYCLES", "mosaic")
+    most_mean, most_line = LIMITS_AT_BLENDED_CUTS if blends else LIMITS[engine]
+    assert mean <= most_mean
+    assert line <= most_line
 
 
-@LAYOUTS
-def test_renders_the_same_without_the_add_on(bpy, plane, pebble_set, tmp_path, layout):
-    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=16, layout=layout, span=2)
+def test_renders_the_same_without_the_add_on(bpy, plane, tmp_path, layout):
+    bpy.ops.tilewright.generate(filepath=str(layout.pbr_set()), **layout.settings)
     add_sun(60)
     before = render()
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))

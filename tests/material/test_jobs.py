@@ -13,6 +13,8 @@ from tilewright.engine.settings import MaterialSettings
 from tilewright.material.generate.materials import generate
 from tilewright.material.setup.source_ref import ImageRef, SourceRef
 
+pytestmark = pytest.mark.real_jobs
+
 
 def begin(plane, image):
     """As a modal operator would: submitted, and not yet waited for."""

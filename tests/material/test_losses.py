@@ -150,9 +150,8 @@ def test_an_override_without_a_slot_is_refused_in_words(bpy, plane, other, tmp_p
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("settings", [{"tiles": 8}, {"layout": "mosaic", "span": 2}], ids=str)
-def test_the_index_survives_simplify(bpy, plane, image, settings):
-    bpy.ops.tilewright.generate(image=image.name, scale=3, **settings)
+def test_the_index_survives_simplify(bpy, plane, layout):
+    bpy.ops.tilewright.generate(filepath=str(layout.photo()), scale=3, **layout.settings)
     unlit(plane)
     scene, whole = bpy.context.scene, render(size=48, samples=32)
     scene.render.use_simplify = True

@@ -121,6 +121,7 @@ def test_a_script_finds_the_seed_and_the_gallery_applied(bpy, plane, setup):
     assert "switched off" in setup.problem
 
 
+@pytest.mark.real_jobs
 def test_a_slider_s_changes_wait_and_become_one_job(bpy, plane, setup, monkeypatch):
     from tilewright.operators import gallery
 

@@ -9,15 +9,16 @@ import random
 
 import bpy
 import pytest
+from layout_samples import SAMPLES
 from samples import as_bytes, noise, save
 from scenes import changes, linked, reopen, snapshot
 
+from tilewright.engine.layouts import LAYOUTS
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.locking import why_locked
 from tilewright.material.setup.properties import current_setup
 
 STEPS, SIDE = 60, 128
-LAYOUTS = {"Atlas": {"layout": "auto", "tiles": 4}, "Mosaic": {"layout": "mosaic", "span": 2}}
 ARRANGEMENT = {"index", "gallery", "description"}
 TILES = ARRANGEMENT | {"maps"}
 ops = bpy.ops.tilewright
@@ -115,8 +116,8 @@ class Artist:
         self.generate(new_material=True)
 
     def generate(self, **options):
-        layout = LAYOUTS.get(bpy.context.object.name, LAYOUTS["Atlas"])
-        ops.generate(**{"tiles": 0, **layout}, **options)
+        """Each object is named after its layout."""
+        ops.generate(**{"tiles": 0, **SAMPLES[bpy.context.object.name][1]}, **options)
 
     def paint_mask(self):
         ops.paint_mask()

@@ -1,8 +1,6 @@
 """Undoing several edits that make up one step, as a stroke or a slider's drag does."""
 
-import pytest
-
-from tilewright.material.data.undo import REVISION, mark_changed
+from tilewright.material.data.datablocks import REVISION, mark_changed
 from tilewright.material.group.finding import active_tile_node
 from tilewright.material.group.tile_group import TileGroup
 
@@ -28,9 +26,8 @@ def test_undo_finds_an_image_whose_address_a_later_one_took(bpy):
         assert shown.as_pointer() in [each.as_pointer() for each in bpy.data.images]
 
 
-@pytest.mark.parametrize("settings", [{"tiles": 4}, {"layout": "mosaic", "span": 2}], ids=str)
-def test_every_edit_marks_the_group_that_holds_the_index(bpy, plane, image, settings):
-    bpy.ops.tilewright.generate(image=image.name, **settings)
+def test_every_edit_marks_the_group_that_holds_the_index(bpy, plane, layout):
+    bpy.ops.tilewright.generate(filepath=str(layout.photo()), **layout.settings)
     lookup = TileGroup(active_tile_node(bpy.context).node_tree).lookup
     before = lookup.get(REVISION, 0)
     bpy.ops.tilewright.paint_cell(cell=(1, 1))

@@ -185,9 +185,8 @@ def test_an_overridden_ball_looks_the_same_after_reopening(bpy, photo, tmp_path)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("part", ["index", "lookup", "map"])
-@pytest.mark.parametrize("layout", ["auto", "mosaic"])
-def test_a_deleted_part_is_named_and_regenerate_brings_it_back(bpy, plane, image, layout, part):
-    ops.generate(image=image.name, layout=layout, span=2, tiles=4)
+def test_a_deleted_part_is_named_and_regenerate_brings_it_back(bpy, plane, layout, part):
+    ops.generate(filepath=str(layout.photo()), **layout.settings)
     group = group_of(plane)
     gone = {"index": group.index_image, "lookup": group.lookup, "map": group.maps.popitem()[1]}
     bpy.data.batch_remove([gone[part]])

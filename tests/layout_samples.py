@@ -1,0 +1,34 @@
+"""A source and quick settings for each layout, for the tests that hold for any of them.
+
+Such a test takes the fixture `layout`. A new layout needs one line in `SAMPLES`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from samples import save, save_set, stones
+
+SAMPLES = {
+    "atlas": (stones, {"layout": "auto", "tiles": 16}),
+    "mosaic": (stones, {"layout": "mosaic", "span": 2, "turns": "yes"}),
+}
+"""For each layout: a function from a side in pixels to maps by role, and its settings."""
+
+
+@dataclass(frozen=True)
+class LayoutSample:
+    name: str
+    draw: Callable
+    settings: dict
+    folder: Path
+
+    def pbr_set(self, side=256):
+        """The folder of a set with colour, height, normal and roughness."""
+        folder = self.folder / f"set {side}" / "sample"
+        return folder if folder.exists() else save_set(folder, self.draw(side))
+
+    def photo(self, side=256):
+        """The file of a lone photograph."""
+        path = self.folder / f"photo {side}" / "sample.png"
+        return path if path.exists() else save(path, self.draw(side)["color"])
