@@ -15,7 +15,7 @@ from pathlib import Path
 
 from tilewright.engine.jobs.client import Job
 
-SHARED_TASKS = {"make", "edit", "edit_mosaic", "atlas_of_mosaic", "bake", "seamless", "grow"}
+SHARED_TASKS = {"make", "edit", "convert", "bake", "seamless", "grow"}
 """Those that write only to their argument `out`."""
 NUMPY = version("numpy").partition(".")[0]
 """Blenders come with numpy 1 or 2, and the worker must really run on both."""

@@ -66,7 +66,7 @@ def test_the_tiles_of_a_wall_differ(tmp_path, layout):
     made = make(save(tmp_path / "wall.png", wall), tmp_path / "set", layout=layout, tiles=16)
     assert made["automatic"]["pattern"] == "regular"
     atlas = read_channels(tmp_path / "set" / "atlas_color.png").astype(float)
-    slots = read_tile_set(tmp_path / "set").atlas
+    slots = read_tile_set(tmp_path / "set").storage
     tiles = [slots.tile_pixels(atlas, n) for n in range(16)]
     differences = [np.abs(a - b).mean() for a, b in itertools.combinations(tiles, 2)]
     assert np.median(differences) > 10
@@ -95,7 +95,7 @@ def test_the_blurred_part_of_a_photograph_is_not_used(tmp_path):
     atlas = read_channels(tmp_path / "set" / "atlas_color.png").astype(float)
     made = read_tile_set(tmp_path / "set")
     contrasts = [
-        np.abs(np.diff(made.atlas.tile_pixels(atlas, n), axis=0)).mean()
+        np.abs(np.diff(made.storage.tile_pixels(atlas, n), axis=0)).mean()
         for n in range(len(made.tiles))
     ]
     assert min(contrasts) > 0.7 * max(contrasts)
@@ -196,7 +196,7 @@ def test_a_given_matrix_is_what_bake_shows(tmp_path, photo):
     matrix = [[7, 6, 1, 5], [3, 7, 5, 8], [5, 1, 6, 2], [4, 3, 2, 3]]
     assert make(photo, tmp_path / "set", matrix=json.dumps(matrix))["tiles"] == 8
     layout, atlas = (
-        read_tile_set(tmp_path / "set").atlas,
+        read_tile_set(tmp_path / "set").storage,
         read_channels(tmp_path / "set/atlas_color.png"),
     )
     expected = np.vstack(

@@ -283,7 +283,7 @@ def test_cuts_suit_both_surfaces_of_a_blend(bpy, plane, tmp_path):
     mix = add_node(tree, "MixRGB", {1: first.outputs[0], 2: second.outputs[0]})
     tree.links.new(mix.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs["Base Color"])
     bpy.ops.tilewright.detile(tiles=4)
-    height, width = TileGroup(tile_node_of(material).node_tree).tile_set.atlas.tile
+    height, width = TileGroup(tile_node_of(material).node_tree).tile_set.storage.tile
     assert (height % 48, width % 56) == (0, 0)
 
 
@@ -359,7 +359,7 @@ def test_a_box_projection_keeps_its_size_and_direction_on_every_side(bpy, tmp_pa
     bpy.ops.tilewright.detile(tiles=2)
     group = TileGroup(tile_node_of(material).node_tree)
     group.save(tmp_path)
-    tile = group.tile_set.atlas.tile_pixels(read_channels(tmp_path / "atlas_color.png"), 0)
+    tile = group.tile_set.storage.tile_pixels(read_channels(tmp_path / "atlas_color.png"), 0)
     tiled = render()
     bpy.ops.tilewright.restore()
     assert data_names() == names

@@ -22,7 +22,7 @@ def setup(bpy, plane, image):
 
 def windows_of(target):
     group = group_of(target)
-    return group.tile_set.mosaic.decode_index(group.index_pixels())[0]
+    return group.tile_set.storage.decode_index(group.index_pixels())[0]
 
 
 def changed_cells(before, after):
@@ -32,14 +32,14 @@ def changed_cells(before, after):
 def plane_of(target, folder):
     folder.mkdir(exist_ok=True)
     (group := group_of(target)).save(folder)
-    return bake(folder, group.tile_set.mosaic.cells[::-1])["color"].astype(int)
+    return bake(folder, group.tile_set.storage.cells[::-1])["color"].astype(int)
 
 
 def test_best_takes_a_mosaic_unless_an_atlas_suits_or_is_asked_for(bpy, plane, photo, tmp_path):
     def made(source, **settings):
         bpy.ops.tilewright.generate(filepath=str(source), new_material=True, span=2, **settings)
         assert current_setup(bpy.context).layout == "best"
-        return group_of(plane).tile_set.storage.FORMAT
+        return group_of(plane).tile_set.kind.format
 
     assert made(photo) == 2
     assert made(photo, tiles=2) == 1
@@ -61,7 +61,7 @@ def test_regenerating_keeps_the_layout_until_another_is_asked_for(bpy, plane, im
         assert errors(before, render())[0] == 0
     bpy.ops.tilewright.generate(layout="free", tiles=2)
     bpy.ops.tilewright.generate(image=image.name, span=2)
-    assert group_of(plane).tile_set.storage.FORMAT == 1
+    assert group_of(plane).tile_set.kind.format == 1
     bpy.ops.tilewright.generate(layout="mosaic")
     assert errors(before, render())[0] == 0
     assert data_names() == names
@@ -73,7 +73,7 @@ def test_a_released_material_stays_an_atlas(bpy, tmp_path):
     target = bpy.context.view_layer.objects.active = bpy.data.objects["Plane"]
     assert current_setup(bpy.context).layout == "auto"
     bpy.ops.tilewright.generate(tiles=0)
-    assert group_of(target).tile_set.storage.FORMAT == 1
+    assert group_of(target).tile_set.kind.format == 1
 
 
 def test_nine_roles_have_an_atlas_s_sockets_within_sixteen_samplers(bpy, plane, tmp_path):
@@ -146,7 +146,7 @@ def test_a_slider_s_changes_wait_and_become_one_job(bpy, plane, setup, monkeypat
 
 def test_painting_changes_nothing_away_from_the_spot(bpy, plane, setup, tmp_path):
     before, windows = plane_of(plane, tmp_path), windows_of(plane)
-    layout = group_of(plane).tile_set.mosaic
+    layout = group_of(plane).tile_set.storage
     bpy.ops.tilewright.paint_cell(cell=(2, 3), tile=4)
     assert np.argwhere(changed_cells(windows, windows_of(plane))[::-1]).tolist() == [[3, 2]]
     assert group_of(plane).read_index()[0][-4, 2] == 3
@@ -158,14 +158,14 @@ def test_painting_changes_nothing_away_from_the_spot(bpy, plane, setup, tmp_path
 @pytest.mark.parametrize("mapping", ["uv", "world"])
 def test_the_spot_under_the_pointer_gets_another_window(bpy, plane, image, mapping):
     from tilewright.engine.jobs.driving import run
-    from tilewright.material.setup.updates import paint
+    from tilewright.material.setup.edits import paint
 
     bpy.ops.tilewright.generate(image=image.name, span=2, mapping=mapping, vary_objects=True)
     plane.name, plane.rotation_euler.z = "Mur é", 0.3
     unlit(plane)
     for x, y in ((0.4, -0.3), (-0.5, 0.1), (0.05, 0.6)):
         before = render(samples=1)
-        run(paint(group_of(plane).tree, spot_at(cast(bpy.context, (x, y, 1), (0, 0, -1))), 0))
+        run(paint(group_of(plane), spot_at(cast(bpy.context, (x, y, 1), (0, 0, -1))), 0))
         changed = np.abs(render(samples=1) - before).max(2) > 3
         row, column = round(64 - 64 * y), round(64 + 64 * x)
         assert changed[row - 2 : row + 2, column - 2 : column + 2].mean() > 0.3

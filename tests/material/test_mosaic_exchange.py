@@ -45,7 +45,7 @@ def test_detiled_normals_turn_with_their_windows(bpy, plane, photo, tmp_path, gr
     add_sun(40)
     before, names = render(), data_names()
     bpy.ops.tilewright.detile(span=2, turns="yes")
-    assert group_of(plane).tile_set.mosaic.normal_turn == green
+    assert group_of(plane).tile_set.storage.normal_turn == green
 
     pictures = []
     for name in ("Normal", "Height"):
@@ -71,7 +71,7 @@ def test_a_detiled_unknown_map_forbids_turns_and_alpha_stays_in_line(bpy, plane,
     flow = add_data_map(bpy, material, save(tmp_path / "flow.png", hard))
     tree.links.new(flow, shader.inputs["Anisotropic Rotation"])
     bpy.ops.tilewright.detile(span=2)
-    assert group_of(plane).tile_set.mosaic.turns == (0,)
+    assert group_of(plane).tile_set.storage.turns == (0,)
     pictures = []
     for name in ("Alpha", "Anisotropic Rotation"):
         glow(material, shader.inputs[name].links[0].from_socket)

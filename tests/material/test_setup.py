@@ -41,7 +41,7 @@ def tiles_of(target, folder):
     group.save(folder)
     atlas = read_channels(folder / "atlas_color.png")
     return [
-        group.tile_set.atlas.tile_pixels(atlas, n).tobytes()
+        group.tile_set.storage.tile_pixels(atlas, n).tobytes()
         for n in range(len(group.tile_set.tiles))
     ]
 

@@ -1,9 +1,8 @@
 """The manual agrees with the product."""
 
+import pkgutil
 import re
 import shlex
-from functools import reduce
-from importlib import import_module
 
 import pytest
 from checkout import ROOT
@@ -40,11 +39,7 @@ def test_links_lead_somewhere_and_commands_parse(page):
 
 
 def test_the_functions_named_for_the_papers_exist():
-    names = re.findall(
-        r"`(\w+\.\w+)\.([\w.]+)`", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
-    )
-    assert len(names) > 15
-    for module, attribute in names:
-        assert callable(
-            reduce(getattr, attribute.split("."), import_module(f"tilewright.engine.{module}"))
-        )
+    names = re.findall(r"`([a-z_]+(?:\.\w+)+)`", (ROOT / "docs" / "methods.md").read_text("utf-8"))
+    assert len(names) > 40
+    for name in names:
+        pkgutil.resolve_name(f"tilewright.engine.{name}")
