@@ -11,12 +11,14 @@ import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import update_wrapper
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar
 
+import llvmlite.binding as llvm
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import register_jitable
 
 from .fingerprints import fingerprint
@@ -59,30 +61,11 @@ class _CheckedFiles(IndexDataCacheFile):
         return super()._load_data(name) if is_whole(Path(self._data_path(name))) else None
 
 
-def _compile_with_cache(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
-    """Do what `numba.njit(signature, cache=True)` does, with checked files that are never stale.
-
-    numba looks only at the kernel's own file. The fingerprint is in the files' names, and not just
-    in the index, since a worker may be ended between writing the index and writing the code.
-    """
-    cache = FunctionCache(function)
-    stamp = fingerprint(function, function.__module__, signature, OPTIONS, numba.__version__)
-    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    python = "py{}{}".format(*sys.version_info)
-    current = f"{name}-{stamp}.{python}"
-    cache._cache_file = _CheckedFiles(cache.cache_path, current, stamp)
-    for path in Path(cache.cache_path).glob(f"{name}-*.{python}.*"):
-        with suppress(OSError):
-            if path.name.startswith(current):
-                # `jobs.cache` clears what has long been unused.
-                os.utime(path)
-            else:
-                path.unlink()
-    compiled = numba.njit(**OPTIONS)(function)
-    compiled._cache = cache
-    compiled.compile(signature)
-    compiled.disable_compile()
-    return compiled
+@cache
+def _platform() -> str:
+    """Return a name for this Python and processor. A farm's computers may share one cache."""
+    processor = llvm.get_host_cpu_name() + get_host_cpu_features()
+    return "py{}{}-{:08x}".format(*sys.version_info[:2], zlib.crc32(processor.encode()))
 
 
 class Kernel:
@@ -90,26 +73,60 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], signature: str) -> None:
         update_wrapper(self, function)
-        self._function = function
+        self.function = function
+        self.name = f"{function.__module__.partition('.')[2]}.{function.__name__}"
+        self.await_cache: Callable[[], Any] = lambda: None
+        """Waits for another process that has been asked to compile this kernel."""
         self._signature = signature
         self._compiled: Callable[..., Any] | None = None
         self._lock = threading.Lock()
         KERNELS.append(self)
 
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.compile())(*arguments)
+
     def compile(self) -> Callable[..., Any]:
         """Return the compiled function, from the disk cache if it is there."""
         with self._lock:
             if self._compiled is None:
+                self.await_cache()
                 try:
-                    compiled = _compile_with_cache(self._function, self._signature)
+                    compiled = numba.njit(**OPTIONS)(self.function)
+                    compiled._cache = self._cache
+                    compiled.compile(self._signature)
+                    compiled.disable_compile()
                 except Exception:
                     # Trouble with the cache costs time, not the job. Any other is raised again.
-                    compiled = numba.njit(self._signature, **OPTIONS)(self._function)
+                    compiled = numba.njit(self._signature, **OPTIONS)(self.function)
                 self._compiled = compiled
             return self._compiled
 
-    def __call__(self, *arguments: Any) -> Any:
-        return (self._compiled or self.compile())(*arguments)
+    def is_cached(self) -> bool:
+        """Return whether the disk cache lists this kernel."""
+        return is_whole(Path(self._cache._cache_file._index_path))
+
+    @cached_property
+    def _cache(self) -> FunctionCache:
+        """The cache of `numba.njit(cache=True)`, with checked files that are never stale.
+
+        numba looks only at the kernel's own file. The fingerprint is in the files' names, and not
+        just in the index, since a worker may be ended between writing the index and the code.
+        """
+        function, files = self.function, FunctionCache(self.function)
+        stamp = fingerprint(
+            function, function.__module__, self._signature, OPTIONS, numba.__version__
+        )
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        current = f"{name}-{stamp}.{_platform()}"
+        files._cache_file = _CheckedFiles(files.cache_path, current, stamp)
+        for path in Path(files.cache_path).glob(f"{name}-*.{_platform()}.*"):
+            with suppress(OSError):
+                if path.name.startswith(current):
+                    # `jobs.cache` clears what has long been unused.
+                    os.utime(path)
+                else:
+                    path.unlink()
+        return files
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:

@@ -1,4 +1,4 @@
-"""The script that starts a worker.
+"""The script that starts a worker, or one of its compilers.
 
 It loads the engine under one fixed name, whatever Blender calls the add-on, because numba's cache
 only works under the name that it was written with.
@@ -34,5 +34,7 @@ if __name__ == "__main__":
     importlib.import_module(f"{NAME}.jobs.dlls").add_dll_folders()
     if sys.argv[1:] == ["checkup"]:
         importlib.import_module(f"{NAME}.jobs.checkup").serve_checkup()
+    elif sys.argv[1:] == ["compiler"]:
+        importlib.import_module(f"{NAME}.jobs.compiler").serve_compiler()
     else:
         importlib.import_module(f"{NAME}.jobs.worker").serve_engine()

@@ -21,9 +21,29 @@ EVENTS = "events.jsonl"
 
 def serve_engine() -> None:
     """Serve the engine's tasks, compiling its kernels meanwhile."""
+    from ..kernels import KERNELS
     from ..tasks import TASKS
+    from .compilers import Compilers
 
-    threading.Thread(target=_compile_kernels, daemon=True).start()
+    missing = []
+    # Without a cache that works, other processes could hand nothing over.
+    with suppress(Exception):
+        missing = [kernel for kernel in KERNELS if not kernel.is_cached()]
+    compilers = Compilers(missing)
+
+    def load_kernels() -> None:
+        """Get every kernel ready while the first job is still reading its files."""
+        for kernel in KERNELS:
+            if kernel not in missing:
+                kernel.compile()
+        compilers.wait()
+        for kernel in missing:
+            kernel.compile()
+        if cache := os.environ.get("NUMBA_CACHE_DIR"):
+            with suppress(OSError):
+                mark_ready(Path(cache))
+
+    threading.Thread(target=load_kernels, daemon=True).start()
     serve(TASKS)
 
 
@@ -68,17 +88,6 @@ def _watch_parent() -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(0)
-
-
-def _compile_kernels() -> None:
-    """Get every kernel ready while the first job is still reading its files."""
-    from ..kernels import KERNELS
-
-    for kernel in KERNELS:
-        kernel.compile()
-    if cache := os.environ.get("NUMBA_CACHE_DIR"):
-        with suppress(OSError):
-            mark_ready(Path(cache))
 
 
 def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:

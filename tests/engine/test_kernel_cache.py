@@ -10,7 +10,7 @@ import pytest
 from checkout import ROOT
 
 from tilewright.engine import kernels
-from tilewright.engine.jobs import cache
+from tilewright.engine.jobs import cache, compilers
 
 FILES = {
     "far": "import numpy as np\nOFFSET = 100\nTABLE = np.array([1000, 0])\nUNUSED = 1\n",
@@ -87,7 +87,7 @@ def test_other_changes_compile_nothing(run_with):
 def test_every_kernel_has_a_fingerprint_that_is_the_same_in_each_process():
     script = (
         "import checkout, tilewright.engine.tasks; from tilewright.engine.kernels import *;"
-        "print(*(fingerprint(each.__wrapped__) for each in KERNELS))"
+        "print(*(fingerprint(each.function) for each in KERNELS))"
     )
     first, second = (
         subprocess.check_output(
@@ -117,3 +117,41 @@ def test_an_update_is_not_ready_until_compiled_and_leaves_nothing_behind(tmp_pat
     assert not cache.ready_marker(folder).exists()
     cache.mark_ready(folder)
     assert set(folder.rglob("*")) == {cache.ready_marker(folder), used, used.parent}
+
+
+def run_compilers(folder, prelude=""):
+    """Have two kernels compiled in a process like the worker. Returns whether each was cached."""
+    script = f"""
+import importlib, runpy, sys, numpy as np
+from pathlib import Path
+load = runpy.run_path("engine/jobs/start.py")["load_package"]
+load("tilewright_engine", Path("engine").absolute())
+from tilewright_engine import filters
+from tilewright_engine.jobs import compilers
+{prelude}
+chosen = [filters._add_rows, filters._block_means]
+compilers.Compilers(chosen)
+print(*(len(each.compile().stats.cache_hits) for each in chosen))
+assert filters.shrink(np.arange(4, dtype=np.float32).reshape(2, 2, 1), 2).item() == 1.5
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    return subprocess.check_output(
+        [sys.executable, "-c", script], cwd=ROOT, env=environment
+    ).split()
+
+
+@pytest.mark.slow
+def test_the_worker_loads_what_other_processes_compile(tmp_path):
+    assert run_compilers(tmp_path) == [b"1", b"1"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("failure", ["sys.executable = 'absent'", "compilers.__file__ = 'x/y'"])
+def test_the_worker_compiles_by_itself_if_its_compilers_fail(tmp_path, failure):
+    assert run_compilers(tmp_path, failure) == [b"0", b"0"]
+
+
+def test_kernels_are_known_by_name_and_layout():
+    importlib.import_module("tilewright.engine.tasks")
+    assert len({each.name for each in kernels.KERNELS}) == len(kernels.KERNELS)
+    assert {"", "mosaic"} <= {compilers._layout(each) for each in kernels.KERNELS}
