@@ -129,7 +129,7 @@ def test_export_writes_an_atlas_unless_the_mosaic_is_asked_for(bpy, plane, pebbl
     for role, pixels in bake(tmp_path).items():
         assert pixels.mean() == pytest.approx(stones()[role].mean(), rel=0.05), role
     bpy.ops.tilewright.import_tile_set(directory=str(tmp_path))
-    with pytest.raises(RuntimeError, match="is an atlas"):
+    with pytest.raises(RuntimeError, match="layout is atlas"):
         bpy.ops.tilewright.export_tile_set(directory=str(tmp_path), layout="mosaic")
 
 
