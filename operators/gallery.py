@@ -12,7 +12,8 @@ from ..engine.jobs.driving import Work
 from ..engine.limits import MAX_TILES
 from ..material.data.datablocks import find_again
 from ..material.group.finding import active_tile_node, is_tile_group, layout_of, setup_of
-from ..material.setup.properties import arrangement, by_hand, current_setup
+from ..material.setup.assigning import by_hand
+from ..material.setup.properties import arrangement, current_setup
 from ..material.setup.source_ref import SourceRef
 from .base import Action, JobAction, Running, Status, editable_tiles, idle
 from .choosing import FRESH

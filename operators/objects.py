@@ -78,8 +78,8 @@ class TILEWRIGHT_OT_apply_to_selected(Action):
 
 def _without_uvs(material: Material, targets: list[Object]) -> dict[Object, str]:
     """The objects that need another mapping, if the material's is automatic and reads UVs."""
-    from ..material.group.material_nodes import MAPPING
     from ..material.setup.automatic_mapping import suited_mapping
+    from ..material.wiring.helpers import MAPPING
 
     node = tile_node_of(material)
     setup = setup_of(node.node_tree)

@@ -36,7 +36,7 @@ class State:
     @property
     def mapping(self) -> str:
         """The mapping that the active material is wired for, if we wired it."""
-        from ..material.group.material_nodes import MAPPING
+        from ..material.wiring.helpers import MAPPING
 
         node = active_tile_node(self.context)
         return node.get(MAPPING, "") if node else ""

@@ -14,9 +14,10 @@ from mathutils import Vector
 
 from tilewright.engine.files.read import read_channels
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import new_material
 from tilewright.material.group.picking import cast, spot_at
 from tilewright.material.group.tile_group import TileGroup
+from tilewright.material.wiring.shader import new_material
+from tilewright.material.wiring.source import RELIEF_NODE
 
 ENGINES = ["CYCLES", pytest.param("EEVEE", marks=pytest.mark.eevee)]
 
@@ -124,6 +125,14 @@ def add_node(tree, kind, inputs=(), **settings):
 
 def node_of(material, kind):
     return next(node for node in material.node_tree.nodes if node.type == kind)
+
+
+def bumped_and_unbumped(material):
+    """The shader's normal, and that of a second Relief node which has no bump."""
+    tree, ours = material.node_tree, material.node_tree.nodes[RELIEF_NODE]
+    inputs = {each.name: each.links[0].from_socket for each in ours.inputs if each.is_linked}
+    flat = add_node(tree, "Group", inputs | {"Bump Strength": 0}, node_tree=ours.node_tree)
+    return ours.outputs["Normal"], flat.outputs["Normal"]
 
 
 def set_uvs(target, low, high):

@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 from checkout import tilewright
 
-from tilewright.engine.settings import MaterialSettings
-
 Row = tuple[str, float, float, str]
 """What was measured, our seconds, the other side's, and a remark."""
 
@@ -70,7 +68,7 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     from plain_material import wire_images
 
     from tilewright.material.data.images import new_image
-    from tilewright.material.group.material_nodes import apply_relief, new_material
+    from tilewright.material.wiring.shader import new_material
 
     materials = {}
     mosaic = {"layout": "mosaic", "turns": "yes"}
@@ -85,6 +83,4 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     materials |= {name: new_material(name) for name in (PLAIN, HEXAGONS)}
     wire_images(materials[PLAIN], images, (SCALE, SCALE))
     wire_hexagons(materials[HEXAGONS], images, (SCALE, SCALE), wraps=True)
-    for name in (PLAIN, HEXAGONS):
-        apply_relief(materials[name], MaterialSettings())
     return materials

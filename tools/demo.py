@@ -22,7 +22,7 @@ from tilewright.headless.terminal import ProgressBar
 from tilewright.material.data.access import set_value
 from tilewright.material.data.images import new_image
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import new_material
+from tilewright.material.wiring.shader import new_material
 
 PHOTOGRAPH = ROOT / "tools" / "gravel.png"
 GROUND, SOURCE_WIDTH, EYE_HEIGHT = 60, 0.75, 1.6

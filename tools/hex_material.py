@@ -12,10 +12,9 @@ import checkout  # noqa: F401 (makes `tilewright` importable)
 from bpy.types import Image, Material, ShaderNodeTree
 from hex_tiling import EDGE, EXPONENT, FALL_OFF_CONTRAST, LUMINANCE, RISE
 
-from tilewright.material.group.material_nodes import wire_maps
 from tilewright.material.layouts.sampling import output_name
 from tilewright.material.nodes.graph import Graph, Operand, Value, set_interface
-from tilewright.material.nodes.splicing import Splice
+from tilewright.material.wiring.plain import wire_maps
 
 
 def wire_hexagons(
@@ -27,12 +26,12 @@ def wire_hexagons(
     wraps: bool = False,
 ) -> None:
     """Connect one hex-tiled image for each role, with `scale` sources in a UV unit."""
-    splice, graph = Splice(material.node_tree), Graph(material.node_tree)
+    graph = Graph(material.node_tree)
     with graph.frame("Hex-tiling"):
         vector = graph.node("TexCoord", "Coordinates")["UV"] * (*scale, 1)
         tree = hex_group(images, turns=turns, wraps=wraps)
         group = graph.node("Group", "Hex-tiling", {"Vector": vector}, node_tree=tree)
-    wire_maps(graph, {role: group[output_name(role)] for role in images}, splice, new_maps=True)
+    wire_maps(graph, {role: group[output_name(role)] for role in images})
 
 
 def hex_group(images: dict[str, Image], *, turns: int = 1, wraps: bool = False) -> ShaderNodeTree:

@@ -23,16 +23,16 @@ SIZE_INPUTS: dict[str, dict[str, Any]] = {
 }
 
 
-def group_with(socket: str, mark: str, value: int = 1) -> ShaderNodeTree | None:
-    """The file's own marked group that has this socket. Older ones stay with their materials."""
-    own = (tree for tree in bpy.data.node_groups if tree.get(mark) == value and not tree.library)
-    found = next((tree for tree in own if socket in tree.interface.items_tree), None)
+def projection_of_kind(kind: int) -> ShaderNodeTree | None:
+    """Return the file's projection group of a kind. An earlier release's stays with its users."""
+    own = (tree for tree in bpy.data.node_groups if tree.get(MARK) == kind and not tree.library)
+    found = next((tree for tree in own if STRETCH in tree.interface.items_tree), None)
     return cast(ShaderNodeTree | None, found)
 
 
 def projection_group(kind: int = UPRIGHT) -> ShaderNodeTree:
     """The file's box projection group of this kind, which is built on first use."""
-    if found := group_with(STRETCH, MARK, kind):
+    if found := projection_of_kind(kind):
         return found
     name = "Tilewright Box Projection" if kind == UPRIGHT else "Tilewright Image Box"
     tree = new_node_group(name)

@@ -1,28 +1,37 @@
 """UVs that Geometry Nodes store. No UV map of such a mesh is marked as the one that renders."""
 
-from bpy.types import ShaderNodeTree
+from typing import NamedTuple
 
-from ..data.access import marked_group, new_node_group
-from ..nodes.graph import Graph, set_interface
+from bpy.types import Object
+
+from ..data.evaluated import has_uv_map, stored_uv_name
+from ..nodes.graph import Graph
+from ..nodes.shared import shared_group
+from .sharing import SHARED, ask_if_shared
 
 MARK = "tilewright_stored_uvs"
 USUAL_NAME = "UVMap"
 
 
-def uvs_group() -> ShaderNodeTree:
-    """The file's group that gives the rendered UVs, or else stored ones, built on first use."""
-    if found := marked_group(MARK):
-        return found
-    tree = new_node_group("Tilewright UVs")
-    tree[MARK] = 1
-    vector = {"kind": "Vector", "hide_value": True}
-    set_interface(tree, "INPUT", {"UV": vector, "Stored": vector})
-    set_interface(tree, "OUTPUT", {"UV": vector})
-    graph = Graph(tree)
+class StoredUVs(NamedTuple):
+    name: str
+    tangents: str
+    """The same name if all objects have that UV map. A Normal Map node has no second choice."""
+
+
+def stored_uvs_on(objects: list[Object]) -> StoredUVs:
+    """Return the name under which Geometry Nodes store UVs on these objects, or the usual one."""
+    name = next(filter(None, map(stored_uv_name, objects)), "")
+    is_on_all = name and all(has_uv_map(each, name) for each in objects)
+    return StoredUVs(name or USUAL_NAME, name if is_on_all else "")
+
+
+@shared_group("UVs")
+def uvs_group(graph: Graph, name: str, is_displaced: bool) -> None:
+    """The group that gives the rendered UVs, or else those stored under `name`."""
+    graph.tree[MARK] = 1
     with graph.frame("A missing UV map reads as zero"):
-        given = graph.node("NodeGroupInput", "Inputs")
-        is_there = graph.math("LENGTH", given["UV"]) > 0
-        uvs = graph.mix(is_there, given["Stored"], given["UV"], "VECTOR")
-        graph.node("NodeGroupOutput", "Outputs", {0: uvs})
-    graph.finish()
-    return tree
+        rendered = graph.node("TexCoord", "Coordinates")["UV"]
+        stored = graph.node("Attribute", "Stored", attribute_name=name)["Vector"]
+        uvs = graph.mix(graph.math("LENGTH", rendered) > 0, stored, rendered, "VECTOR")
+        graph.outputs({"UV": uvs} | ({SHARED: ask_if_shared(graph)} if is_displaced else {}))

@@ -1,9 +1,9 @@
 """The Surface mapping: a texture at its true size, with level rows on a face of any slope.
 
 A flat face is measured in its own plane. On a curved one that frame would smear, so the texture is
-projected from the 26 directions of a cube's faces, edges and corners. One layer takes the nearest
-edge, and the other the nearest face or corner. Two are enough, since the regions of faces and
-corners touch only at points. A layer changes its direction only where its weight is zero.
+projected from the 26 directions of a cube's faces, edges and corners. One projection takes the
+nearest edge, and the other the nearest face or corner. Two are enough, since the regions of faces
+and corners touch only at points. Each changes its direction only where its weight is zero.
 
 `surface_points.py` repeats this arithmetic in Python.
 """
@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 from bpy.types import ShaderNodeTree
 
 from ..data.access import new_node_group
-from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.graph import VECTOR, Graph, GraphNode, Operand, Value, set_interface
 from ..nodes.shielding import shielded
 from . import rest_shape
-from .projection import MARK, SIZE_INPUTS, STRETCH, SURFACE, SURFACE_ON_OBJECT, group_with
+from .projection import MARK, SIZE_INPUTS, STRETCH, SURFACE, SURFACE_ON_OBJECT, projection_of_kind
 from .shapes import COLUMN, CURVED, FLAT, LEVEL, RADIAL, SHAPE, UPRIGHT_LEAN
 from .sharing import SHARED
 
-LAYERS = ("Vector", "Second Vector")
-"""Each layer's socket. Its Z is the angle from the first layer's right to its own."""
+PROJECTIONS = ("Vector", "Second Vector")
+"""Each projection's socket. Its Z is the angle from the first projection's right to its own."""
 WEIGHTS = "Weights"
 ANGLE_STEP = math.radians(0.625)
 """Headings and slopes snap to this, since distance from the origin magnifies a normal's noise.
@@ -38,19 +38,18 @@ PLUMB = math.radians(0.3)
 NEARLY_UP = (0.0, 1e-6, 1.0)
 """Its cross product with a direction is that one's right, even straight up or down."""
 EDGE_SHIFT = 7.3
-"""In sources. The second layer would otherwise echo the first."""
+"""In sources. The second projection would otherwise echo the first."""
 REACH = (1.0, math.sqrt(2), math.sqrt(3))
 """Makes the weights of a face, an edge and a corner equal midway between their directions."""
 TILT = 0.01
 """So little bump that tilts simply add up."""
 
-_VECTOR = {"kind": "Vector", "hide_value": True}
 _INPUTS: dict[str, dict[str, Any]] = {
-    "Position": _VECTOR,
-    "Normal": _VECTOR,
+    "Position": VECTOR,
+    "Normal": VECTOR,
     "Size": SIZE_INPUTS["Size"],
     "Regular": {"kind": "Float", "description": "1 if the texture has rows that must be kept"},
-    "True Normal": _VECTOR,
+    "True Normal": VECTOR,
     "Exact": {"kind": "Float", "description": "1 if the normals are exact enough to compare"},
     "Displaced": {"kind": "Float", "description": "1 if the normals are from before displacement"},
     STRETCH: SIZE_INPUTS[STRETCH],
@@ -72,12 +71,12 @@ class _Point(NamedTuple):
 def surface_group(*, fixed: bool) -> ShaderNodeTree:
     """The file's group for the world's axes, or if `fixed` the object's, built on first use."""
     kind = SURFACE_ON_OBJECT if fixed else SURFACE
-    if found := group_with(STRETCH, MARK, kind):
+    if found := projection_of_kind(kind):
         return found
     tree = new_node_group("Tilewright Surface" + " on Object" * fixed)
     tree[MARK] = kind
     set_interface(tree, "INPUT", _INPUTS)
-    set_interface(tree, "OUTPUT", dict.fromkeys((*LAYERS, WEIGHTS, "Right", "Up"), _VECTOR))
+    set_interface(tree, "OUTPUT", dict.fromkeys((*PROJECTIONS, WEIGHTS, "Right", "Up"), VECTOR))
     graph = Graph(tree)
     with graph.frame("The point, free of the object's scale"):
         given, axes = graph.node("NodeGroupInput", "Inputs"), object_axes(graph)
@@ -121,13 +120,13 @@ def surface_group(*, fixed: bool) -> ShaderNodeTree:
             facing = direction.after(places[-1]) if places else direction
             rights.append(right := _unit_cross(graph, NEARLY_UP, facing))
             places.append(along(graph, point.position, [right, _unit_cross(graph, facing, right)]))
-    with graph.frame("The first layer serves a flat face"):
+    with graph.frame("The first projection serves a flat face"):
         places[0] = graph.mix(is_flat, places[0], flat_place, "VECTOR")
         up = _unit_cross(graph, point.normal, graph.mix(is_flat, rights[0], flat_right, "VECTOR"))
         right = graph.math("CROSS_PRODUCT", up.called("Up"), point.normal).called("Right")
         outputs = {
             WEIGHTS: graph.mix(is_flat, weights, (1.0, 0.0, 0.0), "VECTOR"),
-            LAYERS[0]: places[0] / size,
+            PROJECTIONS[0]: places[0] / size,
         }
     with graph.frame("Its right and up in the world"):
         frame = [in_world(graph, each, axes) for each in (right, up)]
@@ -137,10 +136,10 @@ def surface_group(*, fixed: bool) -> ShaderNodeTree:
         else:
             frame = [graph.mix(shared, *pair) for pair in zip((right, up), frame, strict=True)]
         outputs |= {"Right": frame[0], "Up": frame[1]}
-    with graph.frame("How the second layer lies against it"):
+    with graph.frame("How the second projection lies against it"):
         turn = graph.math("ARCTAN2", _dot(graph, rights[1], up), _dot(graph, rights[1], right))
         shift = graph.node("CombineXYZ", "Shift and turn", {0: EDGE_SHIFT, 2: turn})[0]
-        outputs[LAYERS[1]] = places[1] / size + shift
+        outputs[PROJECTIONS[1]] = places[1] / size + shift
         hidden = {name: shielded(each, "Vector") for name, each in outputs.items()}
         graph.node("NodeGroupOutput", "Outputs", hidden)
     graph.finish()
@@ -231,9 +230,9 @@ def _unbent(graph: Graph, point: _Point) -> Value:
 
 
 def _nearest_directions(graph: Graph, normal: Value, regular: Value) -> tuple[list[Value], Value]:
-    """The layers' directions, and their weights as one vector.
+    """The projections' directions, and their weights as one vector.
 
-    Rows cannot be blended, so a regular texture has the heavier direction in its first layer.
+    Rows cannot be blended, so a regular texture has the heavier direction in its first projection.
     """
     size = graph.math("ABSOLUTE", normal)
     most, least = extreme(graph, "MAXIMUM", size), extreme(graph, "MINIMUM", size)

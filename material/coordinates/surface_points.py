@@ -1,6 +1,6 @@
 """What the Surface mapping comes to at a point of a mesh. This repeats the shader's arithmetic.
 
-Where layers blend, a whole face goes to the heavier, so that its corners can serve as UVs.
+Where projections blend, a whole face goes to the heavier, so that its corners can serve as UVs.
 """
 
 import math

@@ -125,6 +125,8 @@ def trace(socket: NodeSocket, stack: Stack = (), depth: int = 0) -> Coordinates:
     if isinstance(node, ShaderNodeGroup) and node.node_tree and UNDISPLACED in node.node_tree:
         is_asked = SHARED in node.inputs and node.inputs[SHARED].is_linked
         return Coordinates.of(Basis(output.name, SHARED * (is_asked and output.name == "Position")))
+    if output.name == "UV" and stored_uvs.MARK in (getattr(node, "node_tree", None) or ()):
+        return Coordinates.of(RENDER_UV)
     if isinstance(node, ShaderNodeAttribute) and node.attribute_name == UNIT_SCALE:
         return _constant(metres_in_a_unit())
     if onward := _passed_on(node, output, stack):
@@ -163,8 +165,6 @@ def _passed_on(node: Node, output: NodeSocket, stack: Stack) -> tuple[NodeSocket
         return next(((each.from_socket, stack) for each in inner), None)
     if node.type == "GROUP_INPUT" and stack:
         return twin(stack[-1].inputs), stack[:-1]
-    if isinstance(node, ShaderNodeGroup) and node.node_tree and stored_uvs.MARK in node.node_tree:
-        return node.inputs[0], stack
     if isinstance(node, ShaderNodeGroup) and node.node_tree and MARK not in node.node_tree:
         for each in node.node_tree.nodes:
             if isinstance(each, NodeGroupOutput) and each.is_active_output:

@@ -4,12 +4,11 @@ A projection that read the displaced normal would choose another side on every s
 and show flecks there.
 """
 
-from bpy.types import ShaderNodeTree
-
-from ..data.access import new_node_group
-from ..nodes.graph import Graph, Value, set_interface
+from ..nodes.engines import engine_switch
+from ..nodes.graph import FLOAT, Graph, GraphNode, Operand, Value
+from ..nodes.shared import shared_group
 from ..nodes.shielding import shielded
-from .projection import UNDISPLACED, group_with
+from .projection import UNDISPLACED
 from .scene_units import rendered_unit
 from .sharing import SHARED
 from .surface import along, extreme, in_world, object_axes, to_world
@@ -22,18 +21,21 @@ STEADY = 0.98
 """A vertex normal is shorter than this between vertices whose normals differ by 23 degrees."""
 
 
-def undisplaced_group() -> ShaderNodeTree:
-    """The file's group that stands in for Geometry and Texture Coordinate, built on first use."""
-    if found := group_with(SHARED, UNDISPLACED):
-        return found
-    tree = new_node_group("Tilewright Undisplaced")
-    tree[UNDISPLACED] = 1
+def surface_node(graph: Graph, *, displaced: bool, shared: Value | None = None) -> GraphNode:
+    """Add a Geometry node, or on a `displaced` surface a group that stands in for one.
+
+    Where `shared` is 1, that group gives positions and normals in object space.
+    """
+    if not displaced:
+        return graph.node("NewGeometry", "Surface")
+    inputs: dict[str, Operand] = {IN_EEVEE: engine_switch(graph), SHARED: shared or 0.0}
+    return graph.group(_undisplaced_group(), "Surface", inputs)
+
+
+@shared_group("Undisplaced")
+def _undisplaced_group(graph: Graph) -> None:
+    graph.tree[UNDISPLACED] = 1
     names = ("Position", "Object", "Normal", "True Normal")
-    shared = {"kind": "Float", "description": "1 gives everything in object space"}
-    set_interface(tree, "INPUT", {IN_EEVEE: {"kind": "Float"}, SHARED: shared})
-    outputs = {name: {"kind": "Vector"} for name in names}
-    set_interface(tree, "OUTPUT", outputs | {name: {"kind": "Float"} for name in (MOVES, IN_EEVEE)})
-    graph = Graph(tree)
 
     def attribute(name: str) -> Value:
         return graph.node("Attribute", name, attribute_name=name)["Vector"]
@@ -44,7 +46,7 @@ def undisplaced_group() -> ShaderNodeTree:
         return graph.mix(given[SHARED], normal, own)
 
     with graph.frame("Engine: 1 in EEVEE, 0 in Cycles"):
-        given = graph.node("NodeGroupInput", "Inputs")
+        given = graph.inputs({IN_EEVEE: FLOAT, SHARED: FLOAT})
         in_eevee = given[IN_EEVEE]
     with graph.frame("The position"):
         # Mixed as colours, since Cycles does not fold away the unused side of a mix of vectors.
@@ -76,7 +78,4 @@ def undisplaced_group() -> ShaderNodeTree:
         position = graph.mix(given[SHARED], to_world(graph, local, "POINT"), local)
         values = (position, local, in_given_space(normal), in_given_space(face))
         results = {name: shielded(each, "Vector") for name, each in zip(names, values, strict=True)}
-        results |= {MOVES: moves, IN_EEVEE: in_eevee}
-        graph.node("NodeGroupOutput", "Outputs", results)
-    graph.finish()
-    return tree
+        graph.outputs(results | {MOVES: moves, IN_EEVEE: in_eevee})

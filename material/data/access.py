@@ -16,7 +16,7 @@ def add_node(tree: ShaderNodeTree, kind: type[NodeType]) -> NodeType:
     return cast(NodeType, tree.nodes.new(kind.__name__))
 
 
-def marked_group(mark: str, value: int = 1) -> ShaderNodeTree | None:
+def marked_group(mark: str, value: int | str = 1) -> ShaderNodeTree | None:
     """The file's own node group whose custom property `mark` has this value, if there is one."""
     own = (tree for tree in bpy.data.node_groups if tree.get(mark) == value and not tree.library)
     return cast(ShaderNodeTree | None, next(own, None))

@@ -17,7 +17,7 @@ from ..data.linking import is_foreign
 from ..data.slots import objects_using
 from ..data.source_images import file_name_of, problem_with
 from ..group.finding import is_tile_group
-from ..group.material_nodes import SHADER_INPUTS
+from ..wiring.shader import SHADER_INPUTS
 
 MOST_SOCKETS = 200
 """Ends the search for an image's role, which branches at each node. Usual trees need a dozen."""

@@ -9,11 +9,9 @@ import numpy as np
 from bpy.types import (
     Image,
     Material,
-    Node,
     NodeSocket,
     Object,
     ShaderNodeGroup,
-    ShaderNodeNormalMap,
     ShaderNodeTexImage,
     ShaderNodeTree,
 )
@@ -27,14 +25,14 @@ from ..data.linking import local_copy
 from ..detile.node_swap import own_tree
 from ..detile.swap_record import Swap
 from ..group.finding import RECORD, SWAPPED, tile_paths
-from ..group.mapping_nodes import ANGLE_NODE
-from ..group.material_nodes import DEPTH_NODE, MAPPING, sample_images, wire_maps
 from ..group.picking import tile_coordinates
 from ..layouts.sampling import output_name
 from ..layouts.slope import SLOPE, slope_of
 from ..nodes.graph import Graph, Operand, Value
-from ..nodes.splicing import GIVES, OURS, Splice
 from ..setup.automatic_mapping import EXPORT_UVS
+from ..wiring.helpers import MAPPING, Splice, helpers_of
+from ..wiring.mapping import ANGLE
+from ..wiring.plain import sample_images, wire_maps
 from .export_uvs import why_no_uvs, write_uvs
 
 MAX_SHEAR = 1e-4
@@ -77,8 +75,11 @@ def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Mate
     elif not obstacle and first.basis.kind != "UV" and _is_reshaped(target):
         warnings.append("The new UVs do not follow modifiers. Apply those first, and bake again.")
     # Rotation and the projections turn normals with the texture. A Mapping node on UVs does not.
-    angle: Node | None = material.node_tree.nodes.get(ANGLE_NODE)
-    turns_normals = first.basis != RENDER_UV or bool(angle and value_of(angle.outputs[0]))
+    is_turned = any(
+        Splice(tree_of(node), helpers_of(node)).values.get(ANGLE)
+        for _, node in tile_paths(material.node_tree)
+    )
+    turns_normals = first.basis != RENDER_UV or is_turned
     repeats = Matrix.Diagonal((*next(iter(baked.values())).per_unit, 1, 1))
     for (path, name), coordinates in uses.items():
         node = cast(ShaderNodeGroup, own_tree(material, path).nodes[name])
@@ -95,8 +96,7 @@ def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Mate
         _replace(
             node, baked[node.node_tree], matrix, uv_map, tangents=uv_map if turns_normals else ""
         )
-    moves = material.displacement_method != "BUMP" and DEPTH_NODE in material.node_tree.nodes
-    if moves and material.node_tree.nodes[DEPTH_NODE].mute:
+    if material.displacement_method != "BUMP" and any(each.one_relief for each in baked.values()):
         warnings.append(
             "The baked material shows its relief by the normal map, not by displacement."
         )
@@ -126,8 +126,13 @@ def _replace(
     `tangents` names the UV map along which a normal map is read.
     """
     tree = tree_of(node)
-    rewired = MAPPING in node and matrix is not None and not _shares_coordinates(node)
-    splice, graph = Splice(tree) if rewired else None, Graph(tree)
+    splice: Splice | None = Splice(tree, helpers_of(node))
+    shares_coordinates = any(role == "vector" and to.node != node for role, to in splice.fed)
+    if MAPPING in node and matrix is not None and not shares_coordinates:
+        splice.remove()
+    else:
+        splice = None
+    graph = Graph(tree)
     repeats = Matrix.Diagonal((*baked.per_unit, 1, 1))
     if matrix is not None and np.allclose(np.array(repeats @ matrix), np.eye(4), atol=1e-5):
         with graph.frame("Coordinates"):
@@ -162,26 +167,16 @@ def _replace(
                 set_value(target, 1)
     if splice:
         splice.feeders = {k: v for k, v in splice.feeders.items() if v.node != node}
+        splice.fed = [(role, to) for role, to in splice.fed if to.node != node]
     folded = Swap(node).originals().values() if SWAPPED in node else ()
     for unused in (node, *filter(is_idle, folded)):
         tree.nodes.remove(unused)
     if splice:
-        wire_maps(graph, maps, splice, new_normal=baked.one_relief, bump=False)
         if baked.one_relief:
-            tree.nodes[DEPTH_NODE].mute = True
-        for each in tree.nodes:
-            if isinstance(each, ShaderNodeNormalMap) and OURS in each:
-                each.uv_map = tangents
+            del maps["height"]
+        wire_maps(graph, maps, splice, bump=False, tangents=tangents)
     else:
         graph.finish()
-
-
-def _shares_coordinates(node: Node) -> bool:
-    """Whether other nodes hang on the coordinates that we built for a tile node."""
-    return any(
-        link.from_node.get(GIVES) == "vector" and link.to_node != node and OURS not in link.to_node
-        for link in tree_of(node).links
-    )
 
 
 def _received(graph: Graph, socket: NodeSocket) -> Operand:

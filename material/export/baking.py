@@ -14,10 +14,10 @@ from ..data.images import new_image
 from ..data.slots import assign_material
 from ..group.derived_nodes import controls_of
 from ..group.finding import tile_nodes
-from ..group.material_nodes import MAPPING
 from ..group.picking import object_shift
 from ..group.tile_group import TileGroup
 from ..layouts.sampling import output_name
+from ..wiring.helpers import MAPPING
 from .baked_material import Baked, baked_copy
 
 

@@ -13,14 +13,16 @@ from ...engine.settings import MaterialSettings
 from ..data.access import add_node
 from ..data.datablocks import short, unused_name
 from ..group.finding import setup_of
-from ..group.material_nodes import GROUP_INPUTS, apply_settings, new_material, wire_tiles
 from ..group.setup_type import Setup
 from ..group.tile_group import TileGroup
 from ..setup import properties
+from ..setup.assigning import silently
 from ..setup.automatic_mapping import mapping_for
 from ..setup.own_source import remember_source
 from ..setup.settings_properties import assign
 from ..setup.source_ref import SourceRef
+from ..wiring.shader import new_material
+from ..wiring.source import apply_settings, wire_source
 
 LONGEST_NAME = 58
 """Of Blender's 63 bytes, this leaves room for the number that makes a name unique."""
@@ -45,7 +47,7 @@ def load_tile_set(
         for atlas, part in zip(group.maps.values(), source.images, strict=True):
             atlas.alpha_mode = part.image.alpha_mode if part.image else atlas.alpha_mode
     setup, made = setup_of(group.tree), asdict(TileSetSettings.picked_from(tile_set.settings))
-    with properties.silently():
+    with silently():
         assign(setup, {name: made[name] for name in made if name not in kept})
         source.store(setup)
         remember_source(setup)
@@ -59,7 +61,7 @@ def load_tile_set(
 
 def show_gallery(setup: Setup, tile_set: TileSet) -> None:
     """Fill a setup's gallery from a tile set."""
-    with properties.silently():
+    with silently():
         setup.gallery.clear()
         for tile in tile_set.tiles:
             assign(setup.gallery.add(), {"weight": tile.weight, "enabled": tile.enabled})
@@ -81,18 +83,13 @@ def material_from(
     For `by_shape`, see `automatic_mapping.py`.
     """
     group = TileGroup.new(name)
-    tile_set = load_tile_set(group, folder, source, beside=beside)
-    with properties.silently():
+    load_tile_set(group, folder, source, beside=beside)
+    with silently():
         assign(setup_of(group.tree), asdict(settings) | {"by_shape": by_shape})
     material = new_material(unused_name(bpy.data.materials, short(name, LONGEST_NAME)))
     node = add_node(material.node_tree, ShaderNodeGroup)
     node.node_tree, node.label = group.tree, "Tilewright"
-    wire_tiles(
-        material,
-        node,
-        tile_set,
-        replace(settings, mapping=mapping_for(settings.mapping, objects, by_shape=by_shape)),
-        new_maps=True,
-    )
-    apply_settings(material, node, tile_set, settings, GROUP_INPUTS)
+    mapping = mapping_for(settings.mapping, objects, by_shape=by_shape)
+    wire_source(material, node, replace(settings, mapping=mapping), new_maps=True)
+    apply_settings(node, settings, MaterialSettings.schema())
     return material

@@ -18,9 +18,8 @@ from ..data.datablocks import find_again, new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
 from ..group.finding import setup_of, tile_node_of
-from ..group.material_nodes import bumps_by_slope
 from ..group.tile_group import TileGroup
-from ..setup import properties
+from ..setup.assigning import silently
 from ..setup.edits import apply_edit
 from ..setup.settings_properties import assign, values_of
 from ..setup.source_ref import SourceRef
@@ -106,22 +105,14 @@ def regenerate(
         with new_data_removed():
             tile_set = load_tile_set(group, job.folder / "set", source, kept=typed)
     style = MaterialSettings.picked_from(asdict(style) | {name: now[name] for name in typed})
-    with properties.silently():
+    with silently():
         assign(setup, asdict(style))
     # Values that the user typed into the nodes stay, unless the settings say otherwise.
     changed = [name for name, value in asdict(style).items() if value != now[name]]
     if before.source_size != tile_set.source_size:
         # The projection's size holds the source's proportions.
         changed.append("real_width")
-    update_materials(
-        group.tree,
-        style,
-        changed,
-        review=True,
-        maps=before.maps.keys() != tile_set.maps.keys(),
-        relief=bumps_by_slope(before) != bumps_by_slope(tile_set)
-        or before.derived != tile_set.derived,
-    )
+    update_materials(group.tree, style, changed, before=before)
     return tile_set
 
 

@@ -1,4 +1,4 @@
-"""Blending the two layers that the Surface mapping lays on a curved surface."""
+"""Blending the two projections that the Surface mapping lays on a curved surface."""
 
 import math
 
@@ -7,15 +7,15 @@ from ..layouts.sampling import QUICK_HEIGHT
 from ..nodes.graph import Graph, Operand, Value
 
 FOLLOWING = 2.0
-"""A weight is multiplied by e to this times the layer's height, so that a border goes round the
-stones. Much more lets a layer show where it is stretched."""
+"""A weight is multiplied by e to this times the height, so that a border goes round the
+stones. Much more lets a projection show where it is stretched."""
 SHARPNESS, PLAIN_SHARPNESS = 16.0, 7.0
 """The power of the weights. Less shows two stones at once. More draws a cut, and does so sooner
 where no height hides it."""
 NOISE_SCALE = 9.0
 """Waves of a ragged border in one source's width."""
 MOST_ODDS = 100.0
-"""Beyond this ratio of weights only one layer shows, and its power might overflow."""
+"""Beyond this ratio of weights only one projection shows, and its power might overflow."""
 
 
 def is_regular(tile_set: TileSet) -> bool:
@@ -26,11 +26,11 @@ def is_regular(tile_set: TileSet) -> bool:
 def blend_projections(
     graph: Graph,
     tile_set: TileSet,
-    layers: list[dict[str, Value]],
+    projections: list[dict[str, Value]],
     places: list[Value],
     weights: Value,
 ) -> dict[str, Value]:
-    """Mix the layers' values by name. `places` holds each layer's coordinates, in sources."""
+    """Mix the projections' values by name. `places` has their coordinates, in sources."""
     both = graph.node("SeparateXYZ", "Weights", {0: weights})
     odds = (both[1] / (both[0] + 1e-9)).called("Odds of the second")
     # Both weights fall to zero where four regions meet. The border must not narrow to a cut there.
@@ -42,7 +42,7 @@ def blend_projections(
         sharp = graph.math("POWER", graph.math("MINIMUM", odds * gain, MOST_ODDS), eased)
         return (sharp / (sharp + 1)).called("Second's share")
 
-    first, second = layers
+    first, second = projections
     if "height" in tile_set.channels:
         share = steady = share_by(first["height"], second["height"], SHARPNESS)
         if QUICK_HEIGHT in first:

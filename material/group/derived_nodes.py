@@ -55,7 +55,7 @@ def controls_of(node: ShaderNodeGroup) -> dict[str, float]:
 def adjust(
     graph: Graph, derived: Derived, values: dict[str, Value], given: GraphNode
 ) -> dict[str, Value]:
-    """One layer's values after the controls. This is `engine/relief/adjusting.py` in nodes.
+    """One projection's values after the controls. This is `engine/relief/adjusting.py` in nodes.
 
     The height keeps its mix of broad and fine, since only the normals are stored in two bands.
     """

@@ -6,19 +6,19 @@ from typing import Any
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
 from ..coordinates.sharing import SHARED
-from ..coordinates.surface import LAYERS, WEIGHTS
+from ..coordinates.surface import PROJECTIONS, WEIGHTS
 from ..coordinates.turning import turned_normal
 from ..data.access import add_node
 from ..layouts import nodes_of
 from ..layouts.sampling import QUICK_HEIGHT, Parts, Place, output_name
 from ..layouts.slope import RISE, SLOPE, slope_of
-from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.engines import engine_switch
+from ..nodes.graph import FACTOR, Graph, GraphNode, Operand, Value, set_interface
 from ..nodes.shielding import shielded
 from .blending import blend_projections, is_regular
 from .derived_nodes import adjust, control_inputs
 from .finding import output_node
 
-SWITCH_NODE = "Squeeze"
 ROW_WRAPS = 13.0
 """How often the row shift wraps while the column shift crosses the index once. One random number
 gives both, so at 1 all objects would lie on the index's diagonal."""
@@ -26,7 +26,6 @@ NOISE_DETAIL = 1.5
 """Octaves of the tone's noise. Fewer give round blobs; more compete with the texture itself."""
 NOISE_CONTRAST = 3.0
 """Noise stays near 0.5, so it is stretched. Less hardly shows; more takes dark areas to black."""
-_FACTOR = {"kind": "Float", "min_value": 0.0, "max_value": 1.0}
 _SLOPE = {"kind": "Vector", "description": "The gradient of Height on the surface, in world space"}
 _RISE = {"kind": "Vector", "description": "The gradient of Height on the texture, for projections"}
 _INPUTS: dict[str, dict[str, Any]] = {
@@ -40,20 +39,20 @@ _INPUTS: dict[str, dict[str, Any]] = {
         "description": "Higher makes features smaller",
         "default_value": 1.0,
     },
-    "Tone Variation": {**_FACTOR, "description": "Broad lighter and darker areas over many tiles"},
+    "Tone Variation": {**FACTOR, "description": "Broad lighter and darker areas over many tiles"},
     "Variation Size": {
         "kind": "Float",
         "description": "The width of those areas, in sources",
         "default_value": 3.0,
         "min_value": 0.01,
     },
-    "Vary by Object": {**_FACTOR, "description": "1 gives each object other tiles"},
+    "Vary by Object": {**FACTOR, "description": "1 gives each object other tiles"},
 }
-_SHARED = {**_FACTOR, "description": "1 if objects share a displaced mesh", "hide_value": True}
-_LAYER = {"kind": "Vector", "description": "From the Surface mapping", "hide_value": True}
-_LAYER_INPUTS: dict[str, dict[str, Any]] = {
-    **dict.fromkeys(LAYERS[1:], _LAYER),
-    WEIGHTS: {**_LAYER, "default_value": (1.0, 0.0, 0.0)},
+_SHARED = {**FACTOR, "description": "1 if objects share a displaced mesh", "hide_value": True}
+_PROJECTION = {"kind": "Vector", "description": "From the Surface mapping", "hide_value": True}
+_PROJECTION_INPUTS: dict[str, dict[str, Any]] = {
+    **dict.fromkeys(PROJECTIONS[1:], _PROJECTION),
+    WEIGHTS: {**_PROJECTION, "default_value": (1.0, 0.0, 0.0)},
 }
 
 
@@ -68,7 +67,7 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     inputs = _INPUTS | control_inputs(tile_set.derived)
     if "height" in tile_set.maps:
         inputs[SHARED] = _SHARED
-    set_interface(tree, "INPUT", inputs | (_LAYER_INPUTS if parts.layered else {}))
+    set_interface(tree, "INPUT", inputs | (_PROJECTION_INPUTS if parts.two_projections else {}))
     kinds = {role: "Float" if role in tile_set.channels else "Color" for role in tile_set.roles}
     outputs = {output_name(role): {"kind": kind} for role, kind in kinds.items()}
     if "height" in tile_set.channels:
@@ -86,30 +85,34 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
         chance = graph.node("ObjectInfo", "Object")["Random"] * (given["Vary by Object"] > least)
         shift = (chance * shift_range(parts.index_size)).floor().called("Shift")
 
-    layers: list[dict[str, Value]] = []
-    for name in LAYERS if parts.layered and not is_regular(tile_set) else LAYERS[:1]:
+    projections: list[dict[str, Value]] = []
+    for name in (
+        PROJECTIONS if parts.two_projections and not is_regular(tile_set) else PROJECTIONS[:1]
+    ):
         with graph.frame(f"{name} in cells"):
             vector = given[name]
             position = (vector * cells).called("Position")
-        layer = _layer(graph, parts, Place(vector, cells, position, shift, in_eevee), given)
-        if layers and layer.keys() & {"normal", RISE}:
-            with graph.frame("Directions in the first layer's frame"):
+        projection = _projection(
+            graph, parts, Place(vector, cells, position, shift, in_eevee), given
+        )
+        if projections and projection.keys() & {"normal", RISE}:
+            with graph.frame("Directions in the first projection's frame"):
                 angle = graph.node("SeparateXYZ", "Angle", {0: vector})["Z"]
-                if "normal" in layer:
-                    layer["normal"] = turned_normal(graph, layer["normal"], angle)
-                if RISE in layer:
-                    layer[RISE] = turned_normal(graph, layer[RISE], angle, zero=0)
-        layers.append(layer)
-    values = layers[0]
-    if len(layers) > 1:
-        with graph.frame("Blend the layers"):
-            places = [given[name] * given["Scale"] for name in LAYERS]
-            values = blend_projections(graph, tile_set, layers, places, given[WEIGHTS])
+                if "normal" in projection:
+                    projection["normal"] = turned_normal(graph, projection["normal"], angle)
+                if RISE in projection:
+                    projection[RISE] = turned_normal(graph, projection[RISE], angle, zero=0)
+        projections.append(projection)
+    values = projections[0]
+    if len(projections) > 1:
+        with graph.frame("Blend the projections"):
+            places = [given[name] * given["Scale"] for name in PROJECTIONS]
+            values = blend_projections(graph, tile_set, projections, places, given[WEIGHTS])
     results = {output_name(name): each for name, each in values.items() if name != QUICK_HEIGHT}
     with graph.frame("Maps"):
         if RISE in results:
             results[RISE] = graph.math("SCALE", results[RISE], given["Scale"])
-        if RISE in results and parts.layered:
+        if RISE in results and parts.two_projections:
             # For a material that shares the group, but not its mapping.
             results[SLOPE] = slope_of(graph, values["height"])
         stand_ins = {}
@@ -129,7 +132,7 @@ def _shown_role(parts: Parts) -> str:
     return "color" if "color" in parts.tile_set.maps else next(iter(parts.tile_set.maps))
 
 
-def _layer(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[str, Value]:
+def _projection(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[str, Value]:
     """Each role's value at a place, and the height's slope."""
     tile_set, shown = parts.tile_set, _shown_role(parts)
     sampled = nodes_of(tile_set).sample(graph, parts, place)
@@ -145,7 +148,7 @@ def _layer(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[s
         with graph.frame("The height's slope", below=True):
             cells = (tile_set.source_size[0] / side for side in tile_set.storage.tile[::-1])
             results[RISE] = sampled.rise * (*cells, 0.0)
-            if not parts.layered:
+            if not parts.two_projections:
                 results[SLOPE] = slope_of(graph, values["height"])
             if sampled.slope:
                 # As colours, since Cycles does not fold away the unused side of a mix of vectors.
@@ -159,18 +162,6 @@ def _layer(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[s
 def shift_range(index_size: Sequence[int]) -> tuple[float, float, float]:
     """The vector that, times an object's random number, gives its shift in cells."""
     return float(index_size[0]), ROW_WRAPS * index_size[1], 0.0
-
-
-def engine_switch(graph: Graph) -> Value:
-    """1 in EEVEE, and in Cycles a constant 0 that saves three lookups of four."""
-    try:
-        only_in_eevee = graph.node(SWITCH_NODE, "Unknown to Cycles", {0: 1.0})[0]
-    except RuntimeError:
-        # The node is deprecated. Without it, EEVEE's way is right in both engines.
-        return graph.node("Math", "Is EEVEE", {0: 1.0, 1: 0.25}, operation="GREATER_THAN")[0]
-    # Cycles has no Squeeze Value node, so it reads the next node's own 0 instead.
-    eevee = graph.node("Math", "Is EEVEE", {0: 0.0, 1: 0.25}, operation="GREATER_THAN")
-    return eevee.feed({0: only_in_eevee})[0]
 
 
 def _vary_tone(graph: Graph, color: Value, place: Value, given: GraphNode) -> Value:

@@ -34,6 +34,9 @@ from .finding import RECORD, read_description, setup_of
 from .group_nodes import build_tile_group
 from .locking import refuse_if_locked
 
+NODES_VERSION = 3
+"""Rises with each release whose helper nodes need more of a tile group."""
+
 
 class TileGroup:
     """Reads and edits the tile set in a node group. It keeps no state beside the group."""
@@ -90,14 +93,15 @@ class TileGroup:
         return image.size[0] // block_of(image), image.size[1] // block_of(image)
 
     @property
-    def is_layered(self) -> bool:
-        """Whether it takes the Surface mapping's layers. An irregular texture then costs double."""
+    def has_two_projections(self) -> bool:
+        """Whether it takes both of the Surface mapping's, which doubles an irregular set's cost."""
         return WEIGHTS in self.tree.interface.items_tree
 
-    def set_layered(self, layered: bool) -> None:
-        """Rebuild the group with or without those layers, unless it is so already."""
-        if layered != self.is_layered:
-            self._rebuild(show_cuts=setup_of(self.tree).show_cuts, layered=layered)
+    def update(self, *, two_projections: bool) -> None:
+        """Rebuild the group if an earlier release built it, or with other projections."""
+        is_current = self.tree[RECORD].get("nodes") == NODES_VERSION
+        if two_projections != self.has_two_projections or not is_current:
+            self._rebuild(show_cuts=setup_of(self.tree).show_cuts, two_projections=two_projections)
 
     @property
     def dabs(self) -> int:
@@ -139,7 +143,7 @@ class TileGroup:
         self.tree[RECORD] = {"format": tile_set.kind.format, "interpolation": interpolation}
         self._store_recipe(packed)
         self.tile_set = tile_set
-        self._build(images, index_size, show_cuts=False, layered=self.is_layered)
+        self._build(images, index_size, show_cuts=False, two_projections=self.has_two_projections)
         _take_names(images.values())
         return tile_set
 
@@ -173,7 +177,9 @@ class TileGroup:
         if tile_set.index in fresh:
             fresh[tile_set.index] = _in_blocks(fresh[tile_set.index], tile_set.index)
         shown = setup_of(self.tree).show_cuts
-        self._build(images | fresh, index_size, show_cuts=shown, layered=self.is_layered)
+        self._build(
+            images | fresh, index_size, show_cuts=shown, two_projections=self.has_two_projections
+        )
         _take_names(fresh.values())
 
     def save(self, folder: Path, tile_set: TileSet | None = None, *, maps: bool = True) -> None:
@@ -203,11 +209,11 @@ class TileGroup:
 
     def show_cuts(self, shown: bool) -> None:
         """Rebuild the group with or without lines along its cuts and cell borders."""
-        self._rebuild(show_cuts=shown, layered=self.is_layered)
+        self._rebuild(show_cuts=shown, two_projections=self.has_two_projections)
 
-    def _rebuild(self, *, show_cuts: bool, layered: bool) -> None:
+    def _rebuild(self, *, show_cuts: bool, two_projections: bool) -> None:
         images = {file: self._image(file) for file in self.tile_set.images}
-        self._build(images, self.index_size, show_cuts=show_cuts, layered=layered)
+        self._build(images, self.index_size, show_cuts=show_cuts, two_projections=two_projections)
 
     def with_own_index(self, name: str) -> "TileGroup":
         """A copy that shares the maps. A mask or tone field is shared until either edits it."""
@@ -229,7 +235,7 @@ class TileGroup:
         index_size: tuple[int, int],
         *,
         show_cuts: bool,
-        layered: bool,
+        two_projections: bool,
     ) -> None:
         refuse_if_locked(self.tree)
         tile_set, earlier, lookup = self.tile_set, self._images(), self._own_lookup()
@@ -239,8 +245,9 @@ class TileGroup:
                 images[name] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
         build_tile_group(
             self.tree,
-            Parts(tile_set, lookup, images, index_size, interpolation, show_cuts, layered),
+            Parts(tile_set, lookup, images, index_size, interpolation, show_cuts, two_projections),
         )
+        self._record(nodes=NODES_VERSION)
         mark_changed(self.tree, lookup)
         for image in earlier:
             drop_if_unused(bpy.data.images, image)

@@ -15,7 +15,7 @@ from .sampling import (
     Parts,
     Place,
     Sampled,
-    blend_layers,
+    blend_parities,
     by_parity,
     output_name,
     parity_name,
@@ -115,7 +115,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         with graph.frame("Sample " + ", ".join(map(output_name, roles)), below=number > 0):
             samples = [read(file, each) for each in vectors]
             colors, alphas = ([each[name] for each in samples] for name in ("Color", "Alpha"))
-            values |= blend_layers(graph, roles, colors, alphas, shares)
+            values |= blend_parities(graph, roles, colors, alphas, shares)
     rise = None
     if "height" in parts.tile_set.channels:
         with graph.frame("The height's slope inside the tile"):

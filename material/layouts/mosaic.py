@@ -1,4 +1,4 @@
-"""The nodes that sample a mosaic: the mask, each layer's window of the source, and the tone."""
+"""The nodes that sample a mosaic: the mask, each parity's window of the source, and the tone."""
 
 import math
 from functools import cache
@@ -17,7 +17,7 @@ from .sampling import (
     Place,
     Reader,
     Sampled,
-    blend_layers,
+    blend_parities,
     by_parity,
     output_name,
     parity_name,
@@ -35,7 +35,7 @@ BORDER_LINE = 0.006
 
 
 class _Window(NamedTuple):
-    """What a layer shows: a point of the source, and by how much it is turned, if any are."""
+    """What a parity shows: a point of the source, and by how much it is turned, if any are."""
 
     point: Value
     turn: Value | None
@@ -98,7 +98,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             interpolation=parts.interpolation if is_map else "Linear",
         )
 
-    with graph.frame("The mask says which layers show"):
+    with graph.frame("The mask says which parities show"):
         position = (place.position + (place.shift + (0.5, 0.5, 0.0))).called("Position")
         rows, columns = storage.cells
         on_plane = position.times_plus(
@@ -111,7 +111,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         )
         apart = graph.node("SeparateXYZ", "Their shares", {0: odd.called("Odd column and rows")})
         shares = [apart[axis] for axis in "XYZ"]
-    with graph.frame("In Cycles, each sample draws one layer by its share"):
+    with graph.frame("In Cycles, each sample draws one parity by its share"):
         view = graph.node("CameraData", "View")["View Vector"]
         luck = graph.node("TexWhiteNoise", "Luck", {0: view})["Color"]
         # Straight from the mask, since every node on this path adds to each sample's time.
@@ -121,7 +121,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             "SeparateXYZ", "Draws", {0: mask.times_plus((1.0, -1.0, -1.0), lift).floor()}
         )
         row = graph.mix(draws["X"], draws["Y"], draws["Z"], "FLOAT").called("That column's row")
-        drawn = graph.node("CombineXYZ", "Drawn layer", {0: draws["X"], 1: row})[0]
+        drawn = graph.node("CombineXYZ", "Drawn parity", {0: draws["X"], 1: row})[0]
 
     def look_up(parity: Operand, label: str) -> _Window:
         inputs = {"Position": position, "Parity": parity}
@@ -129,18 +129,18 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         return _Window(node[0], node["Turn"] if len(storage.turns) > 1 else None)
 
     def blended(file: str, roles: dict[str, int | None], *, steady: bool) -> dict[str, Value]:
-        layers = [even if steady else first, *others]
-        samples = [read(file, each.point) for each in layers]
+        windows = [even if steady else first, *others]
+        samples = [read(file, each.point) for each in windows]
         colors = [each["Color"] for each in samples]
         if roles.keys() & {"normal", BROAD_NORMAL} and storage.normal_turn:
             colors = [
-                _turned(graph, color, layer.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
-                for color, layer in zip(colors, layers, strict=True)
+                _turned(graph, color, window.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
+                for color, window in zip(colors, windows, strict=True)
             ]
         alphas = [each["Alpha"] for each in samples]
-        return blend_layers(graph, roles, colors, alphas, shares if steady else in_eevee)
+        return blend_parities(graph, roles, colors, alphas, shares if steady else in_eevee)
 
-    with graph.frame("One lookup for each layer"):
+    with graph.frame("One lookup for each parity"):
         in_cycles = graph.math("SUBTRACT", 1.0, place.in_eevee).called("Is Cycles")
         first = look_up(graph.math("SCALE", drawn, in_cycles), "Even, or drawn")
         others = [look_up(parity, parity_name(parity)) for parity in PARITIES[1:]]
@@ -156,7 +156,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                 # Always blended: a vertex has one sample, and to bump a drawn step is a cliff.
                 channel = roles.pop("height")
                 values |= blended(file, {"height": channel}, steady=True)
-                if parts.layered and channel is not None:
+                if parts.two_projections and channel is not None:
                     roles[QUICK_HEIGHT] = channel
             if roles:
                 values |= blended(file, roles, steady=False)
@@ -185,7 +185,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                 for each, window in zip(rises, windows, strict=True)
             ]
             rise = by_parity(graph, rises, in_eevee)
-            if not parts.layered:
+            if not parts.two_projections:
                 slope = _slope_in_cycles(graph, tile_set, read, first, place)
     return Sampled(values, _lines(graph, mask, position) if parts.show_cuts else [], slope, rise)
 

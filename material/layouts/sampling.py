@@ -1,7 +1,7 @@
-"""Sampling a tile set's maps in four layers, one for each parity of a cell's column and row.
+"""Sampling a tile set's maps in four lookups, one for each parity of a cell's column and row.
 
 A lookup's coordinates jump from one cell to the next. EEVEE takes the jump for extreme distance,
-and draws a line of the coarsest mipmap. A layer's coordinates jump only where it is not shown, so
+and draws a line of the coarsest mipmap. A parity's coordinates jump only where it is not shown, so
 EEVEE samples all four and chooses afterwards. Cycles chooses first, and folds three lookups away.
 """
 
@@ -17,7 +17,7 @@ from .slope import EEVEE_SLOPE_STEP, SLOPE_STEP
 LOOKUP_NODE = "Lookup"
 INDEX_NODE = "Index"
 QUICK_HEIGHT = "quick_height"
-"""Among a mosaic's values: the height of the layer that Cycles drew, which takes one lookup."""
+"""Among a mosaic's values: the height of the parity that Cycles drew, which takes one lookup."""
 PARITIES = ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (1.0, 1.0, 0.0))
 Reader = Callable[[str, Value], GraphNode]
 """Gives the node that reads a file at a point."""
@@ -35,8 +35,8 @@ class Parts:
     index_size: tuple[int, int]
     interpolation: str
     show_cuts: bool
-    layered: bool
-    """Whether the group takes the Surface mapping's layers."""
+    two_projections: bool
+    """Whether the group takes both projections of the Surface mapping."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Sampled:
 
 
 def parity_name(parity: tuple[float, ...]) -> str:
-    """The label of a layer's nodes."""
+    """The label of a parity's nodes."""
     return f"{('Even', 'Odd')[int(parity[0])]} column, {('even', 'odd')[int(parity[1])]} row"
 
 
@@ -115,7 +115,7 @@ def rises_at(
 def by_parity(
     graph: Graph, samples: list[Value], odd: Sequence[Value], kind: str = "RGBA"
 ) -> Value:
-    """Mix the four layers' values.
+    """Mix the four parities' values.
 
     `odd` holds the share of the odd column, and of the odd row in the even and the odd column.
     """
@@ -125,7 +125,7 @@ def by_parity(
     return graph.mix(odd[0], columns[0], columns[1], kind).called("By column")
 
 
-def blend_layers(
+def blend_parities(
     graph: Graph,
     roles: dict[str, int | None],
     colors: list[Value],

@@ -1,17 +1,14 @@
-"""Bump from a slope that is already known.
+"""Bump from a height's slope, for heights on which a Bump node would be slow or wrong.
 
-A Bump node evaluates all that leads to its Height three times, and takes a step between the three
-for a cliff. Its Distance is evaluated once. So a mosaic measures the slope inside one window, and
-Bump nodes only say how the coordinates run along the surface.
+A Bump node evaluates all that leads to its Height three times, and shows a step between two windows
+as a cliff. So a layout measures the slope inside one window. With UVs, Bump nodes are still needed
+to tell how the coordinates run along the surface, but they repeat no lookup.
 """
 
 from collections.abc import Iterable
 
-from bpy.types import ShaderNodeTree
-
 from ..coordinates.scene_units import rendered_unit
-from ..data.access import marked_group, new_node_group
-from ..nodes.graph import Graph, Operand, Value, set_interface
+from ..nodes.graph import Graph, Operand, Value
 
 SLOPE = "Slope"
 """A tile group's output: the height's gradient along the surface, in world space."""
@@ -20,7 +17,6 @@ RISE = "Rise"
 SLOPE_STEP, EEVEE_SLOPE_STEP = 0.125, 1.0
 """In texels, between the lookups that give a slope. More blurs what a Bump node would show, but
 in a graphics card's filtering a small step is lost."""
-MARK = "tilewright_slope_bump"
 NUDGE = 1e-4
 """So little bump that tilts simply add up. Much less is lost in a normal's rounding."""
 
@@ -41,27 +37,10 @@ def slope_of_sum(graph: Graph, terms: Iterable[tuple[Value, Operand]]) -> Value:
     return graph.math("SCALE", surface - tilted, unit / NUDGE).called(SLOPE)
 
 
-def slope_bump_group() -> ShaderNodeTree:
-    """The file's group that is a Bump node with a Slope for its Height, built on first use."""
-    if found := marked_group(MARK):
-        return found
-    tree = new_node_group("Tilewright Slope Bump")
-    tree[MARK] = 1
-    vector = {"kind": "Vector", "hide_value": True}
-    amount = {"kind": "Float", "default_value": 1.0, "min_value": 0.0}
-    # A muted node passes on its first vector.
-    inputs = {"Normal": vector, SLOPE: vector, "Strength": amount, "Distance": amount}
-    set_interface(tree, "INPUT", inputs)
-    set_interface(tree, "OUTPUT", {"Normal": vector})
-    graph = Graph(tree)
-    with graph.frame("Turn the slope to lie across the given normal"):
-        given = graph.node("NodeGroupInput", "Inputs")
-        normal, surface = given["Normal"], graph.node("NewGeometry", "Surface")["Normal"]
-        level = graph.math("CROSS_PRODUCT", given[SLOPE], surface).called("Contour")
-        downhill = graph.math("CROSS_PRODUCT", level, normal).called("Downhill")
-    with graph.frame("Tilt the normal"):
-        upright = graph.math("SCALE", normal, graph.math("DOT_PRODUCT", surface, normal))
-        bent = downhill.times_plus(given["Strength"] * given["Distance"], upright)
-        graph.node("NodeGroupOutput", "Outputs", {0: graph.math("NORMALIZE", bent)})
-    graph.finish()
-    return tree
+def bump_by_slope(graph: Graph, normal: Value, slope: Value, depth: Value) -> Value:
+    """Return what a Bump node gives for a height that has this slope."""
+    surface = graph.node("NewGeometry", "Surface")["Normal"]
+    level = graph.math("CROSS_PRODUCT", slope, surface).called("Contour")
+    downhill = graph.math("CROSS_PRODUCT", level, normal).called("Downhill")
+    upright = graph.math("SCALE", normal, graph.math("DOT_PRODUCT", surface, normal))
+    return graph.math("NORMALIZE", downhill.times_plus(depth, upright)).called("Bump")

@@ -9,6 +9,13 @@ from bpy.types import Node, NodeSocket, NodeTreeInterfaceSocket, ShaderNodeTree
 from ..data.access import set_value
 from .layout import Stage, arrange
 
+# Sockets, as `set_interface` takes them.
+FLOAT: dict[str, Any] = {"kind": "Float"}
+FACTOR: dict[str, Any] = FLOAT | {"min_value": 0.0, "max_value": 1.0, "subtype": "FACTOR"}
+VECTOR: dict[str, Any] = {"kind": "Vector", "hide_value": True}
+COLOR: dict[str, Any] = {"kind": "Color"}
+KINDS = {"VALUE": "Float", "VECTOR": "Vector", "RGBA": "Color", "SHADER": "Shader"}
+
 
 class Value:
     """An output socket. Operators on it add Math or Vector Math nodes."""
@@ -64,6 +71,9 @@ class GraphNode:
     def __getitem__(self, output: str | int) -> Value:
         return Value(self.graph, _enabled_socket(self.node.outputs, output))
 
+    def __contains__(self, output: str) -> bool:
+        return output in self.node.outputs
+
     def feed(self, inputs: Mapping[Any, Operand]) -> "GraphNode":
         """Link or set inputs, given by name or number. Returns the node."""
         for name, value in inputs.items():
@@ -77,7 +87,7 @@ class GraphNode:
 
 
 class Graph:
-    """Adds nodes to a tree, each inside a `frame`. `finish` lays them out."""
+    """Adds nodes to a tree, which `finish` lays out if they were made inside a `frame`."""
 
     def __init__(self, tree: ShaderNodeTree) -> None:
         self.tree = tree
@@ -107,9 +117,29 @@ class Graph:
             setattr(node, name, value)
         return self.include(node).feed(inputs or {})
 
+    def group(
+        self, tree: ShaderNodeTree, label: str, inputs: Mapping[Any, Operand] | None = None
+    ) -> GraphNode:
+        """Add a node that uses a group."""
+        return self.node("Group", label, inputs, node_tree=tree)
+
+    def inputs(self, sockets: dict[str, dict[str, Any]]) -> GraphNode:
+        """Give the tree these inputs, as `set_interface` takes them, and add their node."""
+        set_interface(self.tree, "INPUT", sockets)
+        return self.node("NodeGroupInput", "Inputs")
+
+    def outputs(
+        self, values: Mapping[str, Value], declared: dict[str, dict[str, Any]] | None = None
+    ) -> None:
+        """Give the tree an output for each value, and the `declared` ones, fed or not."""
+        sockets = {name: {"kind": KINDS[each.socket.type]} for name, each in values.items()}
+        set_interface(self.tree, "OUTPUT", sockets | (declared or {}))
+        self.node("NodeGroupOutput", "Outputs", values)
+
     def include(self, node: Node) -> GraphNode:
         """Put an existing node in the current frame."""
-        self._stages[-1][-1][1].append(node)
+        if self._stages:
+            self._stages[-1][-1][1].append(node)
         return GraphNode(self, node)
 
     def math(self, operation: str, *operands: "Operand") -> Value:
@@ -160,7 +190,8 @@ def set_interface(
         socket = existing.get(name) or tree.interface.new_socket(
             name, in_out=direction, socket_type=kind
         )
-        for attribute in details.keys() - {"kind"}:
+        # A new subtype makes it another kind of struct, so that comes last.
+        for attribute in sorted(details.keys() - {"kind"}, key="subtype".__eq__):
             setattr(socket, attribute, details[attribute])
 
 

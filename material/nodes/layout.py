@@ -14,6 +14,8 @@ HEADER, ROW = 30, 24
 """The heights at which Blender draws a node's title, and one socket or field."""
 LABEL_PADDING, LETTER_WIDTH, MAX_WIDTH = 40, 7.5, 260
 """A node is widened until its label shows whole, up to the width of an Image Texture or so."""
+ROW_WIDTH = 180
+"""Wide enough to show the names of a group's sockets whole."""
 # Nodes have no size until they are drawn, so count the rows that each kind adds to its sockets.
 _EXTRA_ROWS = {"TEX_IMAGE": 9, "MIX": 5, "TEX_NOISE": 4, "VECT_TRANSFORM": 4, "NORMAL_MAP": 5}
 
@@ -33,6 +35,21 @@ def arrange(tree: ShaderNodeTree, stages: list[Stage]) -> None:
         left += max(width for width, _ in sizes) + 2 * GAP
     for node in tree.nodes:
         node.select = False
+
+
+def place_in_row(before: list[Node], middle: Node, after: list[Node]) -> None:
+    """Line nodes up on both sides of one that stays where it is."""
+    for node in (*before, middle, *after):
+        node.parent, node.select = middle.parent, False
+        node.width = max(node.width, ROW_WIDTH)
+    left, top = middle.location
+    right = left + middle.width
+    for node in reversed(before):
+        left -= node.width + GAP
+        node.location = left, top
+    for node in after:
+        node.location = right + GAP, top
+        right += node.width + GAP
 
 
 def estimated_height(node: Node) -> float:

@@ -5,43 +5,32 @@ part and meet again. It enters a group by the first Group Output node, while the
 active one. So a group whose first one is not active ends the walk, whatever lies behind it.
 """
 
-from bpy.types import NodeGroupOutput, ShaderNodeTree
+from bpy.types import NodeGroupOutput
 
-from ..data.access import marked_group, new_node_group
-from .graph import Graph, Value, set_interface
+from .graph import COLOR, KINDS, Graph, Value, set_interface
+from .shared import shared_group
 
-MARK = "tilewright_shield"
 STAND_IN = "For Exporters"
-_KINDS = {"VALUE": "Float", "VECTOR": "Vector", "RGBA": "Color"}
 
 
 def shielded(value: Value, kind: str = "", stand_in: Value | None = None) -> Value:
-    """The same value, as a socket of this `kind`. An exporter finds nothing, or a colour's
-    `stand_in`.
-    """
-    kind = kind or _KINDS[value.socket.type]
+    """Return the value as a socket of this `kind`, behind which exporters find only `stand_in`."""
+    kind = kind or KINDS[value.socket.type]
     inputs = {kind: value} | ({STAND_IN: stand_in} if stand_in else {})
-    shield = value.graph.node("Group", "Hide from exporters", inputs, node_tree=_shield_group())
+    shield = value.graph.group(_shield_group(), "Hide from exporters", inputs)
     result = shield[kind]
     for socket in (*shield.node.inputs, *shield.node.outputs):
         socket.hide = not socket.is_linked and socket != result.socket
     return result
 
 
-def _shield_group() -> ShaderNodeTree:
-    if found := marked_group(MARK):
-        return found
-    tree = new_node_group("Tilewright Shield")
-    tree[MARK] = 1
-    sockets = {kind: {"kind": kind} for kind in _KINDS.values()}
-    set_interface(tree, "INPUT", sockets | {STAND_IN: {"kind": "Color"}})
-    set_interface(tree, "OUTPUT", sockets)
-    graph = Graph(tree)
+@shared_group("Shield")
+def _shield_group(graph: Graph) -> None:
+    sockets = {kind: {"kind": kind} for kind in ("Float", "Vector", "Color")}
+    set_interface(graph.tree, "OUTPUT", sockets)
     with graph.frame("Exporters take the first output, and renderers the active one"):
-        given = graph.node("NodeGroupInput", "Inputs")
+        given = graph.inputs(sockets | {STAND_IN: COLOR})
         graph.node("NodeGroupOutput", "For exporters", {"Color": given[STAND_IN]})
         rendered = graph.node("NodeGroupOutput", "Keep this active", {k: given[k] for k in sockets})
     assert isinstance(rendered.node, NodeGroupOutput)
     rendered.node.is_active_output = True
-    graph.finish()
-    return tree

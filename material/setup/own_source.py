@@ -15,7 +15,7 @@ from ...engine.naming.packing import CHANNELS
 from ..data.linking import is_foreign
 from ..group.finding import is_tile_group, setup_of
 from ..group.setup_type import Setup, Source
-from .properties import silently
+from .assigning import silently
 from .settings_properties import assign
 
 if TYPE_CHECKING:

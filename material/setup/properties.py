@@ -10,8 +10,8 @@ tile and exporting need. Only what applies at once (seed, weights, switches) is 
 
 import atexit
 import sys
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
 from typing import Any, cast
 
@@ -29,31 +29,10 @@ from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
+from .assigning import by_hand, silently
+from .own_source import bring_source_back, remember_unknown_sources, set_source_aside
 from .settings_properties import properties_for, values_of
 from .units import with_units
-
-_silenced: list[bool] = []
-_by_hand: list[bool] = []
-
-
-@contextmanager
-def silently() -> Iterator[None]:
-    """Set properties without applying each change."""
-    _silenced.append(True)
-    try:
-        yield
-    finally:
-        _silenced.pop()
-
-
-@contextmanager
-def by_hand() -> Iterator[None]:
-    """Set properties on behalf of a click, which must not wait for a job."""
-    _by_hand.append(True)
-    try:
-        yield
-    finally:
-        _by_hand.pop()
 
 
 def scene_setup(context: Context) -> Setup:
@@ -98,7 +77,7 @@ def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
     """A script finds the change made when it goes on. A slider must not wait for a job."""
     tree = holder.id_data
     # When Blender's own interface sets a property, no Python frame lies below its callback.
-    is_by_hand = (_by_hand or sys._getframe().f_back is None) and not bpy.app.background
+    is_by_hand = (by_hand or sys._getframe().f_back is None) and not bpy.app.background
     if is_by_hand and isinstance(tree, ShaderNodeTree) and is_tile_group(tree):
         from ..group.tile_group import TileGroup
 
@@ -122,7 +101,7 @@ def apply_material_settings(tree: ShaderNodeTree, changed: Collection[str] = ())
 
 
 def _width_changed(setup: Setup, context: Context) -> None:
-    if not _silenced:
+    if not silently:
         setup.has_typed_width = True
     _update_callback(partial(apply_material_settings, changed=["real_width"]))(setup, context)
 
@@ -140,7 +119,7 @@ def _update_callback(
 
     def update(holder: PropertyGroup | Setup, _context: Context) -> None:
         tree = holder.id_data
-        if not _silenced and isinstance(tree, ShaderNodeTree) and is_tile_group(tree):
+        if not silently and isinstance(tree, ShaderNodeTree) and is_tile_group(tree):
             try:
                 refuse_if_locked(tree)
                 apply(tree)
@@ -154,10 +133,9 @@ def _update_callback(
 
 def _source_changed(setup: Setup, _context: Context) -> None:
     """Drop all that belonged to the earlier image, and warm up the worker."""
-    if _silenced:
+    if silently:
         return
     from ...engine.jobs.client import WORKER
-    from .own_source import bring_source_back, set_source_aside
 
     is_own = bool(setup.image) and setup.image == setup.own.image
     if is_own and setup.own.state == "aside":
@@ -343,8 +321,6 @@ _POINTERS = (
 
 @bpy.app.handlers.persistent  # type: ignore[misc, untyped-decorator, unused-ignore]
 def _file_opened(*_: object) -> None:
-    from .own_source import remember_unknown_sources
-
     remember_unknown_sources()
 
 

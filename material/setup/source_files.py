@@ -16,8 +16,8 @@ from ..data.datablocks import new_data_removed, short, unused_name
 from ..data.linking import is_foreign, local_copy
 from ..data.source_images import problem_with
 from ..group.setup_type import Setup
+from .assigning import silently
 from .own_source import keep_strokes, set_source_aside, shares_mask
-from .properties import silently
 from .source_options import offer_for
 from .source_ref import ImageRef, SourceRef
 from .true_size import offer_true_size

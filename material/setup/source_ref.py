@@ -136,7 +136,7 @@ class SourceRef:
         return SourceRequest(name, files, mask, self.verbatim, self.upright)
 
     def store(self, setup: Setup) -> None:
-        """Write the source to a setup. Call it inside `properties.silently()`."""
+        """Write the source to a setup. Call it inside `silently()`."""
         images = list(self.images)
         leads = bool(images) and images[0].kind == "color" and images[0].image and not self.verbatim
         setup.image = images.pop(0).image if leads else None

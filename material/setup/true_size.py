@@ -13,7 +13,7 @@ from ...engine.naming.metadata import TrueSize, true_size
 from ...engine.settings import MaterialSettings
 from ..data.images import path_of
 from ..group.setup_type import Setup, Source
-from .properties import silently
+from .assigning import silently
 from .source_ref import SourceRef
 
 

@@ -16,8 +16,8 @@ from rendering import image_material
 
 import tilewright
 from tilewright.material.group.finding import RECORD, active_tile_node
-from tilewright.material.group.mapping_nodes import ANGLE_NODE
 from tilewright.material.setup.properties import current_setup
+from tilewright.material.wiring.source import MAPPING_NODE
 
 
 class CheckedLayout:
@@ -198,7 +198,7 @@ def test_lengths_and_angles_show_in_the_scene_s_units_and_keep_their_own(bpy, pl
     assert setup.real_width_in_units == pytest.approx(300)
     setup.real_width_in_units, setup.rotation_in_units = 50, math.radians(30)
     assert (setup.real_width, setup.rotation) == (0.5, 30)
-    angle = plane.active_material.node_tree.nodes[ANGLE_NODE].outputs[0]
+    angle = plane.active_material.node_tree.nodes[MAPPING_NODE].inputs["Angle"]
     by_stand_in, setup.rotation = angle.default_value, 15
     assert by_stand_in == pytest.approx(2 * angle.default_value) != 0
     setup.real_width_in_units = -1

@@ -6,7 +6,6 @@ from rendering import add_sun, glow, group_of, look, node_of, render
 from samples import save, stones
 
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import BUMP_NODE, DEPTH_NODE
 from tilewright.material.setup.properties import current_setup
 
 
@@ -63,7 +62,7 @@ def test_the_controls_act_at_once_and_are_baked(bpy, plane, layout):
     bpy.ops.tilewright.bake_for_export(cells=(4, 4))
     for name, pixels in live.items():
         assert np.abs(shown(plane, name) - pixels).mean() < 0.006
-    assert plane.active_material.node_tree.nodes[DEPTH_NODE].mute
+    assert not node_of(plane.active_material, "OUTPUT_MATERIAL").inputs["Displacement"].is_linked
 
 
 @pytest.mark.parametrize(("layout", "mapping"), [("auto", "uv"), ("mosaic", "surface")])
@@ -77,10 +76,8 @@ def test_relief_is_counted_once(bpy, plane, lone, layout, mapping):
     add_sun(40, strength=2)
     look(width=0.7)
     by_normals = render(size=64)
-    assert tree.nodes[BUMP_NODE].mute
     # On one face, displacement is all bump.
     setup.relief = "displacement"
-    assert not tile_node_of(material).outputs["Normal"].is_linked
     by_height = render(size=64)
     assert by_normals.std() > 3
     assert by_height.std() == pytest.approx(by_normals.std(), rel=0.25)

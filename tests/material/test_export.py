@@ -115,7 +115,7 @@ def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, cas
     tree, mapping = material.node_tree, node_of(material, "MAPPING")
     shader = node_of(material, "BSDF_PRINCIPLED")
     if case == "object":
-        tree.links.new(node_of(material, "TEX_COORD").outputs["Object"], mapping.inputs[0])
+        tree.links.new(add_node(tree, "TexCoord").outputs["Object"], mapping.inputs[0])
         mapping.inputs["Location"].default_value = (1, 1, 0)
     if case == "second uvs":
         for loop in plane.data.uv_layers.new(name="Second").data:
@@ -130,12 +130,12 @@ def test_baking_keeps_the_look_of_an_edited_material(bpy, plane, pebble_set, cas
         ):
             socket.default_value = value
     if case == "tuned":
-        node_of(material, "NORMAL_MAP").inputs["Strength"].default_value = 4
+        tree.nodes["Tilewright Relief"].inputs["Normal Strength"].default_value = 4
         tree.links.remove(shader.inputs["Base Color"].links[0])
     if case == "masked":
-        tree.links.new(node_of(material, "TEX_COORD").outputs["Object"], mapping.inputs[0])
+        tree.links.new(add_node(tree, "TexCoord").outputs["Object"], mapping.inputs[0])
         mapping.inputs["Location"].default_value = (1, 1, 0)
-        mask = add_node(tree, "TexChecker", {0: node_of(material, "TEX_COORD").outputs["UV"]})
+        mask = add_node(tree, "TexChecker", {0: add_node(tree, "TexCoord").outputs["UV"]})
         tree.links.new(mask.outputs[1], shader.inputs["Metallic"])
     if case == "tinted":
         tint = add_node(

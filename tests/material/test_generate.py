@@ -106,10 +106,11 @@ def test_every_role_is_wired_with_its_colour_space(bpy, plane, tmp_path):
     material, node = plane.active_material, tile_node_of(plane.active_material)
 
     def ends_at(socket):
-        target = min(socket.links, key=lambda link: link.to_node.mute).to_socket
+        target = socket.links[0].to_socket
         if target.node.type in ("BSDF_PRINCIPLED", "OUTPUT_MATERIAL"):
             return target.name
-        return ends_at(next(each for each in target.node.outputs if each.is_linked))
+        onward = {"AO": "Color", "Height": "Displacement"}.get(target.name, target.name)
+        return ends_at(target.node.outputs[onward])
 
     *maps, slope, rise = node.outputs
     assert (slope.name, rise.name, slope.is_linked) == ("Slope", "Rise", False)

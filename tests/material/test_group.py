@@ -27,12 +27,12 @@ from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.settings import MaterialSettings
 from tilewright.material.data.images import new_image
 from tilewright.material.generate.loading import material_from
-from tilewright.material.group import group_nodes
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import apply_relief, new_material
+from tilewright.material.nodes import engines
 from tilewright.material.nodes.layout import estimated_height
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.setup.source_ref import SourceRef
+from tilewright.material.wiring.shader import new_material
 
 FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
 LIMITS = {"CYCLES": (1, 1), "EEVEE": (2, 5)}
@@ -106,7 +106,7 @@ def test_no_lines_at_cuts_or_cell_borders(plane, tmp_path, engine, layout):
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 def test_without_the_squeeze_value_node(bpy, plane, tmp_path, monkeypatch, engine, layout):
-    monkeypatch.setattr(group_nodes, "SWITCH_NODE", "ThatBlenderLacks")
+    monkeypatch.setattr(engines, "SWITCH_NODE", "ThatBlenderLacks")
     tilewright.make(layout.photo(768), tmp_path, **layout.settings)
     compare_views(plane, engine, tmp_path, (4, 4), {"whole": (0.01, 0.99, {})})
     assert not any(node.type == "SQUEEZE" for tree in bpy.data.node_groups for node in tree.nodes)
@@ -130,8 +130,7 @@ def test_no_step_under_a_low_sun(bpy, tmp_path, engine, relief, layout):
         role: new_image(role, file.name, "srgb" if role == "color" else "data", file.read_bytes())
         for role, file in baked.items()
     }
-    wire_images(plain, images, tuple(1 / size))
-    apply_relief(plain, MaterialSettings(relief=relief))
+    wire_images(plain, images, tuple(1 / size), bump=relief == "bump")
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
     ground = bpy.context.object
     ground.data.shade_smooth()

@@ -10,10 +10,10 @@ from samples import save, swatch
 
 from tilewright.material.data.simplify import simplify_warning
 from tilewright.material.group.finding import setup_of, tile_node_of
-from tilewright.material.group.material_nodes import MAPPING
 from tilewright.material.group.picking import cast
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.setup.source_ref import SourceRef
+from tilewright.material.wiring.helpers import MAPPING
 
 CORNERS = (10, 20, 240, 10, 250, 240, 5, 250)
 

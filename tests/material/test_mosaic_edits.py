@@ -11,7 +11,8 @@ from samples import bake, bricks, save, save_set, stones
 from tilewright.engine.jobs.client import Job
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.picking import cast, spot_at
-from tilewright.material.setup.properties import current_setup, scene_setup, silently
+from tilewright.material.setup.assigning import silently
+from tilewright.material.setup.properties import current_setup, scene_setup
 
 
 @pytest.fixture

@@ -2,23 +2,34 @@
 
 import numpy as np
 import pytest
-from rendering import ENGINES, above_a_cell, add_node, add_sun, errors, glow, look, node_of, render
+from rendering import (
+    ENGINES,
+    above_a_cell,
+    add_node,
+    add_sun,
+    bumped_and_unbumped,
+    errors,
+    glow,
+    look,
+    node_of,
+    render,
+)
 from samples import save_set, stones
 
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import BUMP_NODE, DEPTH_NODE
 from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.setup.properties import current_setup
+from tilewright.material.wiring.source import RELIEF_NODE
 
 
 def with_a_bump_node(material):
     """A copy in which Blender's own Bump node reads the blended height."""
     copy = material.copy()
-    tree, ours = copy.node_tree, copy.node_tree.nodes[BUMP_NODE]
+    tree, ours = copy.node_tree, copy.node_tree.nodes[RELIEF_NODE]
     inputs = {
         "Height": tile_node_of(copy).outputs["Height"],
-        "Normal": ours.inputs["Normal"].links[0].from_socket,
-        "Distance": ours.inputs["Distance"].default_value,
+        "Normal": bumped_and_unbumped(copy)[1],
+        "Distance": ours.inputs["Depth"].default_value,
     }
     shader = node_of(copy, "BSDF_PRINCIPLED")
     tree.links.new(add_node(tree, "Bump", inputs).outputs[0], shader.inputs["Normal"])
@@ -86,12 +97,12 @@ def test_relief_settings_outlast_a_change_of_layout_or_mapping(bpy, plane, tmp_p
     material, setup = plane.active_material, current_setup(bpy.context)
     nodes = material.node_tree.nodes
     bpy.ops.tilewright.generate(layout="mosaic", tiles=0)
-    nodes[BUMP_NODE].inputs["Strength"].default_value = 0.5
+    nodes[RELIEF_NODE].inputs["Bump Strength"].default_value = 0.5
     setup.mapping = "box"
-    bump = nodes[BUMP_NODE]
-    assert bump.outputs[0].links[0].to_node.type == "BSDF_PRINCIPLED"
-    assert (bump.type, bump.inputs["Strength"].default_value) == ("GROUP", 0.5)
-    assert bump.inputs["Distance"].default_value == pytest.approx(0.03)
+    relief = nodes[RELIEF_NODE]
+    assert relief.outputs["Normal"].links[0].to_node.type == "BSDF_PRINCIPLED"
+    assert relief.inputs["Bump Strength"].default_value == 0.5
+    assert relief.inputs["Depth"].default_value == pytest.approx(0.03)
 
     add_sun(30)
     bumped, setup.depth = render(), 0
@@ -100,20 +111,18 @@ def test_relief_settings_outlast_a_change_of_layout_or_mapping(bpy, plane, tmp_p
     assert errors(flat, render())[0] < 0.5
     setup.relief, setup.mapping = "bump", "uv"
     bpy.ops.tilewright.generate(layout="auto", tiles=2)
-    if "normal" in roles:
-        assert (nodes[BUMP_NODE].type, nodes[BUMP_NODE].inputs[0].default_value) == ("BUMP", 0.5)
-    else:
-        assert BUMP_NODE not in nodes
-        assert not nodes[DEPTH_NODE].mute
+    assert nodes[RELIEF_NODE].inputs["Bump Strength"].default_value == 0.5
+    assert nodes[RELIEF_NODE].outputs["Normal"].is_linked
 
 
 def test_an_artist_s_node_behind_the_height_reaches_the_bump(bpy, plane, pebble_set):
     bpy.ops.tilewright.generate(filepath=str(pebble_set), span=2)
     tree = plane.active_material.node_tree
     curve = add_node(tree, "Math", {0: tile_node_of(plane.active_material).outputs["Height"]})
-    tree.links.new(curve.outputs[0], tree.nodes[DEPTH_NODE].inputs["Height"])
+    tree.links.new(curve.outputs[0], tree.nodes[RELIEF_NODE].inputs["Height"])
     current_setup(bpy.context).mapping = "box"
-    assert tree.nodes[BUMP_NODE].inputs["Height"].links[0].from_node == curve
+    assert tree.nodes[RELIEF_NODE].inputs["Height"].links[0].from_node == curve
+    assert any(each.type == "BUMP" for each in tree.nodes[RELIEF_NODE].node_tree.nodes)
 
 
 def test_baking_keeps_the_bump_of_a_material_that_cannot_be_rewired(bpy, plane, pebble_set):

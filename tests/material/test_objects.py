@@ -7,9 +7,9 @@ from rendering import edited_faces, render, unlit
 
 from tilewright.material.data.slots import SET_MATERIAL
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.material_nodes import MAPPING
 from tilewright.material.group.picking import cast, cell_at
 from tilewright.material.setup.properties import current_setup
+from tilewright.material.wiring.helpers import MAPPING
 
 KINDS = [
     "text",

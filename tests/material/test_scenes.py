@@ -7,7 +7,17 @@ import sys
 import numpy as np
 import pytest
 from checkout import ROOT
-from rendering import ENGINES, add_node, errors, glow, look, node_of, render, unlit
+from rendering import (
+    ENGINES,
+    add_node,
+    bumped_and_unbumped,
+    errors,
+    glow,
+    look,
+    node_of,
+    render,
+    unlit,
+)
 
 from tilewright.material.coordinates.rest_shape import lacks_rest_shape
 from tilewright.material.data.evaluated import REST_MODIFIER
@@ -74,7 +84,7 @@ def test_the_bump_of_a_stretched_box_is_that_of_a_bump_node(bpy, plane, pebble_s
     bpy.ops.tilewright.generate(filepath=str(pebble_set), mapping="box", depth=0.1, **ATLAS)
     material, plane.scale = plane.active_material, (3, 0.5, 1)
     shader = node_of(material, "BSDF_PRINCIPLED").inputs["Normal"]
-    unbumped = shader.links[0].from_node.inputs["Normal"].links[0].from_socket
+    unbumped = bumped_and_unbumped(material)[1]
     height = tile_node_of(material).outputs["Height"]
     bump = add_node(
         material.node_tree, "Bump", {"Height": height, "Normal": unbumped, "Distance": 0.1}

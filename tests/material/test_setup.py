@@ -239,15 +239,17 @@ def test_another_mapping_keeps_the_artists_nodes_connected(bpy, plane, pebble_se
 
     tint = insert("HueSaturation", "Color", shader.inputs["Base Color"])
     warp = insert("VectorMath", 0, tile_node_of(material).inputs["Vector"])
-    lift = insert("Math", 0, node_of(material, "DISPLACEMENT").inputs["Height"])
-    dirt = add_node(tree, "TexNoise", {0: node_of(material, "TEX_COORD").outputs["Object"]})
-    for mapping, start in (("world", "Box projection"), ("uv", "Mapping")):
+    lift = insert("Math", 0, tree.nodes["Tilewright Relief"].inputs["Height"])
+    dirt = add_node(
+        tree, "TexNoise", {0: node_of(material, "MAPPING").inputs[0].links[0].from_socket}
+    )
+    for mapping, start in (("world", "GROUP"), ("uv", "MAPPING")):
         current_setup(bpy.context).mapping = mapping
-        assert tint.links[0].from_node.label == "Ambient occlusion"
+        assert tint.links[0].from_node.label == "Relief"
         assert shader.inputs["Base Color"].links[0].from_node == tint.node
-        assert warp.links[0].from_node.label == start
-        assert node_of(material, "DISPLACEMENT").inputs["Height"].links[0].from_node == lift.node
-        assert dirt.inputs[0].links[0].from_socket.name == "Object"
+        assert warp.links[0].from_node.type == start
+        assert tree.nodes["Tilewright Relief"].inputs["Height"].links[0].from_node == lift.node
+        assert dirt.inputs[0].links[0].from_socket.name == "UV"
 
 
 def test_unpacking_twice_does_not_bring_back_old_pixels(bpy, plane, setup, tmp_path):

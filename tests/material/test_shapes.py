@@ -4,17 +4,27 @@ import itertools
 
 import numpy as np
 import pytest
-from rendering import ENGINES, above_a_cell, add_node, errors, glow, look, node_of, render, unlit
+from rendering import (
+    ENGINES,
+    above_a_cell,
+    add_node,
+    bumped_and_unbumped,
+    errors,
+    glow,
+    look,
+    node_of,
+    render,
+    unlit,
+)
 from samples import save_set, stones
 
 from tilewright.material.coordinates.shapes import COLUMN, CURVED, FLAT, SHAPE, note_shapes
 from tilewright.material.coordinates.surface import EDGE_SHIFT
 from tilewright.material.coordinates.surface_points import surface_point
 from tilewright.material.group.finding import output_node, tile_node_of
-from tilewright.material.group.mapping_nodes import PROJECTION_NODE
-from tilewright.material.group.material_nodes import BUMP_NODE
 from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.setup.properties import current_setup
+from tilewright.material.wiring.source import MAPPING_NODE
 
 
 def laid_out(target, *, fixed=False):
@@ -143,7 +153,7 @@ def test_python_finds_the_projection_that_a_curved_shape_shows(bpy, pebble_set, 
     options = {"tiles": 2, "mapping": "surface", "pattern": pattern, "real_width": 1}
     bpy.ops.tilewright.generate(filepath=str(pebble_set), **options)
     material, regular = sphere.active_material, pattern == "regular"
-    tree, laid = material.node_tree, material.node_tree.nodes[PROJECTION_NODE].outputs
+    tree, laid = material.node_tree, material.node_tree.nodes[MAPPING_NODE].outputs
     second = add_node(tree, "VectorMath", {0: laid["Second Vector"], 1: (-EDGE_SHIFT, 0, 0)})
     bpy.context.scene.cycles.filter_width, pictures = 0.01, []
     for socket in (laid["Vector"], second.outputs[0], laid["Weights"]):
@@ -158,10 +168,10 @@ def test_python_finds_the_projection_that_a_curved_shape_shows(bpy, pebble_set, 
         if hit:
             local, face = sphere.matrix_world.inverted() @ at, sphere.data.polygons[face]
             expected = surface_point(sphere, face, local, fixed=False, regular=regular, width=1)
-            layer = 0 if regular else pictures[2][row, column, :2].argmax()
-            expected.x -= EDGE_SHIFT * layer
-            assert pictures[layer][row, column, :2] == pytest.approx(expected[:2], abs=0.02)
-            seen.add(layer)
+            projection = 0 if regular else pictures[2][row, column, :2].argmax()
+            expected.x -= EDGE_SHIFT * projection
+            assert pictures[projection][row, column, :2] == pytest.approx(expected[:2], abs=0.02)
+            seen.add(projection)
     assert len(seen) == (1 if regular else 2)
 
 
@@ -194,7 +204,7 @@ def test_surface_stays_light(bpy, plane, pebble_set, pattern, projections):
     ],
     ids=["edge", "corner", "mosaic"],
 )
-def test_every_layer_turns_its_normals_and_its_slope(bpy, plane, tmp_path, layout, lean):
+def test_every_projection_turns_its_normals_and_its_slope(bpy, plane, tmp_path, layout, lean):
     tilted = np.full((256, 256, 3), (190, 128, 238), np.uint8)
     folder = save_set(tmp_path / "set", stones() | {"normal": tilted})
     options = {"tiles": 2, "mapping": "surface", "rotation": 30, "depth": 0.05}
@@ -207,10 +217,10 @@ def test_every_layer_turns_its_normals_and_its_slope(bpy, plane, tmp_path, layou
     # At a cut, only the Bump node would draw a ridge.
     plane[SHAPE] = CURVED
     look(above_a_cell(plane), lean, width=width)
-    bump = material.node_tree.nodes[BUMP_NODE]
+    bumped, flat = bumped_and_unbumped(material)
     inputs = {
         "Height": tile_node_of(material).outputs["Height"],
-        "Normal": bump.inputs["Normal"].links[0].from_socket,
+        "Normal": flat,
         "Distance": 0.05,
     }
 
@@ -222,7 +232,7 @@ def test_every_layer_turns_its_normals_and_its_slope(bpy, plane, tmp_path, layou
 
     unbumped = shown(inputs["Normal"], CURVED)
     assert errors(unbumped, shown(inputs["Normal"], FLAT))[0] < 1
-    ours = shown(bump.outputs[0], CURVED)
+    ours = shown(bumped, CURVED)
     theirs = shown(add_node(material.node_tree, "Bump", inputs).outputs[0], CURVED)
     assert errors(ours, theirs)[0] < errors(unbumped, theirs)[0] / 4
 
@@ -273,5 +283,5 @@ def test_the_largest_material_fits_the_stack_of_cycles(bpy, plane, tmp_path):
     for setup.relief in ("bump", "displacement"):
         assert render(size=16, samples=1).mean() > 30
     setup.mapping = "uv"
-    assert not TileGroup(group).is_layered
-    assert PROJECTION_NODE not in plane.active_material.node_tree.nodes
+    assert not TileGroup(group).has_two_projections
+    assert "Weights" not in plane.active_material.node_tree.nodes[MAPPING_NODE].outputs

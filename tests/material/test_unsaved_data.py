@@ -232,6 +232,6 @@ def test_regenerating_with_other_proportions_does_not_squash(bpy, plane, image):
     ops.set_corners(corners=(0, 0, 256, 0, 256, 128, 0, 128))
     ops.generate()
     width, height = group_of(plane).tile_set.source_size
-    size = plane.active_material.node_tree.nodes["Tilewright Projection"].inputs["Size"]
+    size = plane.active_material.node_tree.nodes["Tilewright Projection"].inputs["Source Size"]
     assert width > 1.5 * height
     assert size.default_value[:2] == pytest.approx((2, 2 * height / width))

@@ -152,10 +152,17 @@ def library_folder(tilewright, scratch):
             yield f"stored library catalogue {line}"
 
 
+def _nodes_within(tree):
+    for node in tree.nodes:
+        yield node
+        if node.type == "GROUP":
+            yield from _nodes_within(node.node_tree)
+
+
 def _blend_data(bpy):
     """The sockets of the groups that a material shows, and the keys on groups and nodes."""
     for material in bpy.data.materials:
-        for node in material.node_tree.nodes:
+        for node in _nodes_within(material.node_tree):
             for key in node.keys():  # noqa: SIM118
                 yield f"stored .blend node/{key}"
             if swapped := node.get("tilewright_swapped"):

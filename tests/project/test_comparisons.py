@@ -36,7 +36,7 @@ def test_hex_tiling_in_nodes_turns_normals_with_their_hexagons(bpy, plane, tmp_p
     from rendering import glow, node_of, render
 
     from tilewright.material.data.images import new_image
-    from tilewright.material.group.material_nodes import new_material
+    from tilewright.material.wiring.shader import new_material
 
     # A ramp that rises to the right, whose normals lean to the left.
     maps = {"height": np.linspace(0.2, 0.8, 64)[None].repeat(64, 0), "normal": np.ones((64, 64, 3))}

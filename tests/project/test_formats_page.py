@@ -13,8 +13,8 @@ import tilewright
 from tilewright.engine.layouts import TileSetSettings
 from tilewright.engine.naming.roles import KINDS
 from tilewright.engine.settings import MaterialSettings
-from tilewright.material.group.material_nodes import new_material
 from tilewright.material.setup.properties import current_setup
+from tilewright.material.wiring.shader import new_material
 
 PAGE = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
 SETTINGS = {each.name for each in fields(TileSetSettings) + fields(MaterialSettings)}
@@ -118,5 +118,7 @@ def test_a_blend_file(bpy, plane, photo, pebble_set):
     source = "".join(path.read_text("utf-8") for path in (ROOT / "material").rglob("*.py"))
     # A name that is only handed to a call, like that of a GPU shader's interface, is not stored.
     written = set(re.findall(r'(?<!\()"(tilewright_\w+)"', source))
+    # Only earlier releases wrote this one.
+    stored.add("tilewright_stands_for")
     assert written == {name for name in stored if name.startswith("tilewright_")}
     assert written == {name for name in named if name.startswith("tilewright_")}

@@ -1,6 +1,7 @@
 """Imports are relative and run downwards only, and folders stay small."""
 
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 from checkout import ROOT
@@ -10,7 +11,9 @@ from tilewright.engine.layouts import LAYOUTS
 # In each list, a name may import only those after it. Loose files come last.
 ORDER = {
     (): "panels operators headless material engine",
-    ("material",): "library export detile generate setup group layouts coordinates nodes data",
+    (
+        "material",
+    ): "library export detile generate setup wiring group layouts coordinates nodes data",
     (
         "engine",
     ): "jobs tasks library layouts growing seamless relief cuts guide recipe source naming files "
@@ -70,3 +73,11 @@ def test_no_folder_is_a_heap():
     assert len(list((ROOT / "material").glob("*.py"))) <= 4
     for folder in {path.parent for path in SOURCE}:
         assert len(list(folder.glob("*.py"))) <= 14, folder
+
+
+def test_no_modules_of_the_setup_import_each_other_in_a_circle():
+    needs = {
+        path.stem: {each[2] for each in imports_of(path) if each[:2] == ("material", "setup")}
+        for path in (ROOT / "material" / "setup").glob("*.py")
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) > 10

@@ -1,0 +1,187 @@
+"""Wiring one source: a Mapping group before its tile node, and a Relief group after it."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, Self
+
+from bpy.types import Material, Node, ShaderNodeGroup, ShaderNodeTree
+
+from ...engine.layouts.tile_set import TileSet
+from ...engine.settings import MaterialSettings, ReliefSettings
+from ..coordinates.sharing import SHARED
+from ..coordinates.stored_uvs import StoredUVs, stored_uvs_on, uvs_group
+from ..data.access import set_value, tree_of
+from ..data.datablocks import drop_group
+from ..data.slots import objects_using
+from ..group.blending import is_regular
+from ..group.derived_nodes import set_controls
+from ..group.finding import setup_of, tile_nodes
+from ..group.tile_group import TileGroup
+from ..layouts import nodes_of
+from ..layouts.sampling import output_name
+from ..layouts.slope import RISE, SLOPE
+from ..nodes.graph import Graph, GraphNode, Value
+from ..nodes.layout import place_in_row
+from .helpers import HELPER, MAPPING, Splice, helpers_of, set_inputs, shader_of
+from .mapping import ANGLE, AXES, PROPORTIONS, REGULAR, SIZE, Mapping, mapping_group
+from .relief import DEPTH, Relief, relief_group, relief_roles
+from .shader import first_shader, link_shader, material_output
+
+TILE_INPUTS = {
+    "scale": "Scale",
+    "tone_variation": "Tone Variation",
+    "vary_objects": "Vary by Object",
+}
+"""The settings that a tile node holds, each with its input."""
+HELPER_SETTINGS = frozenset(
+    ("mapping", "real_width", "rotation", "fix_to_object", "keep_proportions", "relief", "depth")
+)
+"""The settings that the helpers hold, or that decide which there are."""
+MAPPING_NODE, RELIEF_NODE = "Tilewright Projection", "Tilewright Relief"
+
+
+@dataclass(frozen=True)
+class _Groups:
+    """The helper groups that a source needs."""
+
+    uvs: ShaderNodeTree | None
+    mapping: ShaderNodeTree | None
+    relief: ShaderNodeTree | None
+
+    @classmethod
+    def of(
+        cls, tile_set: TileSet, settings: MaterialSettings, stored: StoredUVs, *, own_height: bool
+    ) -> Self:
+        """Without `own_height` the artist has changed the height, so its known slope is wrong."""
+        kind, is_uv = settings.mapping, settings.mapping == "uv"
+        is_displaced = settings.relief == "displacement" and "height" in tile_set.maps
+        is_turned = bool(settings.rotation) or (settings.keep_proportions and is_uv)
+        mapping = Mapping(
+            kind, settings.fix_to_object and kind == "surface", is_displaced, is_turned
+        )
+        takes = relief_roles(tile_set.maps)
+        if "height" in tile_set.channels and own_height:
+            is_slow = nodes_of(tile_set).BUMP_IS_SLOW
+            takes += (SLOPE.lower(),) * is_slow if is_uv else (RISE.lower(),)
+        if {"normal", "height"} & set(takes):
+            directions = (ANGLE,) * is_turned if is_uv else AXES
+            takes += tuple(name.lower() for name in directions)
+        relief = Relief(takes, is_displaced, tile_set.derived.is_one_relief, stored.tangents)
+        return cls(
+            uvs_group(stored.name, is_displaced) if is_uv else None,
+            mapping_group(mapping) if is_turned or not is_uv else None,
+            relief_group(relief) if takes else None,
+        )
+
+
+def wire_source(
+    material: Material, tiles: ShaderNodeGroup, settings: MaterialSettings, *, new_maps: bool
+) -> None:
+    """Give a tile node the helpers that the settings need, unless it has them already.
+
+    `settings.mapping` must not be "auto". With `new_maps`, all maps go to the shader's free inputs.
+    """
+    tree, group = tree_of(tiles), TileGroup(tiles.node_tree)
+    group.update(two_projections=group.has_two_projections or settings.mapping == "surface")
+    tile_set, splice = group.tile_set, Splice(tree, helpers_of(tiles))
+    stored = stored_uvs_on(objects_using(material) if settings.mapping == "uv" else [])
+    height = splice.feeders.get("height")
+    groups = _Groups.of(tile_set, settings, stored, own_height=not height or height.node == tiles)
+    earlier = {held for each in splice.helpers if (held := getattr(each, "node_tree", None))}
+    is_loose = any(each.type not in ("GROUP", "MAPPING") for each in splice.helpers)
+    if not (new_maps or is_loose) and earlier == set(filter(None, vars(groups).values())):
+        return
+    is_alone = len(list(tile_nodes(tree))) == 1
+    shader = shader_of(tiles) or (first_shader(tree) if is_alone else None)
+    splice.remove()
+    before, after, given = _add_helpers(Graph(tree), tiles, tile_set, groups, splice)
+    set_inputs([*before, *after], _helper_values(tile_set, settings) | splice.values)
+    if shader:
+        shown = {role for role in given if new_maps or role not in splice.gave | set(tile_set.maps)}
+        shown |= {"normal"} & given.keys() - splice.gave
+        link_shader(tree, shader, {role: given[role] for role in shown}, instead_of=[tiles])
+    if is_alone and (is_loose or MAPPING not in tiles):
+        after += filter(None, (shader, material_output(tree)))
+    if is_loose and tiles.parent and tiles.parent.get(HELPER):
+        tree.nodes.remove(tiles.parent)
+    place_in_row(before, tiles, after)
+    tiles[MAPPING] = settings.mapping
+    for each in earlier:
+        drop_group(each)
+    if "height" in tile_set.maps:
+        others = (each for each in tile_nodes(material.node_tree) if each != tiles)
+        moves = settings.relief == "displacement" or any(map(_is_displaced, others))
+        material.displacement_method = "BOTH" if moves else "BUMP"
+
+
+def apply_settings(
+    tiles: ShaderNodeGroup, settings: MaterialSettings, names: Collection[str]
+) -> None:
+    """Write the settings in `names` to their sockets. Other sockets keep what was typed there."""
+    tile_set = TileGroup(tiles.node_tree).tile_set
+    for name in TILE_INPUTS.keys() & names:
+        set_value(tiles.inputs[TILE_INPUTS[name]], getattr(settings, name))
+    if ReliefSettings.schema().keys() & names:
+        set_controls(tiles, tile_set.derived, settings)
+    if MAPPING in tiles:
+        held = {SIZE: "real_width", ANGLE: "rotation", DEPTH: "depth"}
+        values = _helper_values(tile_set, settings).items()
+        set_inputs(
+            helpers_of(tiles), {n: v for n, v in values if n not in held or held[n] in names}
+        )
+
+
+def _is_displaced(tiles: ShaderNodeGroup) -> bool:
+    is_wired = MAPPING in tiles and "Height" in tiles.outputs
+    return is_wired and setup_of(tiles.node_tree).relief == "displacement"
+
+
+def _helper_values(tile_set: TileSet, settings: MaterialSettings) -> dict[str, Any]:
+    aspect = tile_set.source_size[1] / tile_set.source_size[0]
+    return {
+        SIZE: (settings.real_width, settings.real_width * aspect, 1),
+        PROPORTIONS: (1, aspect if settings.keep_proportions else 1, 1),
+        REGULAR: is_regular(tile_set),
+        ANGLE: math.radians(settings.rotation),
+        DEPTH: settings.depth,
+    }
+
+
+def _add_helpers(
+    graph: Graph, tiles: ShaderNodeGroup, tile_set: TileSet, groups: _Groups, splice: Splice
+) -> tuple[list[Node], list[Node], dict[str, Value]]:
+    """Return the new nodes before and after the tile node, and the finished values by role."""
+    before, laid = [], {}
+    if groups.uvs:
+        uvs = graph.group(groups.uvs, "UVs")
+        placed = graph.node("Mapping", "Mapping", {"Vector": uvs["UV"]})
+        before += [uvs.node, placed.node]
+        laid = {"vector": placed[0]} | ({"shared": uvs[SHARED]} if SHARED in uvs else {})
+    if groups.mapping:
+        inputs = {"Vector": laid["vector"]} if laid else {}
+        mapped = graph.group(groups.mapping, "Turn" if laid else "Mapping", inputs)
+        mapped.node.name = MAPPING_NODE
+        before.append(mapped.node)
+        laid |= {each.name.lower(): mapped[each.name] for each in mapped.node.outputs}
+    splice.finish(laid)
+    node = GraphNode(graph, tiles)
+    free = (each.name for each in tiles.inputs if not each.is_linked)
+    node.feed({name: laid[name.lower()] for name in free if name.lower() in laid})
+    for each in before:
+        splice.adopt(each, {}, laid)
+
+    maps = {role: node[output_name(role)] for role in tile_set.roles}
+    maps |= {role: Value(graph, each) for role, each in splice.feeders.items() if role in maps}
+    if not groups.relief:
+        splice.finish(maps)
+        return before, [], maps
+    relief = graph.group(groups.relief, "Relief")
+    relief.node.name = RELIEF_NODE
+    offered = {name.lower(): node[name] for name in (SLOPE, RISE) if name in node} | laid | maps
+    names = (each.name for each in relief.node.inputs)
+    relief.feed({name: offered[name.lower()] for name in names if name.lower() in offered})
+    given = maps | {each.name.lower(): relief[each.name] for each in relief.node.outputs}
+    splice.adopt(relief.node, maps, given)
+    splice.finish(given)
+    return before, [relief.node], given
