@@ -6,7 +6,7 @@ from dataclasses import replace
 from bpy.types import Material, Object, ShaderNodeGroup, ShaderNodeTree
 
 from ...engine.layouts.tile_set import TileSet
-from ...engine.settings import MaterialSettings
+from ...engine.settings import MaterialSettings, ReliefControls
 from ..coordinates.rest_shape import keep_rest_shape
 from ..coordinates.shapes import note_shapes
 from ..data.evaluated import stored_uv_name
@@ -64,6 +64,9 @@ def update_materials(
     """
     group = TileGroup(tree)
     new_maps = bool(before) and before.maps.keys() != group.tile_set.maps.keys()
+    if before:
+        # Derived maps may be new, or made for other values of their controls.
+        changed = [*changed, *ReliefControls.schema()]
     for material, node in uses_of(tree):
         # A de-tiled material's wiring is its author's.
         if MAPPING in node and (before or not HELPER_SETTINGS.isdisjoint(changed)):

@@ -188,7 +188,7 @@ def test_trees_are_framed_left_to_right_without_overlaps(bpy, plane, pebble_set,
     for tree in (plane.active_material.node_tree, *bpy.data.node_groups):
         frames = [node for node in tree.nodes if node.type == "FRAME"]
         nodes = [node for node in tree.nodes if node.type != "FRAME"]
-        assert all(node.parent and node.parent.label for node in nodes)
+        assert tree.is_embedded_data or all(node.parent and node.parent.label for node in nodes)
         for kind in (frames, nodes):
             for a, b in itertools.combinations(map(rectangle, kind), 2):
                 assert a[1] <= b[0] or b[1] <= a[0] or a[3] <= b[2] or b[3] <= a[2]

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from checkout import ROOT
-from rendering import add_node, add_sun, errors, node_of, render
+from rendering import add_node, add_sun, errors, group_of, node_of, render
 
 from tilewright.material.group.finding import setup_of, tile_node_of, tile_nodes
 from tilewright.material.nodes.contents import contents
@@ -93,8 +93,10 @@ def test_an_earlier_release_s_nodes_are_tidied_without_changing_the_look(bpy, tm
         if "Strength" in node.inputs:
             node.inputs["Strength"].default_value = 0.6
     add_sun(20)
+    # One sample's tile group is older than its release, and measures slopes in unturned windows.
+    group_of(bpy.context.object).update(two_projections=False)
     before, setup = render(size=48), setup_of(tile_node_of(material).node_tree)
     setup.rotation = setup.rotation
     assert before.std() > 5
     assert len(material.node_tree.nodes) <= 7
-    assert errors(before, render(size=48))[0] < 0.5
+    assert errors(before, render(size=48))[0] < 0.2
