@@ -61,16 +61,6 @@ def drop_group(tree: NodeTree | None) -> None:
         drop_if_unused(bpy.data.images, find_again(bpy.data.images, uid))
 
 
-def mark_changed(*datablocks: ID) -> None:
-    """Call this for each datablock whose images were replaced with new ones.
-
-    Undo skips a datablock whose bytes are the same in both steps. A new image may lie at the
-    address of a removed one, and then its user would be left pointing at freed memory.
-    """
-    for each in datablocks:
-        each[REVISION] = each.get(REVISION, 0) + 1
-
-
 @contextmanager
 def new_data_removed(*, always: bool = False) -> Iterator[None]:
     """Remove what was created inside: always, or only if that fails."""

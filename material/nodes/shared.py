@@ -3,6 +3,9 @@
 They hold no values. Those lie in the nodes that use them, so editing one material changes no other.
 """
 
+# `Concatenate` would keep Graph, and so bpy, in a cache. The bpy wheel then hangs at exit.
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec
