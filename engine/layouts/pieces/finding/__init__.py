@@ -1,0 +1,1 @@
+"""Finding the bricks, blocks, tiles or boards in a source."""
