@@ -1,5 +1,6 @@
 """A source as the layouts see it. Each step is worked out when it is first asked for."""
 
+import math
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
@@ -10,11 +11,16 @@ from ..progress import report, span
 from ..recipe.storage import RECIPE
 from ..relief.analysis import Analysis
 from ..settings import GrowSettings, ReliefSettings, Settings
+from ..source.flattening import Flattening, find_flattening
 from ..source.maps import Source
-from ..source.prepare import FIRST_PREPARATION, PREPARATION, prepare_source
+from ..source.prepare import FIRST_PREPARATION, PREPARATION, finish, load_as_asked, may_flatten
 from . import TileSetSettings
 from .protocol import Storage
 from .tile_set import Tile, TileSet
+
+MOST_PIXELS_HELD = 3000 * 3000
+"""A larger source is not held beside its prepared copy. Whoever wants both asks for `loaded` first,
+or has it read again."""
 
 
 class Study(Analysis):
@@ -37,6 +43,22 @@ class Study(Analysis):
         """What the user should be told about the choice of a layout."""
 
     @cached_property
+    def loaded(self) -> Source:
+        """The source with its corners applied, but neither straightened nor evenly lit.
+
+        It is shared, so change only a `copy` of it.
+        """
+        if isinstance(self._given, Source):
+            return self._given
+        with span(0, 0.15):
+            return load_as_asked(self._given, Settings.picked_from(asdict(self.settings)))
+
+    @cached_property
+    def flattening(self) -> Flattening | None:
+        """How to see the loaded source square on with its courses level, if it has any."""
+        return find_flattening(self.loaded)
+
+    @cached_property
     def prepared(self) -> Source:  # type: ignore[override]
         """The source, straightened and evenly lit, and grown if the settings ask for it."""
         if isinstance(self._given, Source):
@@ -44,8 +66,12 @@ class Study(Analysis):
         first = self._preparation == FIRST_PREPARATION
         settings = Settings.picked_from(asdict(self.settings))
         settings = replace(settings, cut_cost="difference") if first else settings
+        prepared = self.loaded.copy()
+        flattening = self.flattening if may_flatten(settings, self._preparation) else None
+        if math.prod(prepared.shape) > MOST_PIXELS_HELD:
+            del self.loaded
         with span(0, 0.15):
-            prepared = prepare_source(self._given, settings, any_lines=first)
+            finish(prepared, settings, flattening, self._preparation)
             if any(self.settings.grow):
                 with span(0.6, 1):
                     growing = GrowSettings(**asdict(settings), size=self.settings.grow)

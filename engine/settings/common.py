@@ -24,7 +24,10 @@ class Settings(SettingsGroup):
         high=1,
     )
     straighten: bool = setting(
-        True, "Straighten", "Turn a slightly tilted pattern until its lines are level", "photo"
+        True,
+        "Straighten",
+        "Level a tilted pattern, and take perspective and lens bend out of a wall or a floor",
+        "photo",
     )
     corners: tuple[float, ...] = setting(
         (0.0,) * 8,

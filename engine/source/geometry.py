@@ -10,8 +10,9 @@ from ..arrays import NO_WRAP, Array, Pair, floats, store
 from ..files.pillow import flips_of, upright
 from ..threads import parallel
 from . import normals
+from .flattening import Flattening, flatten, inner
 from .grey import grey_view
-from .lines import CLEAR, find_lines, lattice_tilts
+from .lines import CLEAR, MAX_TILT, find_lines, lattice_tilts
 from .maps import Source
 from .perspective import rectify
 
@@ -31,6 +32,29 @@ lean."""
 LEAST_KEPT = 0.7
 """The share of each side that straightening must keep. Lower ruins long strips; higher leaves
 tilts."""
+DISTORTIONS, STRAIGHTNESSES = (0.008, 0.05), (0.2, 0.1)
+"""Less distortion than the first is left, and so is any whose lines are less straight than goes
+with it. Lower resamples scans of rough walls; higher leaves courses that drift out of step."""
+LEAST_AREA = 0.3
+"""The share of the pixels that flattening must keep."""
+
+
+def remove_perspective(source: Source, flattening: Flattening) -> bool:
+    """Flatten and crop a source in place, if it has perspective or bend. Returns whether it did.
+
+    It keeps lying as in the photograph: boards stay upright, and a diagonal keeps its angle.
+    """
+    needed = portable.interp(flattening.distortion, DISTORTIONS, STRAIGHTNESSES)
+    if flattening.distortion < DISTORTIONS[0] or flattening.straightness < needed:
+        return False
+    axis = -90 if flattening.is_upright else 0
+    is_diagonal = abs(flattening.angle - axis) > MAX_TILT
+    cropped = inner(flattening, flattening.angle if is_diagonal else axis)
+    kept = math.prod(cropped.shape) / math.prod(source.shape)
+    if kept < LEAST_AREA or min(cropped.shape) < SMALLEST_KEPT:
+        return False
+    flatten(source, cropped)
+    return True
 
 
 def straighten(source: Source, *, any_lines: bool = False) -> None:

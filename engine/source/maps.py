@@ -100,6 +100,11 @@ class Source:
         own = self.without_derived()
         return own.map_for("color") or own.map_for("height") or own.maps[0]
 
+    def copy(self) -> "Source":
+        """Return a source whose maps and notes can be replaced freely. It shares the pixels."""
+        maps = [replace(each) for each in self.maps]
+        return replace(self, maps=maps, notes=list(self.notes), warnings=list(self.warnings))
+
     def without_derived(self, *kept: str) -> "Source":
         """Return a copy with only its own maps, and the derived ones of the `kept` names."""
         return replace(self, maps=[m for m in self.maps if not m.is_derived or m.name in kept])

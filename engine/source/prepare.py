@@ -10,14 +10,16 @@ from ..naming.request import SourceRequest
 from ..progress import report
 from ..settings import Settings
 from .diagnosis import diagnose
-from .geometry import correct_perspective, straighten, turn_upright
+from .flattening import Flattening, find_flattening
+from .geometry import correct_perspective, remove_perspective, straighten, turn_upright
 from .lighting import even_lighting
 from .load import load_source
 from .maps import WRAP_NOTE, Source
 
-FIRST_PREPARATION, PREPARATION = 1, 2
+FIRST_PREPARATION, FIRST_FLATTENING, PREPARATION = 1, 3, 3
 """The rules by which a source is prepared, since an edit must prepare it again exactly. The first
-level any lines near an axis, and grow by least difference with an offset for tone."""
+level any lines near an axis, and grow by least difference with an offset for tone. The third are
+the first to take out perspective."""
 EDGE_STEP = 1.3
 """The most that a tiling edge's step exceeds those beside it. Higher passes seams; lower fails by
 chance."""
@@ -25,13 +27,15 @@ EDGE_CONTINUITY = 0.93
 """The most it is of the step between distant rows. At 1 any noise tiles; lower fails fine grain."""
 
 
-def prepare_source(
-    request: SourceRequest, settings: Settings, *, any_lines: bool = False
-) -> Source:
-    """Load a source, correct its perspective, tilt and lighting, and add any warnings.
+def prepare_source(request: SourceRequest, settings: Settings) -> Source:
+    """Load a source, correct its perspective, tilt and lighting, and add any warnings."""
+    source = load_as_asked(request, settings)
+    finish(source, settings, find_flattening(source) if may_flatten(settings) else None)
+    return source
 
-    For `any_lines`, see `straighten`.
-    """
+
+def load_as_asked(request: SourceRequest, settings: Settings) -> Source:
+    """Load a source, see whether it tiles, and apply its corners and its EXIF orientation."""
     report("Reading the source", 0)
     source = load_source(request)
     report("Preparing the source", 0.6)
@@ -46,11 +50,26 @@ def prepare_source(
         turn_upright(source, read_orientation(Path(first.path), first.name))
     if all(source.wraps):
         source.notes.append(WRAP_NOTE)
-    if settings.straighten:
-        straighten(source, any_lines=any_lines)
+    return source
+
+
+def may_flatten(settings: Settings, preparation: int = PREPARATION) -> bool:
+    """Return whether perspective is to be found. Corners that the user has set say it all."""
+    return settings.straighten and not any(settings.corners) and preparation >= FIRST_FLATTENING
+
+
+def finish(
+    source: Source,
+    settings: Settings,
+    flattening: Flattening | None,
+    preparation: int = PREPARATION,
+) -> None:
+    """Straighten a loaded source, even its lighting and add any warnings, in place."""
+    is_flattened = flattening is not None and remove_perspective(source, flattening)
+    if settings.straighten and not is_flattened:
+        straighten(source, any_lines=preparation == FIRST_PREPARATION)
     even_lighting(source, settings.even_lighting)
     source.warnings += diagnose(source, has_corners=any(settings.corners))
-    return source
 
 
 def find_wraps(source: Source) -> Wraps:
