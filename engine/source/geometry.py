@@ -32,9 +32,8 @@ lean."""
 LEAST_KEPT = 0.7
 """The share of each side that straightening must keep. Lower ruins long strips; higher leaves
 tilts."""
-DISTORTIONS, STRAIGHTNESSES = (0.008, 0.05), (0.2, 0.1)
-"""Less distortion than the first is left, and so is any whose lines are less straight than goes
-with it. Lower resamples scans of rough walls; higher leaves courses that drift out of step."""
+LEAST_DISTORTION = 0.008
+"""Lower resamples scans of rough walls; higher leaves courses that drift out of step."""
 LEAST_AREA = 0.3
 """The share of the pixels that flattening must keep."""
 
@@ -44,8 +43,7 @@ def remove_perspective(source: Source, flattening: Flattening) -> bool:
 
     It keeps lying as in the photograph: boards stay upright, and a diagonal keeps its angle.
     """
-    needed = portable.interp(flattening.distortion, DISTORTIONS, STRAIGHTNESSES)
-    if flattening.distortion < DISTORTIONS[0] or flattening.straightness < needed:
+    if not flattening.is_sure or flattening.distortion < LEAST_DISTORTION:
         return False
     axis = -90 if flattening.is_upright else 0
     is_diagonal = abs(flattening.angle - axis) > MAX_TILT

@@ -9,11 +9,10 @@ from ...arrays import Array
 from ...filters import gaussian_matrix, separable
 from .camera import Camera, from_pixels
 from .mapping import Waves
-from .strips import HOP, Strips, match, strips_of
-from .view import View
+from .strips import HOP, Strips, match
 
-GAPS = ((1, 2, 3), (2, 5, 9), (4, 9, 16))
-"""How many strips apart a joint is matched in each round. Near ones are safe, far ones exact."""
+NEAR, FAR = (1, 2, 3), (3, 7, 14)
+"""How many strips apart a joint is matched. Near ones are safe, and far ones exact."""
 STRAY = 0.6
 """Pixels by which a match may miss before it counts half. More follows the grain of boards."""
 MOST_BEND = 0.2
@@ -25,16 +24,13 @@ WAVE_SIGMAS = (1.3, 1.2)
 WAVE_ROUNDS = 3
 
 
-def fit_beds(view: View, strips: Strips, rounds: slice) -> Camera:
-    """Refine the turn, convergence and bend of the strips' camera, by some rounds of `GAPS`."""
-    camera = strips.flattening.camera
-    for number, gaps in enumerate(GAPS[rounds]):
-        strips = strips_of(view, camera) if number else strips
-        pairs, trust = _pairs(strips, gaps)
-        if trust.sum() > 0:
-            seen = from_pixels(strips.flattening.to_photograph(pairs), view.shape)
-            camera = _fitted(camera, seen, trust / trust.sum(), float(strips.flattening.step[0]))
-    return camera
+def fit_beds(strips: Strips, gaps: tuple[int, ...]) -> Camera:
+    """Return the strips' camera with a better turn, convergence and bend."""
+    flattening, (pairs, trust) = strips.flattening, _pairs(strips, gaps)
+    if not len(trust):
+        return flattening.camera
+    seen = from_pixels(flattening.to_photograph(pairs), flattening.photograph)
+    return _fitted(flattening.camera, seen, trust / trust.sum(), float(flattening.step[0]))
 
 
 def _pairs(strips: Strips, gaps: tuple[int, ...]) -> tuple[Array, Array]:

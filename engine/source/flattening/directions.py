@@ -61,7 +61,7 @@ def find_directions(view: View) -> Directions:
         np.linspace(0, length - side, math.ceil(1.5 * length / side)).astype(int)
         for length in view.shape
     )
-    windows = sliding_window_view(view.planes, (side, side), (0, 1))
+    windows = sliding_window_view(view.detail, (side, side), (0, 1))
     taper = portable.sin((np.arange(side) + 0.5) * math.pi / side)
     taper, (taps, weights) = np.outer(taper, taper), _rays(side)
 

@@ -24,30 +24,34 @@ LEAN_SPREAD = 0.012
 MOST_TAPER, MOST_LEAN = 0.75, 0.9
 TAPER_COST, LEAN_COST = 5.0, 5.0
 """The evidence that either needs. Lower follows chance; higher leaves a floor's perspective."""
-HEAD_NOISE = 0.2
-"""The deviation of a patch's clarity in a direction in which nothing runs."""
+CHANCE_SUPPORT = 0.75
+"""The deviation of the support for a direction in which no joint runs, times the root of the
+number of patches."""
 GAP_SPREADS = (0.012, 0.03, 0.07)
 """How much equal courses may differ in height: tiles, bricks and rough work."""
 STRONG_STEPS = (0.3, 0.55)
 """Shares of the strongest steps that are tried as the least for a joint's edge."""
 
 
-def fit_heads(camera: Camera, directions: Directions, strips: Strips) -> Camera:
-    """Complete a camera that levels the courses. `strips` are the view as it flattens it."""
+def fit_heads(camera: Camera, measured: list[Directions], strips: Strips) -> tuple[Camera, float]:
+    """Complete a camera that levels the courses. `strips` are a view as it flattens it.
+
+    Also returns the evidence that the courses have head joints or equal heights at all.
+    """
     series = _edges(strips)
     # The taper is how fast the courses narrow once they are level.
     tapers, leans = np.linspace(-MOST_TAPER, MOST_TAPER, 101), np.linspace(-1, 1, 121) * MOST_LEAN
     for _ in range(2):
         taper, extra = tapers[:, None], leans[None]
         usual = _usual_lean(camera.along, taper)
-        heads = _head_evidence(camera, directions, taper, usual + extra)
+        heads = sum(_head_evidence(camera, each, taper, usual + extra) for each in measured)
         evidence = heads + _spacing_evidence(series, tapers)[:, None] - _cost(taper, extra, usual)
         row, column = np.unravel_index(evidence.argmax(), evidence.shape)
         best, lean = float(tapers[row]), float(usual[row, 0] + leans[column])
         near = np.linspace(-0.02, 0.02, 21)
         tapers, leans = best + near, leans[column] + near
     camera = replace(camera, across=best + camera.along * lean, lean=lean)
-    return replace(camera, aspect=_aspect(camera))
+    return replace(camera, aspect=_aspect(camera)), float(evidence.max())
 
 
 def _usual_lean(along: float, taper: Array) -> Array:
@@ -67,9 +71,8 @@ def _cost(taper: Array, extra: Array, usual: Array) -> Array:
 def _head_evidence(camera: Camera, directions: Directions, taper: Array, lean: Array) -> Array:
     cos, sin = camera.heading
     vanishing = np.stack([cos * lean - sin, sin * lean + cos, taper + camera.along * lean], -1)
-    support = directions.support(vanishing, camera.bend).clip(0) / HEAD_NOISE
-    # Patches overlap, so that only about half of them are news.
-    return support * support * len(directions.middles) / 4
+    support = directions.support(vanishing, camera.bend).clip(0) / CHANCE_SUPPORT
+    return support * support * len(directions.middles) / 2
 
 
 def _edges(strips: Strips) -> list[list[Array]]:

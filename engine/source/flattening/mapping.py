@@ -58,8 +58,8 @@ class Flattening:
     waves: Waves | None = None
     is_exact: bool = False
     """Whether the flat picture has the photograph's own pixels, at most turned by a quarter."""
-    straightness: float = 1.0
-    """The share of the lines' contrast, from 0 to 1, that the camera alone puts in line."""
+    is_sure: bool = True
+    """Whether the lines are surely joints. The grain of wood may converge by itself."""
 
     @property
     def angle(self) -> float:

@@ -7,22 +7,29 @@ import numpy as np
 
 from ... import portable
 from ...arrays import Array
+from ...threads import together
 from ..maps import Source
-from .beds import find_waves, fit_beds
-from .camera import Camera, grid, radius_of
-from .directions import find_directions, find_families
+from .beds import FAR, NEAR, find_waves, fit_beds
+from .camera import Camera, grid
+from .directions import Directions, find_directions, find_families
 from .framing import exact, framed
 from .heads import fit_heads
-from .mapping import Flattening, Waves
+from .mapping import Flattening
 from .strips import Strips, strips_of
-from .view import View, view_of
+from .view import View, views_of
 
 SMALLEST = 64
 """The fewest pixels a side in which lines are sought."""
-LEAST_SUPPORT = 0.3
+LEAST_SUPPORT = 0.27
 """For a family of lines. Lower searches gravel for nothing; higher misses faint joints."""
-LEAST_STRAIGHTNESS = 0.08
-"""Lower flattens bark; higher misses rough stone."""
+LEAST_STRAIGHTNESS = 0.075
+"""For lines to be followed. Lower flattens bark; higher misses rough stone."""
+GRAIN_SUPPORT = 0.9
+"""With this support, lines that cannot be followed are still turned level: a floor's grain."""
+SURE_STRAIGHTNESS, SURE_EVIDENCE = 0.12, 15.0
+"""Either proves joints, the first in the fine view. Lower takes a veneer's grain for them."""
+FINE_SHARE = 0.45
+"""Of their straightness in the coarse view, what joints must keep to be followed in the fine."""
 RIVAL_SUPPORT = 0.4
 """The share of the clearest family's support with which another may be the courses."""
 LEVEL_BIAS = 1.25
@@ -30,54 +37,64 @@ LEVEL_BIAS = 1.25
 ON_AXIS = 3.0
 """Degrees within which the lines of a source that tiles are taken to run along an axis."""
 UNMOVED = 0.75
-"""Pixels of the view that flattening must move something by, or it would only blur."""
+"""Pixels of the fine view that flattening must move something by, or it would only blur."""
 
 
 def find_flattening(source: Source) -> Flattening | None:
     """Return how to see the source square on with its courses level, or None if it has none."""
-    view = view_of(source) if min(source.shape) >= SMALLEST else None
-    if view is None:
+    views = views_of(source) if min(source.shape) >= SMALLEST else None
+    if views is None:
         return None
-    directions = find_directions(view)
+    coarse, fine = views
+    directions = find_directions(coarse)
     families = find_families(directions)
     least = max(LEAST_SUPPORT, RIVAL_SUPPORT * max(support for _, support in families))
     rivals = [
-        (_started(view, camera, tiles=any(source.wraps)), support)
+        (_followed(coarse, camera, tiles=any(source.wraps)), support, camera)
         for camera, support in families
         if support >= least
     ]
     if not rivals:
         return None
-    strips = max(rivals, key=lambda rival: _merit(*rival))[0]
-    camera = strips.flattening.camera
-    if not any(source.wraps):
-        camera = _within_range(fit_beds(view, strips, slice(1, None)))
-        strips = strips_of(view, camera)
-    if strips.straightness < LEAST_STRAIGHTNESS:
+    strips, support, rough = max(rivals, key=lambda rival: _merit(*rival[:2]))
+    is_grain = strips.straightness < LEAST_STRAIGHTNESS
+    if is_grain and support < GRAIN_SUPPORT:
         return None
-    unmoved = exact(source.shape, is_upright=camera.turn < -math.pi / 4)
-    unmoved = replace(unmoved, straightness=strips.straightness)
     if any(source.wraps):
-        return unmoved if camera == unmoved.camera else framed(camera, source.shape)
-    camera = fit_heads(camera, directions, find_waves(strips)[1])
-    waves = find_waves(strips_of(view, camera))[0]
-    found = replace(
-        framed(camera, source.shape),
-        waves=_rescaled(waves, view, source),
-        straightness=strips.straightness,
-    )
-    return unmoved if _moves(found, unmoved) < UNMOVED * view.factor else found
+        found = framed(strips.flattening.camera, source.shape)
+    elif is_grain:
+        found = replace(framed(_within_range(rough), source.shape), is_sure=False)
+    else:
+        found = _completed(source, strips, fine, [directions])
+    unmoved = exact(source.shape, is_upright=found.is_upright)
+    return unmoved if _moves(found, unmoved) < UNMOVED * source.shape[0] / fine.shape[0] else found
 
 
-def _started(view: View, camera: Camera, *, tiles: bool) -> Strips:
-    """Return the strips for one family of lines, after a first fit."""
-    if not tiles:
-        return strips_of(view, fit_beds(view, strips_of(view, camera), slice(1)))
-    # What tiles has no perspective.
+def _followed(view: View, camera: Camera, *, tiles: bool) -> Strips:
+    """Return the strips in which one family of lines runs level."""
     quarters = round(camera.turn / (math.pi / 2))
-    if abs(math.degrees(camera.turn) - 90 * quarters) < ON_AXIS:
-        return strips_of(view, Camera(quarters * math.pi / 2))
-    return strips_of(view, Camera(fit_beds(view, strips_of(view, camera), slice(None)).turn))
+    if tiles and abs(math.degrees(camera.turn) - 90 * quarters) < ON_AXIS:
+        return strips_of(view, Camera(-(quarters % 2) * math.pi / 2))
+    for gaps in (NEAR, FAR):
+        camera = fit_beds(strips_of(view, camera), gaps)
+    # What tiles has no perspective.
+    return strips_of(view, _within_range(Camera(camera.turn) if tiles else camera))
+
+
+def _completed(
+    source: Source, coarse: Strips, view: View, measured: list[Directions]
+) -> Flattening:
+    """Return the whole flattening, from the coarse view's level courses and the fine view."""
+    camera = coarse.flattening.camera
+    fine, directions = together(lambda: strips_of(view, camera), lambda: find_directions(view))
+    is_fine = fine.straightness > FINE_SHARE * coarse.straightness
+    if is_fine:
+        fine = strips_of(view, fit_beds(fine, FAR))
+    level = find_waves(fine if is_fine else coarse)[1]
+    camera, evidence = fit_heads(level.flattening.camera, [*measured, directions], level)
+    waves = find_waves(strips_of(view if is_fine else coarse.view, camera))[0]
+    is_sure = fine.straightness >= SURE_STRAIGHTNESS or evidence >= SURE_EVIDENCE
+    return replace(framed(camera, source.shape), waves=waves, is_sure=is_sure)
 
 
 def _merit(strips: Strips, support: float) -> float:
@@ -91,12 +108,6 @@ def _within_range(camera: Camera) -> Camera:
     halves = math.floor(camera.turn / math.pi + 0.75)
     along = -camera.along if halves % 2 else camera.along
     return replace(camera, turn=camera.turn - halves * math.pi, along=along)
-
-
-def _rescaled(waves: Waves, view: View, source: Source) -> Waves:
-    """Allow for the few last pixels of the source that its view lacks."""
-    scale = view.factor * radius_of(view.shape) / radius_of(source.shape)
-    return Waves(waves.drops * scale, waves.corner * scale, waves.spacing * scale)
 
 
 def _moves(found: Flattening, unmoved: Flattening) -> float:

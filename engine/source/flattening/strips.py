@@ -25,6 +25,7 @@ HOP = 12
 class Strips:
     """The mean step from each row to the next, in each strip."""
 
+    view: View
     flattening: Flattening
     width: int
     steps: Array
@@ -55,7 +56,7 @@ def strips_of(view: View, camera: Camera) -> Strips:
     flattening = framed(camera, view.shape)
     mesh, (rows, columns) = Mesh(flattening), flattening.shape
     width = max(min(round(math.sqrt(rows * columns) / STRIPS), columns // 8), 1)
-    flat, usable = mesh.resampled(view.planes), ~mesh.unusable(None)
+    flat, usable = mesh.resampled(view.detail), ~mesh.unusable(None)
     usable = usable[1:] & usable[:-1]
 
     def by_strip(plane: Array) -> Array:
@@ -63,7 +64,7 @@ def strips_of(view: View, camera: Camera) -> Strips:
         return whole.mean(2, dtype=np.float32).T
 
     steps = [by_strip(np.diff(plane, axis=0) * usable) for plane in np.moveaxis(flat, 2, 0)]
-    return Strips(flattening, width, np.stack(steps), by_strip(usable))
+    return Strips(view, flattening, width, np.stack(steps), by_strip(usable))
 
 
 def match(first: Array, second: Array) -> tuple[Array, Array, Array]:
