@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....source.maps import Source
 from ..survey import Survey
-from .beds import find_beds, find_look, strips_of
+from .beds import find_beds, strips_of
 from .doubts import NO_COURSES, doubt_about, soundness_of
 from .faces import face_mask
 from .heads import find_heads
@@ -21,11 +21,11 @@ def find_pieces(flat: Source, *, is_upright: bool) -> Survey:
     if not view.valid.any():
         return Survey(flat, is_upright, doubt=NO_COURSES)
     strips = strips_of(view)
-    look = find_look(strips, view.colors)
-    joints = Joints(strips.middles, find_beds(strips, look), [])
-    if len(joints.beds) < 2:
+    beds = find_beds(strips, view.colors)
+    if beds is None:
         return Survey(flat, is_upright, doubt=NO_COURSES)
-    mortar = learn_mortar(view, joints, look)
+    joints = Joints(strips.middles, beds.paths, [])
+    mortar = learn_mortar(view, joints, beds.lines.reach)
     joints = replace(joints, beds=joints.beds + mortar.shift)
     soundness = soundness_of(view, joints, mortar)
     if soundness.continuity < 0.45:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
-from .beds import Look
 from .joints import Joints
-from .mortar import Mortar, discriminant
+from .mortar import Mortar, discriminant, weighted_sum
 from .profiles import flanks, peaks, running_max, running_mean
-from .spacing import EVEN_ODDS, Spacing, choose_joints, lengths_between
+from .spacing import EVEN_ODDS, Spacing, choose_joints, eased, lengths_between
 from .view import View
 
 BANDS = 6
@@ -108,12 +107,12 @@ def _of_bricks(signs: Array, courses: _Courses) -> Heads | None:
         if not len(lengths) or not others.any():
             return None
         weights = discriminant(signs[:, taken], signs[:, others], 0.3).clip(0)
-        score = running_mean(Look(weights, 0).of(signs), 1, wrap)
+        score = running_mean(weighted_sum(weights, signs), 1, wrap)
         near = running_max(score, reach // 2, wrap)
         low, high = np.percentile(near[others], (50, 84))
         usual = max(float(np.median(near[taken]) - low), 1e-9)
         margin = usual / max(high - low, 1e-9)
-        clarity = _eased((score - low) / usual, min(margin / 2, 12) + 0.1) * courses.seen
+        clarity = eased((score - low) / usual, margin) * courses.seen
         spacing = Spacing.learn(lengths, shortest)
         places = courses.choose(clarity + _bond(taken, courses), spacing)
     lengths = courses.lengths(places)
@@ -121,11 +120,6 @@ def _of_bricks(signs: Array, courses: _Courses) -> Heads | None:
         return None
     are_boards = bool(np.median(lengths) > BOARD * courses.pitch)
     return Heads([each + 0.5 for each in places], clarity, spacing, are_boards)
-
-
-def _eased(clarity: Array, strength: float) -> Array:
-    """Lift faint lines, keeping 0 and 1: where faces are calm, a faint line is a joint too."""
-    return (np.sqrt(1 + strength * clarity.clip(-0.9 / strength)) - 1) / (np.sqrt(1 + strength) - 1)
 
 
 def _of_boards(spans: Array, courses: _Courses) -> Heads:

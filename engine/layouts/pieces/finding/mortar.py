@@ -1,12 +1,12 @@
 """Learning from the bed joints how wide a joint is, and how like one each pixel looks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .... import portable
 from ....arrays import Array
-from .beds import Look
 from .joints import Joints
 from .view import View
 
@@ -37,17 +37,20 @@ class Mortar:
         return max(round((self.width - 1) / 2), 0)
 
 
-def learn_mortar(view: View, joints: Joints, look: Look) -> Mortar:
-    """Return the mortar: what differs from the faces in the mean section across all bed joints."""
+def learn_mortar(view: View, joints: Joints, reach: int) -> Mortar:
+    """Return the mortar: what differs from the faces in the mean section across all bed joints.
+
+    `reach` is about half the width of the lines that these were found as.
+    """
     pitch = float(np.median(np.diff(joints.beds.mean(1))))
     half = max(int(pitch / 2), 3)
-    far = min(max(int(WIDEST * pitch), 1), 4 * look.reach + 12)
+    far = min(max(int(WIDEST * pitch), 1), 4 * reach + 12)
     offsets = np.arange(-far, far + 1)
     across = np.linspace(far + 1, max(min(half, 3 * far), far + 1), 4)
     sections, is_seen = _sections(view, joints, np.concatenate([offsets, -across, across]))
     sections = sections[:, is_seen] if is_seen.sum() > 20 else sections
     near, faces = sections[..., : len(offsets)], sections[..., len(offsets) :]
-    first, last = _extent(near, faces, look, view.colors)
+    first, last = _extent(near, faces, reach, view.colors)
     faces = faces.reshape(len(faces), -1)
     inside = near[..., first : last + 1].reshape(len(near), -1)
     shade = float(np.percentile(faces[0], 10))
@@ -59,12 +62,17 @@ def learn_mortar(view: View, joints: Joints, look: Look) -> Mortar:
     weights = discriminant(np.stack(features(inside)), np.stack(features(faces)))
     if weights[-1] < 0:
         weights = np.append(discriminant(inside, faces), 0)
-    summed = Look(weights, 0)
-    low, high = (float(summed.of(features(each)).mean()) for each in (faces, inside))
-    likeness = (summed.of(features(view.planes)) - np.float32(low)) / np.float32(
+    low, high = (float(weighted_sum(weights, features(each)).mean()) for each in (faces, inside))
+    likeness = (weighted_sum(weights, features(view.planes)) - np.float32(low)) / np.float32(
         max(high - low, 1e-9)
     )
     return Mortar(likeness, last + 1 - first, (first + last) / 2 - far)
+
+
+def weighted_sum(weights: Array, planes: Iterable[Array]) -> Array:
+    """Return the sum of the planes, each times its weight."""
+    first, *others = (np.float32(w) * plane for w, plane in zip(weights, planes, strict=True))
+    return sum(others, first)
 
 
 def discriminant(these: Array, others: Array, steadiness: float = 0.05) -> Array:
@@ -90,17 +98,17 @@ def _sections(view: View, joints: Joints, offsets: Array) -> tuple[Array, Array]
     return view.planes[:, *at], view.valid[at].all(1)
 
 
-def _extent(near: Array, faces: Array, look: Look, colors: int) -> tuple[int, int]:
+def _extent(near: Array, faces: Array, reach: int, colors: int) -> tuple[int, int]:
     """Return the first and last offsets at which the sections are unlike the faces."""
     spread = np.sqrt(faces.var((1, 2)) + NOISE**2)[:, None]
     apart = (near.mean(1) - faces.mean((1, 2))[:, None]) / spread
     apart[colors:] = apart[colors:].clip(max=0)
-    if colors and look.weights[0] < 0:
+    middle = apart.shape[1] // 2
+    if colors and apart[0, middle] < 0:
         # The lit edge of a face beside a dark joint belongs to the face.
         apart[0] = apart[0].clip(max=0)
     unlike = np.sqrt((apart**2).sum(0))
-    middle = len(unlike) // 2
-    level = unlike[max(middle - look.reach, 0) : middle + look.reach + 1].max()
+    level = unlike[max(middle - reach, 0) : middle + reach + 1].max()
     at = np.flatnonzero(unlike >= UNLIKE * level)
     # Between a shadow and pale mortar, a section passes through the colour of the faces.
     runs = np.split(at, np.flatnonzero(np.diff(at) > 3) + 1)

@@ -1,5 +1,6 @@
 """Choosing joints along a line, from how clear each is and from the lengths that are usual."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +56,15 @@ class Spacing:
         """Return the cost of pieces that run out of sight, and so are at least this long."""
         least = np.minimum.accumulate(self.costs[::-1])[::-1]
         return Spacing(least).cost(lengths)
+
+
+def eased(clarity: Array, margin: float) -> Array:
+    """Lift faint lines, keeping 0 and 1: where faces are calm, a faint line is a joint too.
+
+    `margin` is how many times a usual joint exceeds the noise.
+    """
+    lift = min(margin / 2, 12) + 0.1
+    return (np.sqrt(1 + lift * clarity.clip(-0.9 / lift)) - 1) / (math.sqrt(1 + lift) - 1)
 
 
 def choose_joints(
