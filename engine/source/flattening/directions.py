@@ -61,12 +61,13 @@ def find_directions(view: View) -> Directions:
         np.linspace(0, length - side, math.ceil(1.5 * length / side)).astype(int)
         for length in view.shape
     )
-    windows = sliding_window_view(view.detail, (side, side), (0, 1))
+    planes = view.detail.transpose(2, 0, 1)
     taper = portable.sin((np.arange(side) + 0.5) * math.pi / side)
     taper, (taps, weights) = np.outer(taper, taper), _rays(side)
 
     def rays_of_row(top: int) -> Array:
-        waves = portable.amplitudes(portable.spectrum(windows[top, lefts] * taper, (side, side)))
+        patches = np.stack([planes[:, top : top + side, left : left + side] for left in lefts])
+        waves = portable.amplitudes(portable.spectrum(patches * taper, (side, side)))
         power = floats((waves * waves).sum(1)).reshape(len(lefts), -1)
         return (power.take(taps, 1) * weights).sum(-1)
 

@@ -141,7 +141,7 @@ def _between(nodes: Array) -> Array:
 
 
 @inlined
-def _cubic(share: float) -> tuple[float, float, float, float]:
+def _cubic(share: np.float32) -> tuple[np.float32, ...]:
     """Return Keys's weights for the four samples around a place."""
     rest = np.float32(1) - share
     outer = np.float32(SHARPNESS) * share * rest
