@@ -38,11 +38,11 @@ vec4 sampleMosaic(sampler2D map, vec2 uv, int normalTurn) {
     vec2 across = dFdx(uv) * sourceSize, up = dFdy(uv) * sourceSize;
 
     vec4 sum = vec4(0.0);
-    for (int layer = 0; layer < 4; layer++) {
-        vec2 parity = vec2(layer & 1, layer >> 1);
-        vec2 oddShare = (layer & 1) == 0 ? odd.rg : odd.rb;
+    for (int number = 0; number < 4; number++) {
+        vec2 parity = vec2(number & 1, number >> 1);
+        vec2 oddShare = (number & 1) == 0 ? odd.rg : odd.rb;
         vec2 shares = mix(1.0 - oddShare, oddShare, parity);
-        // Away from the cuts, only one layer is read.
+        // Away from the cuts, only one window is read.
         if (shares.x * shares.y == 0.0) continue;
 
         vec2 cell = 2.0 * floor((position + 0.5 - parity) / 2.0) + parity;

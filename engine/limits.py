@@ -13,7 +13,7 @@ MAX_TILES = 256
 """The index stores an atlas column and row in eight bits each."""
 MAX_INDEX_SIDE = 1024
 UNPACK_LIMIT = 2048
-"""Megabytes, for one zip file, unless the user raises it."""
+"""The megabytes that one zip file may unpack to, unless the user raises it."""
 
 
 def check_source_size(name: str, width: int, height: int) -> None:

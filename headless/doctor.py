@@ -22,7 +22,7 @@ from ..material.library.builder import BUILDER
 from .making import make_folder
 
 MANIFEST = ENGINE.parent / "blender_manifest.toml"
-"""Only the extension has one. The pip package does not."""
+"""The manifest, which the extension has and the pip package lacks."""
 WHEELS = {
     "numpy": "numpy",
     "llvmlite": "llvmlite.binding",

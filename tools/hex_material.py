@@ -57,7 +57,7 @@ def hex_group(images: dict[str, Image], *, turns: int = 1, wraps: bool = False) 
         base = skewed.floor()
         upper = _dot(graph, skewed - base, (1, 1, 0)) > 1
         first = _dot(graph, base, (-1, 1, 0))
-    layers, weights = [], []
+    samples, weights = [], []
     for number in range(3):
         with graph.frame(f"Hexagon {number + 1}", below=number > 0):
             # Each lookup keeps to one colour of a three-colouring of the vertices. It then jumps
@@ -76,23 +76,23 @@ def hex_group(images: dict[str, Image], *, turns: int = 1, wraps: bool = False) 
                 offset = _turned(graph, offset, angle * -1, (0, 0, 0))
             centre = noise["Color"].times_plus(tuple(1 - 2 * n for n in margin), margin)
             at = offset.times_plus(edge, centre)
-            layer = {
+            sample = {
                 role: graph.node("TexImage", output_name(role), {0: at}, image=image)["Color"]
                 for role, image in images.items()
             }
-            if angle and "normal" in layer:
-                layer["normal"] = _turned(graph, layer["normal"], angle, (0.5, 0.5, 0))
-            brightness = _dot(graph, layer[lead], LUMINANCE).times_plus(
+            if angle and "normal" in sample:
+                sample["normal"] = _turned(graph, sample["normal"], angle, (0.5, 0.5, 0))
+            brightness = _dot(graph, sample[lead], LUMINANCE).times_plus(
                 FALL_OFF_CONTRAST, 1 - FALL_OFF_CONTRAST
             )
-            layers.append(layer)
+            samples.append(sample)
             weights.append(brightness * graph.math("POWER", share, EXPONENT))
     with graph.frame("Blend"):
         second = weights[1] / (weights[0] + weights[1])
         third = weights[2] / reduce(add, weights)
         blended = {
             output_name(role): graph.mix(
-                third, graph.mix(second, layers[0][role], layers[1][role]), layers[2][role]
+                third, graph.mix(second, samples[0][role], samples[1][role]), samples[2][role]
             )
             for role in images
         }

@@ -17,7 +17,7 @@ from ..arrays import Array
 from .srgb import srgb_to_light
 
 Curve = Callable[[Array], Array]
-"""From stored values, in which white is 1, to light."""
+"""A function that turns stored values, in which white is 1, into light."""
 
 MAX_PROFILE = 2**26
 """Bytes. The largest printers' profiles have a few million."""
@@ -51,7 +51,7 @@ class Space:
     curves: tuple[Curve, ...]
     """One for each colour channel, or one for all."""
     matrix: Array | None = None
-    """From its light to that of sRGB, or None where that is the same."""
+    """The matrix from this space's light to sRGB's, or None if they are the same."""
 
 
 def _parametric(*numbers: float) -> Curve:

@@ -21,7 +21,7 @@ class GraphCut:
 
     cost: float
     right_side: Array
-    """(rows, columns) bool.
+    """Which pixels lie right of the cut, as (rows, columns) bool.
 
     The first column is always left of the cut, and the last right of it.
     """

@@ -18,7 +18,7 @@ LATTICE_TOLERANCE = 0.35
 """How much worse than the best a lattice position may match. Lower leaves no variety; higher breaks
 courses."""
 FLAT = 1e-3
-"""Added to the contrast, so that two flat windows match instead of dividing by zero."""
+"""A floor on the contrast, so that two flat windows match instead of dividing by zero."""
 
 
 @dataclass(frozen=True, eq=False)

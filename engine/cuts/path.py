@@ -16,8 +16,8 @@ FREE = -1
 ERROR_FLOOR = 0.02
 """The error where both sides agree. It keeps a cut short, and in the gaps."""
 OUTLINE_FLOOR = 0.3
-"""The same for the outline cost, against 1.4 for unrelated sides. Lower lets cuts meander through
-the flat middles of stones; higher makes them straight."""
+"""The outline cost where both sides agree, against 1.4 for unrelated sides. Lower lets cuts meander
+through the flat middles of stones; higher makes them straight."""
 OUTLINE_FEATURES = 1.5
 """The room that such a cut wants, in features. With less it cannot pass round a stone."""
 CLEARER_SIDE = 0.7

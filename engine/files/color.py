@@ -1,4 +1,4 @@
-"""From the colour that a file declares to sRGB: its curve for integers, its light for floats."""
+"""Converting a file's declared colour to sRGB: encoded for integers, and linear for floats."""
 
 import io
 import struct

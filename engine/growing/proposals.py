@@ -11,16 +11,17 @@ from ..guide.salience import detail_gap
 from ..randomness import Random
 
 REUSE_COST = 0.3
-"""Added to the mismatch, about 1 for unrelated windows, for each use nearby. Lower repeats; higher
-fits poorly."""
+"""The cost of each use nearby, against a mismatch of about 1 for unrelated windows. Lower repeats;
+higher fits poorly."""
 BLUR_COST = 0.6
-"""For a window softer than the source. Lower lets blur spread, since it matches easily; higher fits
-poorly."""
+"""The cost of a window softer than the source. Lower lets blur spread, since it matches easily;
+higher fits poorly."""
 SOFT = 0.03
 """The shortfall of detail, in logs, that is free. Lower shuns half of a sharp source; higher lets
 it soften."""
 OFF_CENTRE_COST = 0.3
-"""For a first patch far from the middle. Lower starts at a dead end; higher ignores sharpness."""
+"""The cost of a first patch far from the middle. Lower starts at a dead end; higher ignores
+sharpness."""
 FIRST_NOISE = 0.05
 """Chance in that choice. With none every seed starts alike; more starts in blur."""
 SHORTEST_SHARE = 0.25

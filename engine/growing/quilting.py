@@ -19,7 +19,8 @@ from ..threads import parallel
 from .proposals import Proposer, patch_length
 
 OVERLAP_SHARE = 1 / 6
-"""Of a block, as in the paper. Less gives straight cuts; more needs more blocks."""
+"""The overlap's share of a block, as in the paper. Less gives straight cuts; more needs more
+blocks."""
 WIDEST_SHARE = 0.36
 """The most for a large pattern. Less loses its phase; near a half, a block adds little that is
 new."""

@@ -31,7 +31,7 @@ REGULAR_PART = (0.92, 0.65)
 """A part's share of a regular source, down and across. Smaller breaks the pattern; larger
 repeats."""
 IRREGULAR_PART = (0.6, 0.45)
-"""The same for an irregular one. Smaller needs more cuts; larger copies the source visibly."""
+"""A part's share of an irregular source. Smaller needs more cuts; larger copies it visibly."""
 LEAST_ROOM = 0.02
 """The share of positions that a mask must leave. Less repeats parts; more shrinks them
 needlessly."""

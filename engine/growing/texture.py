@@ -16,9 +16,9 @@ from .smart_copying import smart_copy
 PERIOD_SLACK = 0.6
 """How many periods a tileable result may be off its size. Under a half, no whole number may fit."""
 MAX_SLACK = 0.2
-"""The same as a share of the size. More distorts features; less breaks large patterns."""
+"""The share by which a result may be off its size. More distorts; less breaks large patterns."""
 RESAMPLING_COST = 0.02
-"""For any size but the exact one. Lower blurs for no gain; higher prefers a broken pattern."""
+"""The cost of any size but the exact one. Lower blurs needlessly; higher breaks the pattern."""
 
 
 def grown(source: Source, settings: GrowSettings, *, broad_tone: bool = True) -> Source:

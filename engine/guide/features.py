@@ -18,12 +18,12 @@ from .colour import to_lab
 GUIDE_SIDE = 1024
 """The side of the guide's area. Smaller lets cuts cross fine detail; larger slows every search."""
 COARSE_SIDE = 200
-"""The same for the level at which all positions are scored. Smaller loses thin joints; larger is
-slow."""
+"""The side of the coarse level, at which all positions are scored. Smaller loses thin joints;
+larger is slow."""
 STEERING = {"color": 1.0, "height": 0.9, "normal": 0.7, "alpha": 1.0}
 """How much each role counts in matching and cutting."""
 OUTLINES = 0.6
-"""The same for the strength of edges, which lines up joints between bricks of any colour."""
+"""How much the strength of edges counts. It lines up joints between bricks of any colour."""
 BROAD_KEPT = 0.3
 """The share of broad shading that stays in the features. Tone matching mends the rest."""
 FLAT_SPREAD = 0.004

@@ -98,7 +98,7 @@ class Guide:
         return Replay(recipe, self.features, toned, UNSCALED)
 
     def fits(self, positions: Array, shape: Pair) -> Array:
-        """For (..., 2) corners, whether a window there is inside the source and off the mask."""
+        """Return whether windows at (..., 2) corners lie inside the source and off the mask."""
         inside = (positions >= 0) & (positions + shape <= self.shape) | np.array(self.wraps)
         fits = inside[..., 0] & inside[..., 1]
         if self.never is not None:

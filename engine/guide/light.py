@@ -1,4 +1,4 @@
-"""Between a map's stored values and the linear ones that a shader blends and multiplies."""
+"""Converting a map's stored values to and from the linear ones that a shader blends."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -21,7 +21,7 @@ class Curve:
     is_linear: bool
 
     def to_light(self, unit: Array) -> Array:
-        """For float values in which white is 1."""
+        """Return the light of float values in which white is 1."""
         return unit if self.is_linear else srgb_to_light(unit)
 
     def decode(self, pixels: Array) -> Array:

@@ -30,7 +30,8 @@ FUNDAMENTAL_SUPPORT = 0.65
 """The share of the best support that a shorter period needs. Lower picks half a brick; higher picks
 multiples."""
 LONGEST_SHIFT = 0.85
-"""As a share of the side. Longer shifts overlap too little to trust; shorter miss large periods."""
+"""The longest shift tried, as a share of the side. Longer ones overlap too little to trust; shorter
+miss large periods."""
 FALLEN = 0.25
 """The share of likeness left at a feature's edge. Higher measures grain; lower measures stains."""
 SHADING_BLURS = 20

@@ -11,8 +11,8 @@ SALIENCE_BLURS = (100, 40)
 """The side over each blur at which tone is judged. Finer finds every grain; broader misses odd
 stones."""
 SHARPER_MIDDLE = 1.03
-"""From this contrast the middle sets the standard. Lower follows chance; higher accepts soft
-rims."""
+"""The fine contrast from which a picture's middle counts as the part in focus. Lower follows
+chance; higher accepts soft rims."""
 
 
 def salience(tones: Array, wraps: Wraps, plank_axis: int | None = None) -> Array:

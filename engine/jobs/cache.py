@@ -12,7 +12,7 @@ from ..paths import check_writable
 
 ENGINE = Path(__file__).resolve().parent.parent
 KEPT_UNUSED = 60 * 24 * 3600
-"""Seconds. Another Blender may share the cache, and should find its kernels after a holiday."""
+"""Seconds for which unused kernels stay. Another Blender may want them after a holiday."""
 
 
 def kernel_cache(preferred: str = "") -> Path | None:

@@ -14,7 +14,7 @@ from ..kernels import Kernel
 from ..threads import thread_count
 
 MOST_COMPILERS = 4
-"""More would only wait for the longest kernel, and each takes 0.3 GB."""
+"""The most compiling processes. More would wait for the longest kernel, and each takes 0.3 GB."""
 
 
 class Compilers:

@@ -9,7 +9,7 @@ from ..errors import InputError, TilewrightError, describe_os_error
 from ..progress import Listener
 
 POLL_SECONDS = 0.004
-"""Between polls. Shorter takes time from the worker; longer delays every short job."""
+"""The pause between polls. Shorter takes time from the worker; longer delays every short job."""
 
 
 class Pending(Protocol):

@@ -114,7 +114,7 @@ def _without_other_variants(
 
 
 def _owners(neighbours: list[Entry], files: dict[str, str]) -> list[Entry]:
-    """Those among one folder's entries to which these files belong best."""
+    """Return the entries of one folder to which these files belong best."""
     claimed = {_identity(neighbours[0], file) for file in files.values()}
     names = [member_path(file).name.lower() for file in files.values()]
 
@@ -152,7 +152,7 @@ def _identity(entry: Entry, file: str) -> tuple[str, Hashable]:
 
 
 def _place(file: str) -> Hashable:
-    """Its folder counts too, since a tool that saves space may link equal maps of two sets."""
+    """Return a file's identity with its folder's, as two sets may link to one equal map."""
     return file_identity(Path(os.path.realpath(file)).parent), file_identity(file)
 
 

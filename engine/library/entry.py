@@ -17,8 +17,8 @@ _FIRST_SETTINGS = frozenset(
     "placement neighbourhood candidates mapping scale real_width relief depth tone_variation "
     "vary_objects".split()
 )
-"""Those of the first release. A later one enters a digest only if it is set, so that adding a
-setting does not rebuild every library."""
+"""The settings of the first release. A later one enters a digest only if it is set, so that adding
+a setting does not rebuild every library."""
 
 
 @dataclass(eq=False)
@@ -36,14 +36,14 @@ class Entry:
     family: str | None = None
     """A set's name in the words of `roles.ParsedName`. A single picture has none."""
     variant: str | None = None
-    """Its label, if it is one of a set's colourways. The plain one has an empty label."""
+    """The label of the entry's colourway, if its set has several. The plain one's is empty."""
     colors: list[str] = field(default_factory=list)
     """A variant's colour maps, which tell it from the others."""
     set_key: str = ""
     set_name: str = ""
     """The key and name that a variant would have if its set had no other."""
     key: str = ""
-    """Its path below the source folder, as the user sees it."""
+    """The entry's path below the source folder, as the user sees it."""
     name: str = ""
     is_named: bool = False
     """Whether the settings file gave the name."""
@@ -58,11 +58,11 @@ class Entry:
     mask: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     has_layout: bool = False
-    """Whether its layout was asked for, and is not just the default."""
+    """Whether the entry's layout was asked for, and is not just the default."""
     has_width: bool = False
-    """The same for its Source Width."""
+    """Whether the entry's Source Width was asked for."""
     follows_vendor: bool = True
-    """Whether it may take its width from the vendor's metadata."""
+    """Whether the entry may take its width from the vendor's metadata."""
     pack: bool = True
 
     def new_folder_name(self, used: set[str]) -> str:
@@ -90,7 +90,7 @@ class Entry:
 
     @property
     def images(self) -> list[str]:
-        """Its own files, as paths below the source folder."""
+        """The entry's own files, as paths below the source folder."""
         return [self.place_of(each) for each in self.files]
 
     def place_of(self, file: str) -> str:

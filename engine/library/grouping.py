@@ -134,7 +134,7 @@ def squashed(words: str) -> str:
 
 
 def _home(entry: Entry) -> tuple[str, ...]:
-    """Its folder, above any that a vendor adds."""
+    """Return an entry's folder, above any that a vendor adds."""
     parents = list(entry.parents)
     while parents and is_vendors_folder(parents[-1]):
         parents.pop()

@@ -23,7 +23,7 @@ BLEND = "material.blend"
 PREVIEW = "preview.png"
 PLANE = "plane.png"
 HEADER_BYTES = 17
-"""Of a .blend, as far as its version reaches."""
+"""The bytes at the start of a .blend that hold its version."""
 _ASIDE = ".earlier-"
 """Starts the name of a material's folder while a new one takes its place."""
 _CATALOG_NAMESPACE = uuid.UUID("0b1c6b0e-6f0e-4a57-9d55-74696c657772")

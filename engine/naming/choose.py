@@ -95,7 +95,7 @@ def _merit(choice: Choice) -> tuple[int, ...]:
 
 
 def _nearest(rivals: list[Choice], lead: Choice | None) -> list[Choice]:
-    """Those that the user gave the role, or else the siblings of `lead`, which was given one."""
+    """Return the rivals that the user gave the role, or else those most like the file `lead`."""
     if stated := [each for each in rivals if each.file.kind]:
         return stated
     if not lead or len({each.parsed.base for each in rivals}) > 1:

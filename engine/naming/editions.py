@@ -16,11 +16,11 @@ class Edition:
     """What sets a file apart from others for the same role of the same set."""
 
     side: int
-    """In pixels, or 0 if the name does not say."""
+    """The resolution in pixels, or 0 if the name does not say."""
     variant: frozenset[str]
     """Words such as var2, lod1 and 02."""
     formats: frozenset[str]
-    """Those in the stem, as in Bricks_1K-JPG_Color."""
+    """The formats named in the stem, as in Bricks_1K-JPG_Color."""
 
     def distance_to(self, other: "Edition") -> tuple[float, ...]:
         """Return a key that is least for the best sibling. Variants may share a map."""

@@ -23,7 +23,7 @@ Place = TypeVar("Place", bound=PurePath)
 LARGEST_FILE = 4 * 2**20
 """Bytes. Megascans' files, which list every download, are the largest at a few hundred kB."""
 MOST_FILES = 8
-"""So many that are not named after the set are read. A folder with more is no vendor's."""
+"""The most files to read that are not named after the set. A folder with more is no vendor's."""
 _METRES = {"": 1, "m": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _NUMBER, _UNIT = r"(\d*[.,]?\d+)", rf"({'|'.join(_METRES)})"
 _AREA = re.compile(rf"{_NUMBER} *{_UNIT}(?: *[x\u00d7*] *{_NUMBER} *{_UNIT})?")

@@ -85,7 +85,7 @@ def _home(folder: Path) -> Path:
 
 
 def _images_in(folder: Path) -> list[Path]:
-    """Its images, then those in a vendor's subfolders."""
+    """Return a folder's images, then those in a vendor's subfolders."""
     paths = []
     with suppress(OSError):
         paths = [folder / name for name in sorted(os.listdir(folder), key=natural_order)]

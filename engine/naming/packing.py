@@ -11,7 +11,7 @@ from ..errors import InputError
 CHANNELS = ("red", "green", "blue", "alpha")
 UNUSED = "none"
 BY_CHANNEL = "by_channel"
-"""In the panel, the choice that has a menu for each channel."""
+"""The panel's choice that has a menu for each channel."""
 PLANES = ("roughness", "gloss", "metallic", "height", "ao", "alpha", "specular")
 """The kinds that fit in one channel. Gloss, or smoothness, is roughness inverted."""
 NORMALS = ("normal", "normal_gl", "normal_dx")
@@ -25,9 +25,9 @@ class Packing:
 
     label: str
     channels: str
-    """As a user would state it."""
+    """What each channel holds, as a user would state it."""
     endings: str
-    """Of file names. Case and separators do not matter."""
+    """The endings of file names that mean this packing. Case and separators do not matter."""
     used_by: str
 
 

@@ -99,7 +99,7 @@ class ParsedName:
     base: str
     """The name of the set: what comes before the kind."""
     whole: str
-    """The same for a name that turns out to hold no kind."""
+    """The name of the set if the file's name turns out to hold no kind."""
     second_choice: bool = False
     """A stand-in, such as a bump map for height, or a later variation."""
     others: tuple["ParsedName", ...] = field(default=(), compare=False)

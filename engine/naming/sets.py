@@ -18,7 +18,7 @@ from .roles import UNPLACED, ParsedName, read_name, read_together, role_of, role
 from .variants import Labelled, natural_order, read_variants, split_variants
 
 Members = dict[str, ParsedName]
-"""By file name."""
+"""The parsed names of a set's files, by file name."""
 
 
 @dataclass(frozen=True)

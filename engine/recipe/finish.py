@@ -1,4 +1,4 @@
-"""From replayed floats to a map's own depth."""
+"""Converting replayed floats to a map's own depth."""
 
 import numpy as np
 

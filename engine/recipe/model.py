@@ -37,7 +37,7 @@ class Paste:
     box: Box
     """Where it lands, in the piece's coordinates."""
     shift: Pair
-    """Added to those coordinates, this gives the origin's."""
+    """The offset from the piece's coordinates to those of the origin."""
     origin: int = SOURCE
     seam: Seam | None = None
 

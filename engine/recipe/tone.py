@@ -23,9 +23,9 @@ SEAM_PULL = 0.7
 FADE = 0.02
 """The pull towards no offset. It fades by 1/e over 1/sqrt(FADE) cells."""
 SWEEPS = 24
-"""Enough for the membrane to settle on a grid of `CELLS`."""
+"""The sweeps in which the membrane settles on a grid of `CELLS`."""
 SMALLEST_CELL = 3
-"""Guide pixels. A smaller cell would follow the grain."""
+"""The side of the smallest cell, in guide pixels. A smaller cell would follow the grain."""
 DARK = 0.1
 """The share of the mean colour added before ratios are taken. Less lets shadows decide."""
 TINY = 1e-9
@@ -45,7 +45,7 @@ HIDING_SCATTER = 0.22
 """The scatter at which half of a step is matched. Beyond it the sides show different stones, whose
 colours must stay their own. Lower leaves steps in rust; higher bleaches whole patches."""
 WIDEST_POOL = 5.0
-"""Cells. Wider no longer follows a fall of light along the seam."""
+"""The most cells over which steps are pooled. Wider misses a fall of light along the seam."""
 
 
 def tone_offset(under: Array, over: Array, weight: Array, wraps: Wraps) -> Array:

@@ -19,20 +19,20 @@ CLOSINGS: dict[str, Callable[[Recipe, Guide, tuple[Span, Span], Settings], int]]
     "cut-primed": cut_primed_tile,
 }
 LOSS_COST = 0.7
-"""Added to the mismatch for losing the whole source. Lower crops hard; higher keeps a poor seam."""
+"""The cost of losing the whole source. Lower crops hard; higher keeps a poor seam."""
 STRETCH_COST = 8.0
 """Area given up to avoid stretching to the size asked for. Lower distorts; higher crops hard."""
 LEAST_KEPT = 0.85
 """The share of each side that a tile keeps. Lower wastes the source; higher leaves few seams to
 try."""
 LEAST_KEPT_RESHAPED = 0.3
-"""The same when a size is asked for. Higher cannot reach other proportions; lower enlarges a
-scrap."""
+"""The share that a tile keeps when a size is asked for. Higher cannot reach other proportions;
+lower enlarges a scrap."""
 OVERLAP_SHARES = (1 / 16, 1 / 8)
 """The overlap's least and greatest share of a side. Less gives straight cuts; more wastes the
 source."""
 THOROUGH_UP_TO = 40
-"""Up to this many sizes, all are tried. Fewer may skip a lattice's period; more are slow."""
+"""The most sizes that are all tried. Fewer may skip a lattice's period; more are slow."""
 WEAKEST_PERIOD = 0.15
 """The likeness a lone period needs to fix the size. Lower crops for chance; higher breaks faint
 courses."""

@@ -16,10 +16,10 @@ from .closing import add_region, close_piece, overlap_of
 MOST_SIZES = 32
 """Periods tried on an axis. Fewer miss the best; more take time for little."""
 STRIKING_COST = 0.02
-"""For salience along the seam. Lower cuts through stains; higher outweighs the match."""
+"""The cost of salience along the seam. Lower cuts through stains; higher outweighs the match."""
 DETAIL_COST = 1.0
-"""For a tile softer or sharper than the source. Lower picks blurred parts, which match easily;
-higher outweighs the match."""
+"""The cost of a tile softer or sharper than the source. Lower picks blurred parts, which match
+easily; higher outweighs the match."""
 NO_LINE = 0.95
 """Borders up to this line strength count as equal. Lower moves the tile for noise; higher leaves an
 edge."""

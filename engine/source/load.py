@@ -140,7 +140,7 @@ def _read_finite(
 
 
 def _same_proportions(small: Pair, large: Pair) -> bool:
-    """Up to a pixel of rounding in the smaller."""
+    """Whether two shapes have the same proportions, up to a pixel of rounding in the smaller."""
     return abs(small[0] * large[1] - small[1] * large[0]) <= max(large)
 
 

@@ -26,15 +26,15 @@ class Map:
     roles: dict[str, int | None]
     """For each role, the channel that holds it, or None for the map's colour."""
     is_color: bool = False
-    """Whether it holds colours to look at, as opposed to data."""
+    """Whether the map holds colours to look at, as opposed to data."""
     is_normal: bool = False
     colorspace: str = ""
     is_extra: bool = False
-    """Whether it has no role of its own: a de-tiled material's second or unknown map."""
+    """Whether the map has no role of its own: a de-tiled material's second or unknown map."""
     is_exact: bool = False
     """Whether the meaning of a channel is not known, so that no value may be adjusted."""
     is_derived: bool = False
-    """Whether it was worked out from the source's own maps."""
+    """Whether the map was worked out from the source's own maps."""
 
     @property
     def color_channels(self) -> int:
@@ -46,7 +46,7 @@ class Map:
 
     @property
     def encoding(self) -> str:
-        """As `TileSet.encodings` gives it."""
+        """The colour space, as `TileSet.encodings` gives it."""
         usual = "linear" if self.pixels.dtype.kind == "f" else "srgb"
         return self.colorspace or (usual if self.is_color else "data")
 

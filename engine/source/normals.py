@@ -15,12 +15,12 @@ UNIT_TOLERANCE = 0.25
 """How far a normal map's median length may be from 1. More takes colour for normals; less misses
 filtered maps."""
 LEAST_OUTWARD = 0.2
-"""Its least median Z. Lower takes object-space maps too; higher misses steep relief."""
+"""A normal map's least median Z. Lower takes object-space maps too; higher misses steep relief."""
 SIGNED_BELOW = -0.05
 """A float normal map below this is from -1 to 1. Nearer 0 mistakes ringing for it; lower misses
 flat maps."""
 SIGNED_MEAN = 0.25
-"""Its mean must also be nearer to 0 than to the 0.5 of an encoded map."""
+"""The largest mean of a map from -1 to 1: nearer to 0 than to the 0.5 of an encoded map."""
 CENTRED = 0.3
 """How far the mean of X or Y may be from 0. More takes other data for them; less misses slopes."""
 CONSTANT = 0.04

@@ -18,7 +18,7 @@ from .tracing import RENDER_UV, Basis, Coordinates
 
 
 def can_evaluate(basis: Basis) -> bool:
-    """Whether `evaluate_at` knows it."""
+    """Whether `evaluate_at` knows this basis."""
     if basis.kind == "Projection":
         return can_evaluate(basis.detail.position.basis)
     return basis.kind in ("UV", "Object", "Generated", "Position", "Constant")
@@ -34,7 +34,7 @@ def uv_layer(mesh: Mesh, name: str) -> MeshUVLoopLayer | None:
 
 
 def canonical_uvs(coordinates: Coordinates, meshes: list[Mesh]) -> Coordinates:
-    """Without the UV map's name, if it is the one that renders anyway on all these meshes."""
+    """Return the coordinates without their UV map's name, if it renders anyway on all meshes."""
     basis = coordinates.basis
     if basis.kind == "UV" and all(uv_layer(m, "") == uv_layer(m, basis.detail) for m in meshes):
         return replace(coordinates, basis=RENDER_UV)

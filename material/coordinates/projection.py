@@ -10,7 +10,7 @@ from ..nodes.graph import Graph, Value, set_interface
 
 MARK = "tilewright_projection"
 UPRIGHT, AS_IMAGE_NODE, SURFACE, SURFACE_ON_OBJECT = 1, 2, 3, 4
-"""Its values. An Image Texture node's own box projection turns floors by a right angle."""
+"""The values of MARK. An Image Texture node's own box turns floors by a right angle."""
 UNDISPLACED = "tilewright_undisplaced"
 """Marks the group whose outputs stand in for those of Geometry and Texture Coordinate."""
 FLOORS_UP = {UPRIGHT: (0.0, 1.0, 0.0), AS_IMAGE_NODE: (1.0, 0.0, 0.0)}

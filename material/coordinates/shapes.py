@@ -13,7 +13,7 @@ from ..data.access import read_all
 SHAPE = "tilewright_shape"
 """An object's custom property. Without it, the Surface mapping goes by each face's shading."""
 UNKNOWN, FLAT, COLUMN, CURVED = 0, 1, 2, 3
-"""Its values. A column is unrolled for a regular texture, and curved for any other."""
+"""The values of SHAPE. A column is unrolled for a regular texture, and curved for any other."""
 LEVEL = math.sin(math.radians(4.7))
 """A face with less slope is seen from above. Its heading would be mostly noise."""
 UPRIGHT_LEAN = 0.15
@@ -21,11 +21,11 @@ UPRIGHT_LEAN = 0.15
 RADIAL = math.cos(math.radians(1))
 """How well a column's normals point away from the object's origin."""
 GENTLE = math.cos(math.radians(40)), math.cos(math.radians(0.1))
-"""Between these, an edge may be part of a curve: not yet a corner, and more than rounding."""
+"""The cosines between which an edge may be part of a curve: no corner, and not mere rounding."""
 FACET = 0.07
 """The largest share of the sloped area that faces one way on a curve, as on a 16-sided column."""
 ON_FACET = math.cos(math.pi / 16)
-"""Like RADIAL, for any point on a facet of such a column."""
+"""How well the normal points away from the origin anywhere on a facet of such a column."""
 FEW, MOST = 0.2, 0.6
 """Shares of curved area. Below the first it is bevels and fittings; between, the mesh is both."""
 

@@ -16,7 +16,7 @@ USUAL_NAME = "UVMap"
 class StoredUVs(NamedTuple):
     name: str
     tangents: str
-    """The same name if all objects have that UV map. A Normal Map node has no second choice."""
+    """The UV map for a Normal Map node, which has no second choice: `name` if all have it."""
 
 
 def stored_uvs_on(objects: list[Object]) -> StoredUVs:

@@ -34,15 +34,15 @@ EXACT_GAP, COARSE_GAP = 1e-4, 3e-3
 STEEP = math.cos(math.radians(12))
 """Gentler ground has coarse normals that agree by chance."""
 PLUMB = math.radians(0.3)
-"""Just above the error of EEVEE's normals."""
+"""The lean up to which a face counts as plumb or level: just above the error of EEVEE's normals."""
 NEARLY_UP = (0.0, 1e-6, 1.0)
-"""Its cross product with a direction is that one's right, even straight up or down."""
+"""A vector whose cross product with any direction, even a plumb one, points to its right."""
 EDGE_SHIFT = 7.3
-"""In sources. The second projection would otherwise echo the first."""
+"""The second projection's shift, in sources. It would otherwise echo the first."""
 REACH = (1.0, math.sqrt(2), math.sqrt(3))
-"""Makes the weights of a face, an edge and a corner equal midway between their directions."""
+"""The factors that make a face's, an edge's and a corner's weights equal midway between them."""
 TILT = 0.01
-"""So little bump that tilts simply add up."""
+"""A bump so slight that tilts simply add up."""
 
 _INPUTS: dict[str, dict[str, Any]] = {
     "Position": VECTOR,
@@ -62,7 +62,7 @@ class _Point(NamedTuple):
 
     position: Value
     offset: Value
-    """From the object's origin."""
+    """The position, measured from the object's origin."""
     normal: Value
     face_normal: Value
     is_aligned: Value
@@ -249,7 +249,7 @@ def _nearest_directions(graph: Graph, normal: Value, regular: Value) -> tuple[li
 
 
 def object_axes(graph: Graph) -> list[Value]:
-    """Of unit length and right-handed, so that no scale stretches or mirrors the texture."""
+    """Return the object's axes, of unit length and right-handed, so that scale has no effect."""
     y, z = (to_world(graph, axis, "VECTOR") for axis in ((0.0, 1.0, 0.0), (0.0, 0.0, 1.0)))
     z = graph.math("NORMALIZE", z)
     x = _unit_cross(graph, y, z)

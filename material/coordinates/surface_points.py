@@ -67,7 +67,7 @@ def _is_plane(target: Object, face: MeshPolygon) -> bool:
 
 
 def nearest_directions(normals: Array) -> Array:
-    """For (count, 3) normals, the face, edge or corner of a cube that weighs most."""
+    """Return for each of (count, 3) normals the face, edge or corner of a cube that weighs most."""
     sizes = -np.sort(-np.abs(normals), 1)
     face, edge, corner = (-np.diff(sizes, append=0) * REACH).T
     kinds = np.where(edge > np.abs(face - corner), 1, np.where(face > corner, 0, 2))
@@ -87,12 +87,12 @@ def _snapped(angle: float) -> float:
 
 
 def _cross(first: Vector, second: Vector) -> Vector:
-    """Of unit length."""
+    """Return the cross product at unit length."""
     return cast(Vector, first.cross(second)).normalized()
 
 
 def _object_axes(to_world: Matrix) -> Matrix:
-    """As rows."""
+    """Return an object's unit axes as the rows of a matrix."""
     _, y, z = (each.normalized() for each in to_world.to_3x3().col)
     x = _cross(y, z)
     return Matrix((x[:], _cross(z, x)[:], z[:]))

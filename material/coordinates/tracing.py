@@ -59,7 +59,7 @@ class Projected(NamedTuple):
 
 RENDER_UV = Basis("UV")
 CONSTANT = Basis("Constant")
-"""Always zero, so that a constant is a mere translation."""
+"""A basis that is always zero, so that a constant is a mere translation."""
 
 
 @dataclass(frozen=True)
@@ -223,7 +223,7 @@ def _arithmetic(
 
 
 def _inverses(values: Vector) -> list[float]:
-    """As in a shader, dividing by zero gives zero."""
+    """Return one over each value. As in a shader, dividing by zero gives zero."""
     return [1 / each if each else 0 for each in values]
 
 

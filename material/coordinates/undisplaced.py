@@ -16,7 +16,7 @@ from .surface import along, extreme, in_world, object_axes, to_world
 MOVES, IN_EEVEE = "Moves", "Is EEVEE"
 """Outputs. The first is the displacement's factor, and the second that of our own bump."""
 UNMOVED = 1e-4
-"""In metres. Only rounding parts a vertex from its stored position."""
+"""The metres by which rounding alone may part a vertex from its stored position."""
 STEADY = 0.98
 """A vertex normal is shorter than this between vertices whose normals differ by 23 degrees."""
 

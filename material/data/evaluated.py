@@ -46,7 +46,7 @@ def shown_materials(target: Object) -> set[Material | None]:
 
 
 def has_uvs(target: Object) -> bool:
-    """Whether it is a mesh with a UV map, which Geometry Nodes do not leave behind."""
+    """Whether the object is a mesh with a UV map, which Geometry Nodes do not leave behind."""
     if not isinstance(target.data, Mesh) or not target.data.uv_layers:
         return False
     if not has_geometry_nodes(target):

@@ -11,7 +11,7 @@ from .slots import assign_material
 
 
 def in_edit_mode(target: Object | None) -> bool:
-    """Whether it is a mesh in Edit Mode that has selected faces."""
+    """Whether the object is a mesh in Edit Mode that has selected faces."""
     return bool(target and target.type == "MESH" and mesh_of(target).total_face_sel)
 
 

@@ -9,7 +9,7 @@ from .datablocks import Datablock
 
 
 def is_foreign(datablock: ID) -> bool:
-    """Whether it is linked, packed as an asset, or a library override.
+    """Whether a datablock is linked, packed as an asset, or a library override.
 
     An override saves only some of its properties, and none of its nodes or UVs.
     """
@@ -17,7 +17,7 @@ def is_foreign(datablock: ID) -> bool:
 
 
 def users_of(datablock: ID) -> int:
-    """How many users it has, the fake one aside."""
+    """How many users a datablock has, the fake one aside."""
     return datablock.users - datablock.use_fake_user
 
 

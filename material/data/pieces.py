@@ -30,7 +30,7 @@ class Piece:
         return cls(owner, cast(Object, part.original), mesh_of(part), matrix, materials, random)
 
     def material_of(self, face: MeshPolygon) -> Material | None:
-        """Past the last slot, Blender renders the last."""
+        """Return a face's material. Past the last slot, Blender renders the last."""
         last = len(self.materials) - 1
         return self.materials[min(face.material_index, last)] if self.materials else None
 
@@ -40,7 +40,7 @@ class Piece:
 
     @property
     def as_object(self) -> Object:
-        """For code that reads a mesh object. All but its mesh and place are the original's."""
+        """The piece in an object's place. All but its mesh and matrix are the original's."""
         return cast(Object, self)
 
     def __getattr__(self, name: str) -> Any:

@@ -17,16 +17,17 @@ from ...engine.arrays import Array
 from .access import read_all
 
 NEAR = 1e-4
-"""In UV units. Above the rounding of a subdivided edge, and below the margin that Unwrap leaves."""
+"""The distance within which UVs coincide: above rounding, and below Unwrap's margin."""
 MOSTLY = 0.6
-"""Of the outline. More would miss a primitive with holes cut in it; half can match by chance."""
+"""The share of the outline that must be a primitive's. More would miss a primitive with holes cut
+in it; half can match by chance."""
 MOST_COLLAPSED = 0.5
-"""Of the surface. Where more has no area in UV space, the map is of no use, whoever made it."""
+"""The share of the surface without area in UV space beyond which a UV map is of no use."""
 FLAT = 1e-4
 """A face's area in UV space over its perimeter squared, below which it is a line."""
 SAMPLES = 200
 """Edges of the outline that are looked at, which bounds the time on a dense mesh."""
-MOST_LAYERS = 2.1
+MOST_COVERINGS = 2.1
 """How often a primitive's faces cover the square: once, or twice after Solidify or Mirror."""
 DISCS = ((0.25, 0.25, 0.24), (0.75, 0.25, 0.24), (0.5, 0.5, 0.5))
 """The centre and radius of the two caps of a cylinder or cone, and of a filled circle."""
@@ -36,13 +37,13 @@ class Outline(NamedTuple):
     """The edges at which a UV map's islands end."""
 
     edges: Array
-    """(n, 2 ends, 2)."""
+    """The UVs of the edges' ends, as (edges, 2 ends, 2)."""
     across: Array
     """The same edges as the neighbouring face has them, or NaN where the mesh ends."""
     points: Array
     """All UVs of the faces that have an area."""
     area: float
-    """Of all islands, in UV space."""
+    """The area of all islands, in UV space."""
     collapsed: float
     """The share of the mesh's surface that has no area in UV space."""
 
@@ -118,7 +119,7 @@ def _primitive_share(outline: Outline, has_seams: bool) -> float:
         on_rim = ((edges < NEAR).all(1) | (edges > 1 - NEAR).all(1)).any(1)
         is_tall, reaches_top = high[1] - low[1] > 0.98, high[1] > 1 - NEAR
         # A plane, grid or torus. Reset and Cube Projection lay many faces over one another.
-        known |= on_rim & reaches_top & ((is_open & is_tall) | (outline.area < MOST_LAYERS))
+        known |= on_rim & reaches_top & ((is_open & is_tall) | (outline.area < MOST_COVERINGS))
         # The lower edge of a cylinder's side.
         known |= reaches_top & (np.abs(edges[..., 1] - 0.5) < NEAR).all(1)
         # The teeth at a sphere's poles: slanted cuts, whose two sides lie at one latitude.

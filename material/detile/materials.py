@@ -100,7 +100,7 @@ def _unchanged(uid: int, bundles: list[Bundle], *, force: bool) -> Material:
 
 
 def _key(bundle: Bundle) -> Hashable:
-    """Equal for bundles that can share a tile set."""
+    """Return a key that is equal for bundles that can share a tile set."""
     return tuple(bundle.roles.items()), bundle.interpolation
 
 

@@ -40,9 +40,9 @@ from .swap_record import (
 SHARED_TREE = "tilewright_shared_tree"
 """On a group node: the group that it used before it was given its own copy."""
 HELPER_OFFSET = (-170, -260)
-"""From the tile node to the first added node: left of it, and level with its Vector input."""
+"""The first added node's offset from the tile node: left of it, level with its Vector input."""
 HELPER_STEP, FOLDED_STEP = 40, 60
-"""Between collapsed nodes in a column. Less lets them overlap; image nodes have more sockets."""
+"""The spacing of collapsed nodes in a column. Image nodes have more sockets, so need more."""
 
 
 def swap_in(material: Material, bundle: Bundle, group: TileGroup) -> None:

@@ -150,7 +150,7 @@ def _doubt(material: Material, stack: Stack, node: ShaderNodeTexImage, mapping: 
 
 
 def _role(node: ShaderNodeTexImage) -> str:
-    """By the name if it tells, and otherwise by the first shader input that the image reaches."""
+    """Return an image's role: by its name, or else by the first shader input that it reaches."""
     sockets = [link.to_socket for link in node.outputs["Color"].links]
     if any(socket.node.type == "NORMAL_MAP" for socket in sockets):
         return "normal"

@@ -102,7 +102,7 @@ class Swap:
         return helpers
 
     def originals(self) -> dict[str, ShaderNodeTexImage]:
-        """Those of the original image nodes that are still in the tree, by their former names."""
+        """Return the original image nodes that are still in the tree, by their former names."""
         found = {name: self.find(name) for name in self.record["nodes"]}
         if "marks" not in self.record:
             found = self._recognised(found)
@@ -128,7 +128,7 @@ class Swap:
         return list(zip(images, outputs_by_image(TileGroup(tree).tile_set), strict=False))
 
     def _recognised(self, named: dict[str, Node | None]) -> dict[str, Node | None]:
-        """Without marks, an original is told by its image and by feeding nothing."""
+        """Find the originals of a record without marks, by their images and by feeding nothing."""
         free = [node for node in self.tree.nodes if isinstance(node, ShaderNodeTexImage)]
         found: dict[str, Node | None] = {}
         for by_name, by_image in ((True, True), (False, True), (True, False)):

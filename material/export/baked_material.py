@@ -44,7 +44,7 @@ class Baked:
     """The ordinary images that one tile group was baked to."""
 
     images: dict[str, Image]
-    """By role."""
+    """The image of each role."""
     per_unit: tuple[float, float]
     """How often the images repeat in one unit of the group's coordinates."""
     one_relief: bool

@@ -31,7 +31,7 @@ def why_no_uvs(target: Object) -> str:
 
 
 def write_uvs(target: Object, coordinates: Coordinates) -> None:
-    """Into a new first UV map, the only one that FBX and most engines use. The others stay."""
+    """Write coordinates to a new first UV map, the only one that most engines use. Others stay."""
     if target.mode != "EDIT":
         return _write_uvs(target, coordinates)
     # In Edit Mode, the mesh itself shows no UVs.

@@ -28,7 +28,7 @@ from .repeating import Triangles, repeated_on
 
 MOST_FACES = 200_000
 MOST_BYTES = 40 * 2**20
-"""Of the colour map's file. Beyond these two, the picture would stall the window for seconds."""
+"""The largest mesh and colour file to draw. Larger ones would stall the window for seconds."""
 
 _VERTEX = """
 void main() {

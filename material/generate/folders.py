@@ -1,4 +1,4 @@
-"""Between tile set folders and Blender's data."""
+"""Importing a tile set's folder as a material, and exporting a material's set as a folder."""
 
 from dataclasses import asdict
 from pathlib import Path

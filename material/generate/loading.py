@@ -25,7 +25,7 @@ from ..wiring.shader import new_material
 from ..wiring.source import apply_settings, wire_source
 
 LONGEST_NAME = 58
-"""Of Blender's 63 bytes, this leaves room for the number that makes a name unique."""
+"""The bytes in a material's name. Of Blender's 63, it leaves room for a number."""
 
 
 def load_tile_set(

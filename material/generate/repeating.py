@@ -23,7 +23,7 @@ class Triangles(NamedTuple):
     """Three rows for each triangle."""
 
     positions: Array
-    """In object space, as are the normals."""
+    """The corners' positions. They and the normals are in object space."""
     normals: Array
     places: Array
     """Across and up the texture, in widths of the source."""
@@ -78,7 +78,7 @@ def _covered(target: Object, mesh: Mesh) -> Array:
 def _projected(
     target: Object, mesh: Mesh, faces: Array, positions: Array, settings: MaterialSettings
 ) -> Array:
-    """(triangles, 3, 2) distances in scene units. A whole face is seen from one direction."""
+    """Return (triangles, 3, 2) projected places in scene units, each face from one direction."""
     to_world = np.array(target.matrix_world)[:3, :3]
     space = to_world
     if settings.mapping == "box":

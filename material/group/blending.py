@@ -63,6 +63,6 @@ def blend_projections(
 
 
 def _noise(graph: Graph, place: Value) -> Value:
-    """Stands in for a height. With brightness in its place, every border would be a pale band."""
+    """Return noise to stand in for a height. Brightness would make every border a pale band."""
     inputs: dict[str, Operand] = {"Vector": place, "Scale": NOISE_SCALE, "Detail": 1.0}
     return graph.node("TexNoise", "Ragged border", inputs, noise_dimensions="2D")[0]

@@ -53,7 +53,7 @@ def make_local(material: Material) -> Material:
 
 
 def _overrides_holding(tree: ShaderNodeTree) -> Iterator[Any]:
-    """Of all foreign data, only an override can hold a local group."""
+    """Yield the overrides that use a tile group. No other foreign data can hold a local one."""
     holders: list[Any] = [*bpy.data.materials, *bpy.data.node_groups]
     for each in (each for each in holders if each.override_library and each.users):
         if any(node.node_tree == tree for node in tile_nodes(getattr(each, "node_tree", each))):

@@ -36,7 +36,7 @@ from ..setup.source_ref import SourceRef
 PREVIEW_SIDE = 256
 """The size of Blender's own large previews."""
 PREVIEW_SAMPLES = 6
-"""Fewer are grainy at that size, and each one more slows every material of a library."""
+"""A preview's samples. Fewer are grainy, and more slow every material of a library."""
 BALL_UV_SCALE = 0.7
 """Sources in a radian. About two then span the ball's face: features show, and so does variety."""
 

@@ -18,7 +18,7 @@ Outcome = dict[str, str]
 """A `status`, and for "failed" an `error`."""
 
 CONNECTING_SECONDS = 15
-"""Long enough for a scheduler that is still starting, yet a wrong address fails soon."""
+"""The wait for a scheduler: enough for one that is starting, yet a wrong address fails soon."""
 _on_this_thread = threading.local()
 
 
@@ -115,7 +115,7 @@ class ClusterPool(Pool):
 
 
 def build_on_cluster(task: Task) -> Outcome:
-    """Runs on a Dask worker's thread, which keeps one builder warm."""
+    """Build one asset on a Dask worker's thread, which keeps one builder warm."""
     if not hasattr(_on_this_thread, "builder"):
         _on_this_thread.builder = Builder(int(os.environ.get("TILEWRIGHT_THREADS", 1)) or 1)
 

@@ -7,7 +7,7 @@ Stage = list[tuple[Node, list[Node]]]
 
 # All in the node editor's units. Smaller values let nodes overlap; larger ones only waste room.
 GAP = 50
-"""Between columns of nodes and between frames: enough to follow the links."""
+"""The gap between columns of nodes and between frames: enough to follow the links."""
 MARGIN = 40
 """Inside a frame. Half as much again at the top clears its label."""
 HEADER, ROW = 30, 24
@@ -15,7 +15,7 @@ HEADER, ROW = 30, 24
 LABEL_PADDING, LETTER_WIDTH, MAX_WIDTH = 40, 7.5, 260
 """A node is widened until its label shows whole, up to the width of an Image Texture or so."""
 ROW_WIDTH = 180
-"""Wide enough to show the names of a group's sockets whole."""
+"""The width of a node that shows the names of a group's sockets whole."""
 # Nodes have no size until they are drawn, so count the rows that each kind adds to its sockets.
 _EXTRA_ROWS = {"TEX_IMAGE": 9, "MIX": 5, "TEX_NOISE": 4, "VECT_TRANSFORM": 4, "NORMAL_MAP": 5}
 

@@ -130,7 +130,7 @@ def _load(file: FileRequest) -> Image:
 
 
 def _first_option(files: list[FileRequest]) -> tuple[list[FileRequest], list[str]]:
-    """Without the files of all sets and variants but the first, and a note if there were any."""
+    """Return the files of the first set or variant, and a note if there are others."""
     options = [
         option
         for option in options_in(dict.fromkeys(file.name for file in files))

@@ -9,7 +9,7 @@ from ..data.access import set_value, value_of
 from ..nodes.graph import Value
 
 DEFAULT_ROUGHNESS = 0.8
-"""Without a roughness map. Photographed surfaces are nearly all matt; Blender's 0.5 looks wet."""
+"""The roughness without a map. Photographed surfaces are mostly matt; Blender's 0.5 looks wet."""
 SHADER_INPUTS = {
     "color": "Base Color",
     "roughness": "Roughness",

@@ -53,7 +53,7 @@ class _Groups:
     def of(
         cls, tile_set: TileSet, settings: MaterialSettings, stored: StoredUVs, *, own_height: bool
     ) -> Self:
-        """Without `own_height` the artist has changed the height, so its known slope is wrong."""
+        """Return the groups. `own_height` is false if the artist changed the height's link."""
         kind, is_uv = settings.mapping, settings.mapping == "uv"
         is_displaced = settings.relief == "displacement" and "height" in tile_set.maps
         is_turned = bool(settings.rotation) or (settings.keep_proportions and is_uv)

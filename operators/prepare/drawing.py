@@ -117,7 +117,7 @@ def _on_screen(handles: Handles, pixels: Array) -> Array:
 
 
 def _flipped(shares: Array) -> Array:
-    """Between rows that run down, as the engine's do, and Blender's, which run up."""
+    """Convert between rows that run down, as the engine's do, and Blender's, which run up."""
     return shares * (1, -1) + (0, 1)
 
 

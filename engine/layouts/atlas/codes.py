@@ -9,7 +9,7 @@ Code = tuple[int, int, int, int]
 """The colours of a tile's top left, top right, bottom left and bottom right corners."""
 
 THREE_COLOURS_FROM = 56
-"""With fewer of the 81 combinations, arrangements have too little freedom."""
+"""The tile count from which corners have three colours. Fewer tiles leave too little freedom."""
 PLANK_COLOURS_FROM = (8, 27, 64)
 """Tile counts that each allow one more colour along planks. Sooner, a strip would be one tile
 repeated; later, the same few strips would alternate."""

@@ -24,13 +24,13 @@ SWEEPS = 10
 MENDING_SWEEPS = 200
 """Further passes around faults alone. Fewer leave faults in sparse sets; more delay giving up."""
 LOOKALIKE_COST = 2.5
-"""For similar tiles side by side. Lower lets them cluster; higher overrides the weights."""
+"""The cost of similar tiles side by side. Lower lets them cluster; higher overrides weights."""
 SELF_COST = 40.0
-"""For a tile beside itself: above any sum of look-alike costs, and far below `OFF_COST`."""
+"""The cost of a tile beside itself: above any sum of look-alike costs, far below `OFF_COST`."""
 OFF_COST = 1e3
-"""For a tile that is switched off: worse than any repetition, and better than a hole."""
+"""The cost of a tile that is switched off: worse than any repetition, and better than a hole."""
 MISSING_COST = 1e5
-"""For corners that no tile has. It must outweigh all else in a block."""
+"""The cost of corners that no tile has. It must outweigh all else in a block."""
 STRIP_CHANGE = 0.8
 """How much rarer a plank keeps its colour. Lower repeats strips; at 1 the walk may not close."""
 STRIP_RETURN = 0.4
@@ -39,7 +39,7 @@ APART_FROM = 12
 """Usable tiles from which none may lie beside itself. Sooner forces a chequerboard; later leaves
 avoidable twins."""
 FEW_TILES = 5
-"""Up to this many, look-alikes cost nothing, since avoiding them would draw a pattern."""
+"""The tile count up to which look-alikes cost nothing, as avoiding them would draw a pattern."""
 BIAS_GAIN = 0.5
 """How fast a tile's cost follows its excess use. Higher oscillates; lower needs more sweeps."""
 BIAS_STEP = 0.3

@@ -23,13 +23,13 @@ CORNER_CHANGE = 0.03
 NEIGHBOUR_ODDS = 1e-3
 """A re-roll's odds for a neighbour's tile: rare, but not 0, since a small set may have no other."""
 MISSING_COST = 10.0
-"""For corners that no tile has. It must exceed the three costs below together."""
+"""The cost of corners that no tile has. It must exceed the three costs below together."""
 OFF_COST = 3.0
-"""For a disabled tile. Lower uses it freely; higher repaints the user's cells to avoid it."""
+"""The cost of a disabled tile. Lower uses it freely; higher repaints the user's cells instead."""
 KEPT_COST = 2
-"""For changing a painted cell. Lower undoes the user's strokes; higher prefers disabled tiles."""
+"""The cost of changing a painted cell. Lower undoes strokes; higher prefers disabled tiles."""
 CHANGE_COST = 0.3
-"""For changing any cell. At 0 the repair spreads; much higher, it cannot make room."""
+"""The cost of changing any cell. At 0 the repair spreads; much higher, it cannot make room."""
 
 
 def painted_at(

@@ -13,7 +13,7 @@ from .storage import AtlasStorage
 
 
 def small_tiles(atlas: Map, storage: AtlasStorage, count: int, unit: Pair) -> Array:
-    """(tiles, rows, columns, 3) uint8, at the preview's scale for a source of the shape `unit`."""
+    """Return the tiles as (tiles, rows, columns, 3) uint8, to preview a source of shape `unit`."""
     scale = min(PREVIEW_SIDE / (PREVIEW_SOURCES * min(unit)), 1)
     shape = max(round(storage.tile[0] * scale), 1), max(round(storage.tile[1] * scale), 1)
     factor = max(min(storage.tile[0] // shape[0], storage.tile[1] // shape[1]), 1)

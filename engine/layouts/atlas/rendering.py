@@ -25,7 +25,7 @@ NEARLY_EXACT = 0.85
 
 
 def grid_cycles(tile: Pair, pattern: Pattern, *, shared_border: bool) -> Pair:
-    """Up to how many cycles down and across a tile the shared shading is removed.
+    """Return the cycles down and across a tile up to which the tiles' shared shading is removed.
 
     Anything as fine as a feature stays, or one tile's stones would leave ghosts on the others. So
     does the pattern of a regular texture, which all tiles are meant to share. Along a shared

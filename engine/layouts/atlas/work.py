@@ -34,7 +34,7 @@ from .storage import AtlasStorage
 from .wrapping import wrapped_planes
 
 PICTURED_CELLS = 4
-"""Each way, in a picture of the plane. A tile is about a third of its source."""
+"""The cells along a side of `source_of`'s picture. A tile is about a third of its source."""
 
 
 def objection(_study: Study, *, insisted: bool) -> None:

@@ -35,11 +35,11 @@ class MosaicStorage(Storage):
     """Lengths are in source pixels, and pairs are (down, across)."""
 
     shape: Pair
-    """Of each map."""
+    """The shape of each map."""
     cell: int
     reach: int
-    """From a window's centre to its edge. It is under a cell, so windows two cells apart never
-    meet, and one lookup serves each of the four parities of row and column."""
+    """Half a window's side. It is under a cell, so windows two cells apart never meet, and one
+    lookup serves each of the four parities of row and column."""
     cells: Pair
     """The cells after which the plane wraps. Both counts are even, so that parities go on."""
     step: int

@@ -1,4 +1,4 @@
-"""From the channels of a set's files to one map for each role, in its standard form."""
+"""Turning the channels of a set's files into one map for each role, in its standard form."""
 
 import re
 from dataclasses import dataclass, replace
@@ -169,7 +169,7 @@ def _keep_opacity(source: Source, color: Picture, pictures: list[Picture]) -> li
 
 
 def _shows_data_in_alpha(other: Picture, alpha: Array) -> bool:
-    """Whether it is the normal map of a terrain pair, or a map that the alpha merely repeats."""
+    """Whether `other` is the normal map of a terrain pair, or a map that the alpha repeats."""
     if role_of(other.kind) == "normal":
         is_spare = other.has_alpha and not normals.has_x_in_alpha(other.pixels)
         return is_spare and not _alike(other.plane(3), alpha)

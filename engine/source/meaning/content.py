@@ -114,7 +114,7 @@ def _with_terrain_height(source: Source, picture: Picture, pictures: list[Pictur
 
 
 def _is_vague(picture: Picture) -> bool:
-    """Whether it is a packing that is called M or Mask, as if it were a grey map."""
+    """Whether the picture is a packing that is called M or Mask, as if it were a grey map."""
     parsed = read_name(picture.file.name)
     is_short = not parsed.kind or (picture.kind == "alpha" and "mask" in parsed.whole.split()[-2:])
     return is_short and _is_not_grey(picture)

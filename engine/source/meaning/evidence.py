@@ -13,8 +13,8 @@ IN_STEP = 0.8
 """The correlation of a picture's channels, or of a bump map with its normals. A normal map's blue
 has almost none with its green."""
 GREY_SHARE = 0.25
-"""Of a grey map's contrast, its channels differ by less than this. Those of a normal map differ by
-about all of it, however faint its relief."""
+"""The share of its contrast by which a grey map's channels differ at most. Those of a normal map
+differ by about all of it, however faint its relief."""
 STUDIED_SIDE = 512
 
 

@@ -1,4 +1,4 @@
-"""From a specular-glossiness set to the maps of the Principled BSDF.
+"""Converting a specular-glossiness set to the maps of the Principled BSDF.
 
 The definition is that of Khronos's KHR_materials_pbrSpecularGlossiness: specular is the reflectance
 head on (F0), encoded like a colour, and the diffuse colour counts for what it leaves.
@@ -16,7 +16,7 @@ DIELECTRIC = 0.04
 FULL_LEVEL = 0.08
 """The reflectance at a Specular IOR Level of 1."""
 STRAY_SHARE = 0.001
-"""So many pixels above that are compression or glints, and not worth a metallic map."""
+"""The share of pixels above the full level that are mere glints, and not worth a metallic map."""
 TINY = 1e-6
 
 
@@ -75,6 +75,6 @@ def _light(pixels: Array) -> Array:
 
 
 def _brightness(light: Array) -> Array:
-    """As Khronos's converter perceives it, in (rows, columns, 1)."""
+    """Return the brightness that Khronos's converter perceives, as (rows, columns, 1)."""
     red, green, blue = np.split(light * light, 3, axis=2)
     return np.sqrt(0.299 * red + 0.587 * green + 0.114 * blue)

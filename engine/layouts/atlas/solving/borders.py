@@ -29,16 +29,16 @@ CORNER_PERCENTILE = 30
 """The salience that corners aim for. Lower leaves bare spots on the grid; higher puts features on
 it."""
 CORNER_PEAK_COST = 0.25
-"""For one striking spot in a corner. Lower lets it recur everywhere; higher drives corners to bare
-places."""
+"""The cost of one striking spot in a corner. Lower lets it recur everywhere; higher drives corners
+to bare places."""
 IRREGULAR_PEAK_COST = 0.7
-"""The same in an irregular texture, where only two corners share the whole grid."""
+"""The cost of such a spot in an irregular texture, where two corners share the whole grid."""
 CORNER_DETAIL_COST = 4
-"""For a corner softer or sharper than usual. Lower shows a grid of blur; higher outweighs
+"""The cost of a corner softer or sharper than usual. Lower shows a grid of blur; higher outweighs
 salience."""
 CORNER_EXPOSURE_COST = 3.0
-"""For a corner with few outlines. Lower puts one large stone on every grid point; higher outweighs
-salience."""
+"""The cost of a corner with few outlines. Lower puts one large stone on every grid point; higher
+outweighs salience."""
 CORNER_NOISE = 0.08
 """Chance in the choice of corners. With none the seed changes nothing; more picks poor ones."""
 LATTICE_PENALTY = 0.08
@@ -51,7 +51,7 @@ EDGE_SHARE = 2.0
 """How often an edge's patch counts as seen. Lower lets middles repeat it; higher wastes the
 source."""
 CORNER_SHARE = 3
-"""The same for a corner."""
+"""How often a corner's patch counts as seen."""
 BRIDGE_PEAK = 1.2
 """A bridge's match weight on the edge, falling by 1 to its rim. At 1 the rim is ignored; higher
 evens it out."""

@@ -26,19 +26,18 @@ MIN_BELT_SHARE = 0.22
 """A belt's share of the tile. Narrower forces cuts through features; wider makes tiles more
 alike."""
 MAX_BELT_SHARE = 0.35
-"""The same among large bricks. Wider leaves no middle; narrower cannot reach the next joint."""
+"""A belt's share among large bricks. Wider leaves no middle; narrower misses the next joint."""
 BELT_COURSES = 0.75
-"""Between those, a belt's width in courses. Under a half, it may hold no joint."""
+"""A belt's width in courses of bricks, within those shares. Under a half, it may hold no joint."""
 FINE_BELT_SHARE = 0.15
-"""The same in a fine, irregular texture, whose cuts need less room. Narrower makes them
-straight."""
+"""A belt's share in a fine, irregular texture. Narrower makes cuts straight."""
 BELT_FEATURES = 1.0
-"""Between that and the usual share, a belt's width in features. Narrower cannot pass a stone."""
+"""A belt's width in features, in an irregular texture. Narrower cannot pass a stone."""
 PLANK_BELT_SHARE = 0.1
-"""The same for planks, which offer no joint to reach. Narrower gives straight cuts."""
+"""A belt's share in planks, which offer no joint to reach. Narrower gives straight cuts."""
 PERIOD_SIZE_COST = 0.35
-"""For a period's log distance from the wanted size. Lower gives odd sizes; higher takes poor
-periods."""
+"""The cost of a period's log distance from the wanted size. Lower gives odd sizes; higher takes
+poor periods."""
 LEAST_ROOM = 0.04
 """The share of positions that a mask must leave. Less makes tiles alike; more shrinks them
 needlessly."""
@@ -47,7 +46,7 @@ OVERLAP_SHARE = 0.2
 WIDEST_BELT = 0.4
 """The most that a user may ask for, as a share of the tile: at a half no middle is left."""
 WIDEST_OVERLAP = 0.9
-"""The same for the overlap, which must be shorter than the tile that it closes."""
+"""The widest overlap that a user may ask for. It must be shorter than the tile that it closes."""
 REGULAR_SHARE = 0.34
 """A regular tile's share of the source. Smaller means more cuts; larger leaves few patches in
 phase."""
@@ -62,14 +61,14 @@ FILLING_SHARE = 0.42
 """The most of a long source's shorter side that a tile spans. More leaves few rows to choose
 from."""
 FEW_TILE_SHARES = ((1, 0.75), (4, 0.5), (MAX_TILES, FILLING_SHARE))
-"""Up to each count that a user asks for, a tile's greatest share of the source."""
+"""Pairs of a tile count, and a tile's greatest share of the source up to that count."""
 SET_AREA = 3
 """How many sources those tiles cover together. More makes them alike; less makes them small."""
 LONGEST_TILE = 0.55
 """The share that whole periods may span at first. Longer makes tiles alike; shorter misses good
 periods."""
 LONGEST_FALLBACK = 0.75
-"""The same when no good period is that short."""
+"""The share that whole periods may span when no good period is that short."""
 LONE_PERIOD = 0.4
 """The likeness for which a single period earns that. Lower follows chance; higher breaks large
 patterns."""

@@ -13,12 +13,12 @@ class Priorities:
     reuse: float
     """For each earlier patch that covers the same part of the source."""
     twin: float
-    """For lying almost exactly where an earlier patch lies."""
+    """The cost of lying almost exactly where an earlier patch lies."""
     chance: float
     balance: float
-    """For putting something striking where earlier patches have more than their share."""
+    """The cost of something striking where earlier patches have more than their share."""
     shared_salience: float
-    """For anything striking in an edge's patch, which recurs far more often than a middle."""
+    """The cost of anything striking in an edge's patch, which recurs far more than a middle."""
     detail: float = 3.0
 
 

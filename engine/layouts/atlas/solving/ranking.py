@@ -20,7 +20,7 @@ LEAST_USUAL = 3.0
 """A floor on the usual salience. Lower thins out harmless tiles of an even source; higher misses
 spots."""
 TOLERATED = 1.5
-"""Up to this many times the usual, a tile keeps its weight, with the same trade."""
+"""The salience, against the usual, up to which a tile keeps its full weight."""
 LEAST_ALIKE = 0.1
 """The similarity worth recording. Lower records chance; higher lets overlapping patches meet."""
 

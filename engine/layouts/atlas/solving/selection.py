@@ -34,12 +34,12 @@ CARRYING_ON = 0.85
 WAVE = 4
 """Slots that are searched side by side. It is fixed, so that results do not depend on cores."""
 SHARED_TWIN_COST = 0.8
-"""More for a twin when only middles tell tiles apart. Lower wastes tiles; higher takes poor
-fits."""
+"""The extra cost of a twin patch when only middles tell tiles apart. Lower wastes tiles; higher
+takes poor fits."""
 LEAST_SPREAD = 0.05
 """A floor on the range of mismatches. Lower magnifies noise; higher ignores real differences."""
 LINE_COST = 4
-"""For an edge of the source on a cell border. Lower draws the grid; higher outweighs the cut."""
+"""The cost of an edge on a cell's border. Lower draws the grid; higher outweighs the cut."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ class Solution:
     shares: dict[int, float] = field(default_factory=dict)
     """Each piece's part in the mean tile. Edits keep it, so that other tiles stay as they are."""
     cycles: Pair = (0, 0)
-    """How much of the mean tile is removed. See `rendering.atlases`."""
+    """How much of the mean tile is removed. See `rendering.grid_cycles`."""
     shading_limit: float | None = SHADING_LIMIT
     """None in a stored solution that was rendered without one."""
 
@@ -56,7 +56,7 @@ class Solution:
 
     @property
     def tile(self) -> Pair:
-        """In source pixels."""
+        """A tile's shape in source pixels."""
         return scaled(self.geometry.tile, self.recipe.scale)
 
 

@@ -13,13 +13,13 @@ from ....guide.salience import detail_gap, salience
 from .priorities import Priorities
 
 STAINED = (2.5, 5.0)
-"""Over this range of peak salience against the mean, a source counts as even and then stained."""
+"""The peak salience, against the mean, of a source that is even and of one that is stained."""
 AIMED_SALIENCE = (0.95, 0.75)
-"""For those two, the salience to aim for against the source's. Below 1, stains become rarer."""
+"""The salience to aim for in those two, against the source's. Below 1, stains become rarer."""
 SOFT, BLURRED = 0.15, 0.4
 """By how much, in logs, a window's fine contrast falls short when it is soft, and out of focus."""
 BLURRED_COST = 10
-"""Far more than any crowding, since one blurred patch is seen wherever its tile lies."""
+"""The cost of a blurred patch. It is high, since one is seen wherever its tile lies."""
 MAX_SALIENCE = 6
 """A cap, against the mean. Higher lets one speck decide; lower takes a stain for grain."""
 STRIKING_FROM = 0.8
@@ -114,7 +114,7 @@ class Usage:
         return surplus.clip(-MAX_SURPLUS, MAX_SURPLUS) * (self._priorities.balance / surplus.size)
 
     def _detail_cost(self, gap: Array) -> Array:
-        """Keeps clear of blurred parts, and leans against any drift of the set so far."""
+        """Return a cost that avoids blurred parts, and offsets the set's drift in sharpness."""
         lean = min(max(self._gap_total, -1), 1)
         softness = np.maximum(-gap - SOFT, 0) + BLURRED_COST * np.maximum(-gap - BLURRED, 0)
         return self._priorities.detail * (softness + lean * gap.clip(-MAX_LEAN, MAX_LEAN))

@@ -22,7 +22,7 @@ which the pixel leaves."""
 DEAREST = 8191
 """No step costs more, so that a ring of buckets can be the search's queue."""
 BLOCKED = 2**29
-"""In place of the cost of a step that would leave a gap beside it."""
+"""The mark that replaces the cost of a step that would leave a gap beside it."""
 _FAR = 2**28
 _RIGHT, _LEFT = 1, 3
 _ANY, _GATE = -1, 4
@@ -88,7 +88,7 @@ def _vertex_before(pixel: int, way: int, side: int) -> int:
 
 @inlined
 def _stride(way: int, side: int) -> int:
-    """From a step's first vertex to its second."""
+    """Return the flat offset from a step's first vertex to its second."""
     return (-1, side, 1, -side)[way]
 
 

@@ -45,14 +45,14 @@ class Level:
     """Pixels for each step."""
     margin: int
     pixels: Array
-    """(rows, columns, 8) uint8."""
+    """The level's features, as (rows, columns, 8) uint8."""
 
     @cached_property
     def flat(self) -> Array:
         return flat_pixels(self.pixels)
 
     def frames(self, windows: Array) -> Array:
-        """For (..., 3) windows, frames whose pixel (0, 0) is below and right of the centre."""
+        """Return the frames of (..., 3) windows. Pixel (0, 0) is below and right of the centre."""
         listed = np.ascontiguousarray(windows.reshape(-1, 3), np.int64)
         frames = _frames(listed, self.zoom, self.margin, self.pixels.shape[1])
         return frames.reshape(*windows.shape[:-1], 4)

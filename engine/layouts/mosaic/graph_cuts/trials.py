@@ -25,7 +25,7 @@ from .levels import (
 from .owners import EMPTY
 
 SPOKES, DEPTHS = 112, 18
-"""Fewer miss the gaps between stones; more cost time and choose no better."""
+"""The spokes of a trial cut. Fewer miss the gaps between stones; more choose no better."""
 SPARSE = 13
 """`mismatches` looks at every so-manyth point. It shares no factor with the two above."""
 _FINENESS, _DEPTH_BITS = 256, 5
@@ -38,7 +38,7 @@ class Spokes(NamedTuple):
     points: Array
     """(spokes, depths, 3): row and column from the centre, and the direction outwards."""
     lengths: Array
-    """Of a step to the next spoke at each depth, and last of a step in depth."""
+    """The length of a step to the next spoke at each depth, and last that of a step in depth."""
 
 
 def spokes_of(cell: int, reach: int) -> Spokes:
@@ -55,7 +55,7 @@ def spokes_of(cell: int, reach: int) -> Spokes:
 
 @kernel("i8[:, :, ::1](i8[:, ::1], u1[:, ::1], i8[:, :, ::1])")
 def survey(frames: Array, under: Array, points: Array) -> Array:
-    """At each point, what lies there already: its address or -1, and its window's turn."""
+    """Return what lies at each point already: its address or -1, and its window's turn."""
     found, middle = np.full((*points.shape[:2], 2), -1, np.int64), len(under) // 2
     for spoke in range(points.shape[0]):
         for depth in range(points.shape[1]):

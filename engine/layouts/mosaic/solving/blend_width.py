@@ -1,4 +1,4 @@
-"""Over how many texels of the mask a cut is blended.
+"""Choosing the width, in texels of the mask, over which a cut is blended.
 
 A step between two windows is spread until it is no steeper than the texture beside it. So a cut
 stays crisp along an outline or in grain, and fades across water or a smooth stain.

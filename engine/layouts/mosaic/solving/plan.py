@@ -33,16 +33,16 @@ FREE_SHARE = 0.05
 STRIDE = 2
 """Steps between window centres. At 1 they fit no better, and one mipmap fewer lines up."""
 REACH = 0.8
-"""From a window's centre to its edge, in cells. Less leaves a cut no room to go round a stone.
-More lets EEVEE's distant views see the place where a parity jumps to its next window."""
+"""Half a window's side, in cells. Less leaves a cut no room to go round a stone. More lets EEVEE's
+distant views see the place where a parity jumps to its next window."""
 MASK_BUDGET = 0.45
 """The mask's pixels over those of all maps, from which it gets no finer."""
 MASK_GAIN = 6.0
-"""Higher leaves a wide fade too few of the mask's 256 values. Lower makes the crispest cut
-follow the mask's texels in stairs."""
+"""The mask's gain (see `MosaicStorage`). Higher leaves a wide fade too few of the mask's 256
+values. Lower makes the crispest cut follow the mask's texels in stairs."""
 TURNS = {"no": (0,), "half": (0, 2), "yes": (0, 1, 2, 3)}
 STREAKED, GRAINED = 0.075, 0.11
-"""Shares of slope along one axis: from the first, quarter turns would weave a basket."""
+"""The shares of slope along one axis from which a source has streaks, and grain."""
 LEANING, LEANING_GRAIN = 0.1, 0.04
 """The lean from which a turned window looks upside down, without grain and with it."""
 
@@ -150,7 +150,7 @@ def choose_turns(source: Source, asked: str, *, regular: bool) -> tuple[int, ...
 
 
 def _direction(source_map: Map) -> tuple[float, float]:
-    """From 0 to 1: how far slopes keep to one axis, and how far the steep ones point one way."""
+    """Return from 0 to 1 how far slopes keep to one axis, and how far steep ones point one way."""
     grey, grains, leans = grey_view(source_map, 400)[..., None], [], []
     for factor in (1, 3, 8):
         small = shrink(grey, max(min(factor, min(grey.shape[:2]) // 24), 1))

@@ -47,7 +47,7 @@ class Pyramid:
     never: Array
     """(rows, columns) bool, in steps: what must not show."""
     softness: Array
-    """By bin: how far, in logs, the fine contrast falls short of the usual."""
+    """How far, in logs, each bin's fine contrast falls short of the usual."""
 
     @property
     def shape(self) -> Pair:

@@ -35,10 +35,10 @@ REVISITS = (0.3, 0.15)
 WAVE = 16
 """Cells that are searched side by side. It is fixed, so that results do not depend on cores."""
 CORE = 0.58
-"""In cells from its centre: the part of a window that must be usable. It covers the cell, so that
+"""The part of a window that must be usable, in cells from its centre. It covers the cell, so that
 no gap can be left. The rest may hang over the source's edge, or the edge would never show."""
 STUTTER = 0.6
-"""In cells: a neighbour's window that lies this near to continuing would show things twice."""
+"""The offset in cells from a neighbour's continuation within which a window repeats it."""
 ECHO = 1.2
 """The cost just beyond that, which ends at a whole cell. Less leaves twin stones side by side."""
 STRETCH = 6

@@ -20,15 +20,15 @@ from ..storage import TONE_TEXEL, MosaicStorage, Tone
 
 GAIN_FILE, OFFSET_FILE = "tone.png", "levels.png"
 OFFSET_ROLES = ("height", "roughness", "ao")
-"""By channel of the offset file. Offsets would turn the hard values of a mask or metal grey."""
+"""The role of each channel of the offset file. Offsets would turn a mask or metal grey."""
 BREADTH = 2.2
 """The blur that gives the broad tone, in features. Less draws a halo around each dark stone."""
 BREADTH_IN_CELLS = (0.16, 0.4)
-"""Its limits. With less, stains fade like ghosts. With more, steps of tone are left at cuts."""
+"""That blur's limits. With less, stains fade like ghosts; with more, steps are left at cuts."""
 HUE = 0.35
 """The share of broad hue that fades with the tone. More tints a grey rock beside moss purple."""
 STRONGEST = 0.9
-"""In logs: the largest gain either way. More would lift the noise of a nearly black part."""
+"""The largest gain either way, in logs. More would lift the noise of a nearly black part."""
 
 
 def split_tone(

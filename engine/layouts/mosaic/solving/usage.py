@@ -16,7 +16,7 @@ NEARBY = 1.5
 """The cost of showing something of usual salience as often nearby as chance would. Higher spreads
 recurrences evenly, at the price of worse cuts."""
 OVERALL = 1.2
-"""The same for its use over the whole plane. Without it, the parts that cut best crowd out the
+"""The cost of a part's use over the whole plane. Without it, the parts that cut best crowd out the
 rest, and the plane loses the source's character."""
 RADIUS = 4
 """Cells within which a recurrence counts as nearby. The source itself holds about eight cells."""
@@ -70,7 +70,7 @@ class Usage:
         self._overall = (self._standing + OVERALL * use / self._wanted).astype(np.float32)
 
     def crowding(self, cell: Pair) -> Array:
-        """By flat bin, the cost of showing it in this cell, whatever the cell shows now."""
+        """Return the cost of showing each flat bin in this cell, whatever the cell shows now."""
         nearby = np.zeros(self._counts.size, np.float32)
         top, left = ((n - RADIUS) * self._side for n in cell)
         _count_nearby(self._shown, self._closeness, top, left, self._side, nearby)
