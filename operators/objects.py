@@ -9,7 +9,7 @@ from ..material.data.evaluated import has_geometry_nodes
 from ..material.data.faces import Faces, assign_to_faces
 from ..material.data.linking import local_copy
 from ..material.data.slots import SURFACES, assign_material, why_no_material
-from ..material.group.finding import active_tile_node, setup_of, tile_node_of, tile_nodes
+from ..material.group.finding import active_tile_node, setup_of, tile_nodes
 from ..material.group.locking import make_local, why_locked
 from .base import Action, editable_tiles, edited_meshes, tile_material
 
@@ -81,9 +81,9 @@ def _without_uvs(material: Material, targets: list[Object]) -> dict[Object, str]
     from ..material.setup.automatic_mapping import suited_mapping
     from ..material.wiring.helpers import MAPPING
 
-    node = tile_node_of(material)
-    setup = setup_of(node.node_tree)
-    if node.get(MAPPING) != "uv" or setup.mapping != "auto":
+    on_uvs = (node for node in tile_nodes(material.node_tree) if node.get(MAPPING) == "uv")
+    setups = (setup_of(node.node_tree) for node in on_uvs)
+    if not (setup := next((each for each in setups if each.mapping == "auto"), None)):
         return {}
     suited = {each: suited_mapping(each, by_shape=setup.by_shape) for each in targets}
     return {each: mapping for each, mapping in suited.items() if mapping != "uv"}

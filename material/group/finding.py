@@ -12,10 +12,13 @@ from ...engine.layouts import NEWEST_FORMAT, layout_named
 from ...engine.layouts.protocol import Layout
 from ..coordinates.tracing import Stack, nodes_within
 from ..data.access import is_idle, tree_of
+from ..nodes.links import Links, reached
 from .setup_type import Setup
 
 RECORD = "tilewright"
 """The custom property of a tile group that holds its `tileset.json` and its recipe."""
+HELPER = "tilewright_wiring"
+"""On the nodes around a tile node that a change of its settings may replace."""
 SWAPPED = "tilewright_swapped"
 """On the tile node of a de-tiled material: what it replaced, as JSON."""
 FOLDED = "tilewright_folded"
@@ -53,11 +56,19 @@ def tile_nodes(tree: ShaderNodeTree | None) -> Iterator[ShaderNodeGroup]:
 
 
 def tile_node_of(material: Material | None) -> ShaderNodeGroup | None:
-    """The material's tile node: the active one if it has several."""
-    nodes = list(tile_nodes(material.node_tree)) if material else []
-    return next(
-        (node for node in nodes if node == tree_of(node).nodes.active), nodes[0] if nodes else None
-    )
+    """The material's tile node. Of several, the active node chooses, or else it is the first."""
+    paths = [(*stack, node) for stack, node in tile_paths(material.node_tree)] if material else []
+    return max(paths, key=lambda path: (_focus(path[0]), _focus(path[-1])))[-1] if paths else None
+
+
+def _focus(node: Node) -> float:
+    """Return 1 for the active node, less if it is reached from an active helper, and else 0."""
+    active = tree_of(node).nodes.active
+    if not (active and active.get(HELPER)):
+        return node == active
+    links = Links(tree_of(node))
+    steps = reached(active, lambda n: links.before[n] + links.after[n] if n.get(HELPER) else ())
+    return 1 / (1 + steps[node]) if node in steps else 0
 
 
 def active_tile_node(context: Context) -> ShaderNodeGroup | None:

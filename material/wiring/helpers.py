@@ -9,13 +9,11 @@ from bpy.types import Node, NodeSocket, ShaderNodeGroup, ShaderNodeTree
 
 from ..coordinates.scene_units import metres_in_a_unit
 from ..data.access import set_value, tree_of, value_of
-from ..group.finding import is_tile_group
+from ..group.finding import HELPER, is_tile_group
 from ..nodes.graph import Value
 from ..nodes.links import Links, reached
 from ..nodes.shared import VARIANT
 
-HELPER = "tilewright_wiring"
-"""Marks the nodes that may be replaced."""
 GIVES, TAKES = "tilewright_gives", "tilewright_takes"
 """On a helper: the role, such as "vector" or "normal", of each output and input by identifier."""
 MAPPING = "tilewright_mapping"
@@ -41,8 +39,6 @@ def helpers_of(tiles: Node) -> list[Node]:
     tree = tree_of(tiles)
     links, helpers = Links(tree), [each for each in tree.nodes if each.get(HELPER)]
     sources = [each for each in tree.nodes if is_tile_group(getattr(each, "node_tree", None))]
-    if [each for each in sources if MAPPING in each] == [tiles]:
-        return helpers
 
     def steps_from(source: Node) -> dict[Node, int]:
         def along(way: dict[Node, list[Node]]) -> dict[Node, int]:
@@ -63,7 +59,10 @@ def helpers_of(tiles: Node) -> list[Node]:
             for source, way in steps.items()
             if (met := cluster & way.keys())
         }
-        if near and min(near, key=near.__getitem__) == tiles:
+        # Some loose nodes of earlier releases hang on no tile node. A helper group that hangs on
+        # none was left by a source that has been deleted.
+        is_stray = len(steps) == 1 and MAPPING in tiles and not _holds_values(helper)
+        if min(near, key=near.__getitem__) == tiles if near else is_stray:
             own.append(helper)
     return own
 

@@ -16,14 +16,14 @@ from ..data.datablocks import drop_group
 from ..data.slots import objects_using
 from ..group.blending import is_regular
 from ..group.derived_nodes import set_controls
-from ..group.finding import setup_of, tile_nodes
+from ..group.finding import HELPER, setup_of, tile_nodes
 from ..group.tile_group import TileGroup
 from ..layouts import nodes_of
 from ..layouts.sampling import output_name
 from ..layouts.slope import RISE, SLOPE
 from ..nodes.graph import Graph, GraphNode, Value
 from ..nodes.layout import place_in_row
-from .helpers import HELPER, MAPPING, Splice, helpers_of, set_inputs, shader_of
+from .helpers import MAPPING, Splice, helpers_of, set_inputs, shader_of
 from .mapping import ANGLE, AXES, PROPORTIONS, REGULAR, SIZE, Mapping, mapping_group
 from .relief import DEPTH, Relief, relief_group, relief_roles
 from .shader import first_shader, link_shader, material_output
@@ -94,6 +94,9 @@ def wire_source(
         return
     is_alone = len(list(tile_nodes(tree))) == 1
     shader = shader_of(tiles) or (first_shader(tree) if is_alone else None)
+    if tree.nodes.active in splice.helpers:
+        # The panel shows the source whose node is active.
+        tree.nodes.active = tiles
     splice.remove()
     before, after, given = _add_helpers(Graph(tree), tiles, tile_set, groups, splice)
     set_inputs([*before, *after], _helper_values(tile_set, settings) | splice.values)

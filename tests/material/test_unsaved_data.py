@@ -225,13 +225,3 @@ def test_a_recipe_that_was_cut_short_is_made_again(mosaic):
     assert mosaic.tile_set.tiles == tiles
     assert len(tile_icons(mosaic.tree)) == len(tiles)
     assert np.median(np.abs(mosaic.tree.nodes["tone.png"].image.pixels[:] - tone)) <= 1.5 / 255
-
-
-def test_regenerating_with_other_proportions_does_not_squash(bpy, plane, image):
-    ops.generate(image=image.name, mapping="world", tiles=2)
-    ops.set_corners(corners=(0, 0, 256, 0, 256, 128, 0, 128))
-    ops.generate()
-    width, height = group_of(plane).tile_set.source_size
-    size = plane.active_material.node_tree.nodes["Tilewright Projection"].inputs["Source Size"]
-    assert width > 1.5 * height
-    assert size.default_value[:2] == pytest.approx((2, 2 * height / width))

@@ -2,12 +2,17 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from checkout import ROOT
 from rendering import add_node, add_sun, errors, group_of, node_of, render
+from samples import save, stones
 
 from tilewright.material.group.finding import setup_of, tile_node_of, tile_nodes
+from tilewright.material.group.picking import cast, spot_at
+from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.nodes.contents import contents
+from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.helpers import helpers_of
 
 
@@ -56,20 +61,31 @@ def test_a_new_tree_is_a_row_of_a_few_nodes(bpy, plane, pebble_set, mapping, mos
         assert link.from_node.location.x + link.from_node.width < link.to_node.location.x
 
 
-@pytest.mark.parametrize("host", ["new", "format-1", "format-2"])
-def test_pasted_sources_are_edited_apart(bpy, plane, pebble_set, tmp_path, host):
-    if host == "new":
-        bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=2, mapping="world")
-    else:
-        plane = open_stored(bpy, tmp_path, host)
-    grass, own = plane.active_material, tile_node_of(plane.active_material)
-    options = {"tiles": 2, "mapping": "surface", "new_material": True}
+@pytest.fixture(params=["new", "format-1", "format-2"])
+def host(request, bpy, plane, pebble_set, tmp_path):
+    """The active object, with a new material or with that of an earlier release."""
+    if request.param != "new":
+        return open_stored(bpy, tmp_path, request.param)
+    bpy.ops.tilewright.generate(filepath=str(pebble_set), tiles=2, mapping="world")
+    return plane
+
+
+@pytest.fixture
+def two_sources(bpy, host, pebble_set):
+    """The host's own tile node, and one that was pasted beside it and mixed with it."""
+    grass, own = host.active_material, tile_node_of(host.active_material)
+    options = {"tiles": 2, "mapping": "surface", "real_width": 0.3, "new_material": True}
     bpy.ops.tilewright.generate(filepath=str(pebble_set), **options)
-    rock = plane.active_material
+    rock, host.active_material = host.active_material, grass
     pasted = paste(rock, grass)[tile_node_of(rock).name]
     both = {1: own.outputs["Color"], 2: pasted.outputs["Color"]}
     mixed = add_node(grass.node_tree, "MixRGB", both).outputs[0]
     grass.node_tree.links.new(mixed, node_of(grass, "BSDF_PRINCIPLED").inputs["Base Color"])
+    return own, pasted
+
+
+def test_pasted_sources_are_edited_apart(host, two_sources):
+    grass, (own, pasted) = host.active_material, two_sources
     edits = {"real_width": 0.7, "mapping": "box", "rotation": 20, "relief": "displacement"}
     for edited, other in ((pasted, own), (own, pasted)):
         kept = state_of(other)
@@ -82,8 +98,68 @@ def test_pasted_sources_are_edited_apart(bpy, plane, pebble_set, tmp_path, host)
             "Height" in edited.outputs or "Normal" in edited.outputs
         )
         assert helpers_of(edited)[0].inputs["Source Size"].default_value[0] == pytest.approx(0.7)
-    assert len(mixed.links) == 1
+    assert len(node_of(grass, "MIX_RGB").outputs[0].links) == 1
     assert len(list(tile_nodes(grass.node_tree))) == 2
+
+
+def test_the_panel_edits_the_source_whose_node_is_active(bpy, host, two_sources):
+    nodes = host.active_material.node_tree.nodes
+    for tiles, other in (two_sources[::-1], two_sources):
+        for nodes.active in (*helpers_of(tiles), tiles):
+            if any(each.is_linked for each in nodes.active.outputs):
+                assert current_setup(bpy.context).id_data == tiles.node_tree, nodes.active.name
+        nodes.active = next(each for each in helpers_of(tiles) if each.outputs)
+        kept = TileGroup(other.node_tree).index_pixels()
+        # This replaces the active node, and the panel must not jump to the other source.
+        current_setup(bpy.context).mapping = "box"
+        assert current_setup(bpy.context).id_data == tiles.node_tree
+        bpy.ops.tilewright.paint_cell(cell=(1, 1))
+        assert (TileGroup(other.node_tree).index_pixels() == kept).all()
+
+
+def test_the_helpers_of_a_deleted_source_are_not_taken_over(host, two_sources):
+    own, pasted = two_sources
+    left, setup = helpers_of(pasted), setup_of(own.node_tree)
+    host.active_material.node_tree.nodes.remove(pasted)
+    setup.mapping = "box"
+    assert set(left) <= set(host.active_material.node_tree.nodes) - set(helpers_of(own))
+    size = helpers_of(own)[0].inputs["Source Size"]
+    assert size.default_value[0] == pytest.approx(setup.real_width)
+
+
+def test_two_sources_are_baked_for_export(bpy, host, two_sources):
+    add_sun(50)
+    bpy.ops.tilewright.bake_for_export(cells=(2, 2))
+    assert not tile_node_of(host.active_material)
+    mix = node_of(host.active_material, "MIX_RGB")
+    assert [each.links[0].from_node.type for each in mix.inputs[1:]] == ["TEX_IMAGE"] * 2
+    assert render(size=32).std() > 5
+
+
+@pytest.mark.parametrize("mapping", ["uv", "box", "world", "surface"])
+def test_regenerating_with_other_proportions_does_not_squash(bpy, host, image, tmp_path, mapping):
+    def pixels_in_a_metre():
+        """Of the source, across and up a small square on the plane."""
+        bpy.context.view_layer.update()
+        places = (np.add(host.location, (n, n, 3)) for n in (0.1, 0.2))
+        first, second = (spot_at(cast(bpy.context, place, (0, 0, -1))) for place in places)
+        return np.subtract(second, first) * group_of(host).tile_set.storage.tile[::-1] * 10
+
+    setup, tall = (
+        current_setup(bpy.context),
+        save(tmp_path / "tall.png", stones()["color"][:, :128]),
+    )
+    setup.image = image
+    setup.mapping, setup.keep_proportions, setup.rotation = mapping, True, 0
+    for change, proportions in (("corners", 2), ("image", 0.5)):
+        if change == "corners":
+            bpy.ops.tilewright.set_corners(corners=(0, 0, 256, 0, 256, 128, 0, 128))
+        else:
+            setup.image = bpy.data.images.load(str(tall))
+        bpy.ops.tilewright.generate(tiles=2, tile_size=0, layout="auto")
+        assert np.divide(*group_of(host).tile_set.source_size) == pytest.approx(proportions, 0.1)
+        across, up = pixels_in_a_metre()
+        assert across == pytest.approx(up, rel=1e-3)
 
 
 @pytest.mark.parametrize("release", ["format-1", "format-2"])
