@@ -1,12 +1,9 @@
 """Box projection with its own tangents, for meshes without UVs and for real-world sizes."""
 
-from typing import Any, cast
+from typing import Any
 
-import bpy
-from bpy.types import ShaderNodeTree
-
-from ..data.access import new_node_group
-from ..nodes.graph import Graph, Value, set_interface
+from ..nodes.graph import VECTOR, Graph, Value
+from ..nodes.shared import shared_group
 
 MARK = "tilewright_projection"
 UPRIGHT, AS_IMAGE_NODE, SURFACE, SURFACE_ON_OBJECT = 1, 2, 3, 4
@@ -23,26 +20,12 @@ SIZE_INPUTS: dict[str, dict[str, Any]] = {
 }
 
 
-def projection_of_kind(kind: int) -> ShaderNodeTree | None:
-    """Return the file's projection group of a kind. An earlier release's stays with its users."""
-    own = (tree for tree in bpy.data.node_groups if tree.get(MARK) == kind and not tree.library)
-    found = next((tree for tree in own if STRETCH in tree.interface.items_tree), None)
-    return cast(ShaderNodeTree | None, found)
-
-
-def projection_group(kind: int = UPRIGHT) -> ShaderNodeTree:
-    """The file's box projection group of this kind, which is built on first use."""
-    if found := projection_of_kind(kind):
-        return found
-    name = "Tilewright Box Projection" if kind == UPRIGHT else "Tilewright Image Box"
-    tree = new_node_group(name)
-    tree[MARK] = kind
-    vector = {"kind": "Vector", "hide_value": True}
-    set_interface(tree, "INPUT", {"Position": vector, "Normal": vector} | SIZE_INPUTS)
-    set_interface(tree, "OUTPUT", dict.fromkeys(("Vector", "Right", "Up"), vector))
-    graph = Graph(tree)
+@shared_group("Box Projection")
+def projection_group(graph: Graph, kind: int) -> None:
+    """The group that projects from the six sides of a box. `kind` is UPRIGHT or AS_IMAGE_NODE."""
+    graph.tree[MARK] = kind
     with graph.frame("Which side of the box does the face look at?"):
-        given = graph.node("NodeGroupInput", "Inputs")
+        given = graph.inputs({"Position": VECTOR, "Normal": VECTOR} | SIZE_INPUTS)
         lean = graph.node(
             "SeparateXYZ", "Lean", {0: graph.math("ABSOLUTE", given["Normal"]) * PREFERENCE}
         )
@@ -59,9 +42,8 @@ def projection_group(kind: int = UPRIGHT) -> ShaderNodeTree:
         along = [graph.math("DOT_PRODUCT", given["Position"], each) for each in (right, up)]
         size = given["Size"] * given[STRETCH]
         place = graph.node("CombineXYZ", "Place", dict(enumerate(along)))[0] / size
-        graph.node("NodeGroupOutput", "Outputs", {"Vector": place, "Right": right, "Up": up})
-    graph.finish()
-    return tree
+        outputs = {"Vector": place, "Right": right, "Up": up}
+        graph.outputs(outputs, dict.fromkeys(outputs, VECTOR))
 
 
 def projected_normal(graph: Graph, color: Value, right: Value, up: Value) -> Value:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable
 
-import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
 from ...engine.arrays import Array
 from ..data.access import read_all
+from ..data.evaluated import evaluated_mesh
 
 SHAPE = "tilewright_shape"
 """An object's custom property. Without it, the Surface mapping goes by each face's shading."""
@@ -32,8 +32,7 @@ FEW, MOST = 0.2, 0.6
 
 def note_shapes(objects: Iterable[Object]) -> None:
     """Leave each object's shape, with its modifiers, where the Surface mapping reads it."""
-    graph = bpy.context.evaluated_depsgraph_get()
-    shapes = {each: _shape_of(each.evaluated_get(graph)) for each in objects}
+    shapes = {each: _shape_of(each) for each in objects}
     for target, shape in shapes.items():
         if shape == target.get(SHAPE, UNKNOWN):
             continue
@@ -44,15 +43,9 @@ def note_shapes(objects: Iterable[Object]) -> None:
         target.update_tag()
 
 
-def _shape_of(evaluated: Object) -> int:
-    try:
-        mesh = evaluated.to_mesh()
-    except RuntimeError:
-        return UNKNOWN
-    try:
-        return shape_of_mesh(mesh, np.array(evaluated.matrix_world)[:3, :3]) if mesh else UNKNOWN
-    finally:
-        evaluated.to_mesh_clear()
+def _shape_of(target: Object) -> int:
+    with evaluated_mesh(target) as mesh:
+        return shape_of_mesh(mesh, np.array(target.matrix_world)[:3, :3]) if mesh else UNKNOWN
 
 
 def shape_of_mesh(mesh: Mesh, to_world: Array) -> int:

@@ -8,6 +8,7 @@ from typing import cast
 
 from bpy.types import Object
 
+from ..data.linking import users_of
 from ..nodes.graph import Graph, Value
 
 SHARED = "Shared"
@@ -29,4 +30,4 @@ def is_shared(target: Object) -> bool:
     """Return what `ask_if_shared` gives on an object."""
     mesh = cast(Object, target.original).data
     is_modified = bool(target.modifiers) and target.modifiers[0].show_render
-    return target.is_from_instancer or (mesh.users - mesh.use_fake_user > 1 and not is_modified)
+    return target.is_from_instancer or (users_of(mesh) > 1 and not is_modified)

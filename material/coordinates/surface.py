@@ -11,13 +11,11 @@ and corners touch only at points. Each changes its direction only where its weig
 import math
 from typing import Any, NamedTuple
 
-from bpy.types import ShaderNodeTree
-
-from ..data.access import new_node_group
-from ..nodes.graph import VECTOR, Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.graph import VECTOR, Graph, GraphNode, Operand, Value
+from ..nodes.shared import shared_group
 from ..nodes.shielding import shielded
 from . import rest_shape
-from .projection import MARK, SIZE_INPUTS, STRETCH, SURFACE, SURFACE_ON_OBJECT, projection_of_kind
+from .projection import MARK, SIZE_INPUTS, STRETCH, SURFACE, SURFACE_ON_OBJECT
 from .shapes import COLUMN, CURVED, FLAT, LEVEL, RADIAL, SHAPE, UPRIGHT_LEAN
 from .sharing import SHARED
 
@@ -68,18 +66,12 @@ class _Point(NamedTuple):
     is_aligned: Value
 
 
-def surface_group(*, fixed: bool) -> ShaderNodeTree:
-    """The file's group for the world's axes, or if `fixed` the object's, built on first use."""
-    kind = SURFACE_ON_OBJECT if fixed else SURFACE
-    if found := projection_of_kind(kind):
-        return found
-    tree = new_node_group("Tilewright Surface" + " on Object" * fixed)
-    tree[MARK] = kind
-    set_interface(tree, "INPUT", _INPUTS)
-    set_interface(tree, "OUTPUT", dict.fromkeys((*PROJECTIONS, WEIGHTS, "Right", "Up"), VECTOR))
-    graph = Graph(tree)
+@shared_group("Surface")
+def surface_group(graph: Graph, *, fixed: bool) -> None:
+    """The group that lays a texture along the world's axes, or if `fixed` the object's."""
+    graph.tree[MARK] = SURFACE_ON_OBJECT if fixed else SURFACE
     with graph.frame("The point, free of the object's scale"):
-        given, axes = graph.node("NodeGroupInput", "Inputs"), object_axes(graph)
+        given, axes = graph.inputs(_INPUTS), object_axes(graph)
         is_sharp = graph.node("Attribute", "Shaded flat", attribute_name="sharp_face")[2] > 0.5
         # EEVEE's True Normal is noisy far from the origin, while a sharp face's Normal is steady.
         is_steady = is_sharp > given["Exact"] + given["Displaced"]
@@ -141,9 +133,7 @@ def surface_group(*, fixed: bool) -> ShaderNodeTree:
         shift = graph.node("CombineXYZ", "Shift and turn", {0: EDGE_SHIFT, 2: turn})[0]
         outputs[PROJECTIONS[1]] = places[1] / size + shift
         hidden = {name: shielded(each, "Vector") for name, each in outputs.items()}
-        graph.node("NodeGroupOutput", "Outputs", hidden)
-    graph.finish()
-    return tree
+        graph.outputs(hidden, dict.fromkeys(hidden, VECTOR))
 
 
 def _at_rest(graph: Graph, shared: Value, *posed: Value) -> tuple[Value, list[Value]]:
@@ -257,9 +247,15 @@ def object_axes(graph: Graph) -> list[Value]:
 
 
 def to_world(graph: Graph, value: Operand, kind: str) -> Value:
-    """A POINT, VECTOR or NORMAL of object space."""
+    """A POINT, VECTOR or NORMAL of object space, in world space."""
     spaces = {"vector_type": kind, "convert_from": "OBJECT", "convert_to": "WORLD"}
     return graph.node("VectorTransform", "To world space", {0: value}, **spaces)[0]
+
+
+def to_object(graph: Graph, normal: Value) -> Value:
+    """A normal of world space, in object space."""
+    spaces = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
+    return graph.node("VectorTransform", "To object space", {0: normal}, **spaces)[0]
 
 
 def along(graph: Graph, vector: Value, axes: list[Value]) -> Value:

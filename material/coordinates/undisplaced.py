@@ -11,7 +11,7 @@ from ..nodes.shielding import shielded
 from .projection import UNDISPLACED
 from .scene_units import rendered_unit
 from .sharing import SHARED
-from .surface import along, extreme, in_world, object_axes, to_world
+from .surface import along, extreme, in_world, object_axes, to_object, to_world
 
 MOVES, IN_EEVEE = "Moves", "Is EEVEE"
 """Outputs. The first is the displacement's factor, and the second that of our own bump."""
@@ -41,9 +41,7 @@ def _undisplaced_group(graph: Graph) -> None:
         return graph.node("Attribute", name, attribute_name=name)["Vector"]
 
     def in_given_space(normal: Value) -> Value:
-        spaces = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
-        own = graph.node("VectorTransform", "To object space", {0: normal}, **spaces)[0]
-        return graph.mix(given[SHARED], normal, own)
+        return graph.mix(given[SHARED], normal, to_object(graph, normal))
 
     with graph.frame("Engine: 1 in EEVEE, 0 in Cycles"):
         given = graph.inputs({IN_EEVEE: FLOAT, SHARED: FLOAT})

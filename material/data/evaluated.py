@@ -1,6 +1,7 @@
 """What an object renders as, after its modifiers and with its instances."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import bpy
 from bpy.types import Material, Mesh, Object
@@ -16,6 +17,20 @@ def has_geometry_nodes(target: Object) -> bool:
         each.type == "NODES" and each.show_viewport and each.name != REST_MODIFIER
         for each in target.modifiers
     )
+
+
+@contextmanager
+def evaluated_mesh(target: Object) -> Iterator[Mesh | None]:
+    """Yield the object's mesh after its modifiers, or None if it has none."""
+    evaluated = target.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    try:
+        mesh = evaluated.to_mesh()
+    except RuntimeError:
+        mesh = None
+    try:
+        yield mesh
+    finally:
+        evaluated.to_mesh_clear()
 
 
 def _parts(target: Object) -> Iterator[Object]:

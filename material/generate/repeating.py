@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
@@ -16,6 +15,7 @@ from ..coordinates.shapes import FLAT, LEVEL, UNKNOWN, shape_of_mesh
 from ..coordinates.surface import NEARLY_UP
 from ..coordinates.surface_points import nearest_directions
 from ..data.access import read_all
+from ..data.evaluated import evaluated_mesh
 from ..data.faces import in_edit_mode
 
 
@@ -31,15 +31,8 @@ class Triangles(NamedTuple):
 
 def repeated_on(target: Object, settings: MaterialSettings) -> Triangles | None:
     """The faces that a new material would cover, if any. The mapping must not be "auto"."""
-    evaluated = target.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    try:
-        mesh = evaluated.to_mesh()
-    except RuntimeError:
-        return None
-    try:
+    with evaluated_mesh(target) as mesh:
         return _triangles(target, mesh, settings) if mesh and mesh.polygons else None
-    finally:
-        evaluated.to_mesh_clear()
 
 
 def _triangles(target: Object, mesh: Mesh, settings: MaterialSettings) -> Triangles | None:

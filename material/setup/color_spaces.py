@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 import bpy
-from bpy.types import Image, ShaderNodeTree
+from bpy.types import ShaderNodeTree
 
 from ...engine.errors import InputError
 from ..data.images import set_encoding
@@ -25,16 +25,13 @@ def mend_color_spaces(tree: ShaderNodeTree) -> None:
     group = TileGroup(tree)
     tile_set = group.tile_set
     for file in tile_set.images:
-        image = group.index_image if file == tile_set.index else _image_of(tree, file)
+        read = getattr(tree.nodes.get(file), "image", None)
+        image = group.index_image if file == tile_set.index else read
         encoding = tile_set.encodings.get(file, "data")
         if image and not getattr(
             image.colorspace_settings, "is_data" if encoding == "data" else "name"
         ):
             set_encoding(image, encoding)
-
-
-def _image_of(tree: ShaderNodeTree, file: str) -> Image | None:
-    return getattr(tree.nodes.get(file), "image", None)
 
 
 @bpy.app.handlers.persistent  # type: ignore[misc, untyped-decorator, unused-ignore]

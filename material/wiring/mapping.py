@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..coordinates.projection import STRETCH, projection_group
+from ..coordinates.projection import STRETCH, UPRIGHT, projection_group
 from ..coordinates.scene_units import rendered_unit
 from ..coordinates.sharing import SHARED, ask_if_shared
-from ..coordinates.surface import PROJECTIONS, WEIGHTS, surface_group, to_world
+from ..coordinates.surface import PROJECTIONS, WEIGHTS, surface_group, to_object, to_world
 from ..coordinates.turning import turned_coordinates
 from ..coordinates.undisplaced import surface_node
 from ..nodes.engines import engine_switch
@@ -98,8 +98,7 @@ def _box(
         position = geometry["Position"]
     else:
         position = (geometry if displaced else graph.node("TexCoord", "Coordinates"))["Object"]
-        spaces = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
-        normal = graph.node("VectorTransform", "To object space", {0: normal}, **spaces)[0]
+        normal = to_object(graph, normal)
     inputs = {"Position": position, "Normal": normal, "Size": given[SIZE], STRETCH: stretch}
-    box = graph.group(projection_group(), "Box projection", inputs)
+    box = graph.group(projection_group(UPRIGHT), "Box projection", inputs)
     return {"Vector": box["Vector"]} | {name: gradient(box[name]) for name in AXES}
