@@ -17,6 +17,8 @@ os.environ["TILEWRIGHT_CACHE"] = str(ROOT / ".venv" / "test-cache" / "worker")
 # Kernels that tests call directly run with bounds checks. The worker's run as they ship.
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".venv" / "test-cache" / "checked")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# EEVEE runs on Mesa's software driver, whose optimiser takes far longer than our small renders.
+os.environ.setdefault("GALLIVM_PERF", "nopt")
 # Tests start hundreds of Pythons. Without bytecode, each compiles numba and bpy's scripts anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False

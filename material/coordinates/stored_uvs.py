@@ -27,11 +27,11 @@ def stored_uvs_on(objects: list[Object]) -> StoredUVs:
 
 
 @shared_group("UVs")
-def uvs_group(graph: Graph, name: str, is_displaced: bool) -> None:
+def uvs_group(graph: Graph, name: str, asks_if_shared: bool) -> None:
     """The group that gives the rendered UVs, or else those stored under `name`."""
     graph.tree[MARK] = 1
     with graph.frame("A missing UV map reads as zero"):
         rendered = graph.node("TexCoord", "Coordinates")["UV"]
         stored = graph.node("Attribute", "Stored", attribute_name=name)["Vector"]
         uvs = graph.mix(graph.math("LENGTH", rendered) > 0, stored, rendered, "VECTOR")
-        graph.outputs({"UV": uvs} | ({SHARED: ask_if_shared(graph)} if is_displaced else {}))
+        graph.outputs({"UV": uvs} | ({SHARED: ask_if_shared(graph)} if asks_if_shared else {}))

@@ -35,6 +35,7 @@ class Mapping:
     is_fixed: bool
     is_displaced: bool
     is_turned: bool
+    asks_if_shared: bool
 
 
 @shared_group("Mapping")
@@ -49,7 +50,7 @@ def mapping_group(graph: Graph, mapping: Mapping) -> None:
             graph.outputs({"Vector": turned, ANGLE: given[ANGLE]})
             return
         stretch = graph.math("DIVIDE", 1.0, rendered_unit(graph)).called("Units in a metre")
-        shared = ask_if_shared(graph) if mapping.is_displaced else None
+        shared = ask_if_shared(graph) if mapping.asks_if_shared else None
         project = _surface if mapping.kind == "surface" else _box
         outputs = project(graph, mapping, given, stretch, shared)
     with graph.frame("Turn and size"):

@@ -36,7 +36,7 @@ TILE_INPUTS = {
 """The settings that a tile node holds, each with its input."""
 HELPER_SETTINGS = frozenset(
     ("mapping", "real_width", "rotation", "fix_to_object", "keep_proportions", "relief", "depth")
-)
+) | {"vary_objects"}
 """The settings that the helpers hold, or that decide which there are."""
 MAPPING_NODE, RELIEF_NODE = "Tilewright Projection", "Tilewright Relief"
 
@@ -57,9 +57,10 @@ class _Groups:
         kind, is_uv = settings.mapping, settings.mapping == "uv"
         is_displaced = settings.relief == "displacement" and "height" in tile_set.maps
         is_turned = bool(settings.rotation) or (settings.keep_proportions and is_uv)
-        mapping = Mapping(
-            kind, settings.fix_to_object and kind == "surface", is_displaced, is_turned
-        )
+        is_fixed = settings.fix_to_object and kind == "surface"
+        # Asking can hang Mesa's software driver, so it is done only where the answer matters.
+        asks = is_displaced and (settings.vary_objects or kind in ("world", "surface"))
+        mapping = Mapping(kind, is_fixed, is_displaced, is_turned, asks)
         takes = relief_roles(tile_set.maps)
         if "height" in tile_set.channels and own_height:
             is_slow = nodes_of(tile_set).BUMP_IS_SLOW
@@ -69,7 +70,7 @@ class _Groups:
             takes += tuple(name.lower() for name in directions)
         relief = Relief(takes, is_displaced, tile_set.derived.is_one_relief, stored.tangents)
         return cls(
-            uvs_group(stored.name, is_displaced) if is_uv else None,
+            uvs_group(stored.name, asks) if is_uv else None,
             mapping_group(mapping) if is_turned or not is_uv else None,
             relief_group(relief) if takes else None,
         )
