@@ -27,7 +27,7 @@ from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.settings import MaterialSettings
 from tilewright.material.data.images import new_image
 from tilewright.material.generate.loading import material_from
-from tilewright.material.group.finding import tile_node_of
+from tilewright.material.group.finding import setup_of, tile_node_of
 from tilewright.material.nodes import engines
 from tilewright.material.nodes.layout import estimated_height
 from tilewright.material.setup.properties import current_setup
@@ -36,9 +36,9 @@ from tilewright.material.wiring.shader import new_material
 
 FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
 LIMITS = {"CYCLES": (1, 1), "EEVEE": (2, 5)}
-LIMITS_AT_BLENDED_CUTS = (1.25, 5)
-"""For a mosaic in Cycles under a low sun. Cycles blends a cut after shading and between texels,
-and `bake` before and at texels. Away from the cuts, which the median shows, LIMITS holds."""
+MEAN_WITH_CUTS, MEAN_ON_CUTS, BIAS_ON_CUTS = 1.25, 5, 1
+"""The bounds for a mosaic in Cycles under a low sun. Cycles blends a cut after shading and between
+texels, and `bake` before and at texels. Away from the cuts, LIMITS holds."""
 
 
 def both_materials(folder, cells, **style):
@@ -78,6 +78,16 @@ def compare_views(plane, engine, folder, cells, views, *, grainy=False):
         assert pictures[1].std() > 2, name
         assert mean <= LIMITS[engine][0], (name, mean, line)
         assert line <= LIMITS[engine][1], name
+
+
+def pixels_on_cuts(ground, tiled):
+    """The pixels that Show Cuts turns yellow, and those beside them."""
+    ground.active_material = glow(tiled, tile_node_of(tiled).outputs["Color"])
+    yellows = []
+    for setup_of(tile_node_of(tiled).node_tree).show_cuts in (False, True):
+        yellows.append(render(size=256, samples=1) @ (1, 0, -1))
+    drawn = yellows[1] - yellows[0] > 30
+    return np.any([np.roll(drawn, (y - 1, x - 1), (0, 1)) for y, x in np.ndindex(3, 3)], 0)
 
 
 @pytest.fixture(scope="session")
@@ -143,10 +153,17 @@ def test_no_step_under_a_low_sun(bpy, tmp_path, engine, relief, layout):
     mean, line = errors(*pictures)
     assert pictures[1].std() > 15
     assert np.median(np.abs(pictures[0] - pictures[1])) <= LIMITS[engine][0]
-    blends = (engine, layout.name) == ("CYCLES", "mosaic")
-    most_mean, most_line = LIMITS_AT_BLENDED_CUTS if blends else LIMITS[engine]
-    assert mean <= most_mean
-    assert line <= most_line
+    if (engine, layout.name) == ("CYCLES", "mosaic"):
+        # A row's error would only tell how straight a cut happens to run along it.
+        cuts = pixels_on_cuts(ground, tiled)
+        on_cuts = np.subtract(*pictures)[cuts]
+        assert 0.05 < cuts.mean() < 0.25
+        assert mean <= MEAN_WITH_CUTS
+        assert np.abs(on_cuts).mean() <= MEAN_ON_CUTS
+        assert abs(on_cuts.mean()) <= BIAS_ON_CUTS
+        mean, line = errors(*(each * ~cuts[..., None] for each in pictures))
+    assert mean <= LIMITS[engine][0]
+    assert line <= LIMITS[engine][1]
 
 
 def test_renders_the_same_without_the_add_on(bpy, plane, tmp_path, layout):
