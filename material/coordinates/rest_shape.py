@@ -102,7 +102,7 @@ def _storing_group() -> Any:
     def read(name: str) -> Any:
         return add("InputNamedAttribute", {"Name": name}, data_type="FLOAT_VECTOR")
 
-    mesh, posed = add("NodeGroupInput", {})[0], "tilewright_posed"
+    mesh, posed = add("NodeGroupInput", {})[0], "Tilewright Posed"
     position, normal = add("InputPosition", {})[0], add("InputNormal", {})[0]
     mesh, rest = store(mesh, posed, position, "POINT"), read("rest_position")
     mesh = add("SetPosition", {0: mesh, "Selection": rest["Exists"], "Position": rest[0]})[0]

@@ -1,1 +1,1 @@
-"""A tile set as Blender holds it: its node group, and the material around it."""
+"""A tile set as Blender holds it: its node group, and finding that in a material."""

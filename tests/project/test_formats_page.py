@@ -107,7 +107,8 @@ def test_a_blend_file(bpy, plane, photo, pebble_set):
     bpy.ops.tilewright.paint_cell(cell=(1, 1))
     stored = set(custom_properties(bpy))
     setup = current_setup(bpy.context)
-    setup.mapping, setup.relief = "surface", "displacement"
+    bpy.context.object.shape_key_add()
+    setup.mapping, setup.relief, setup.fix_to_object = "surface", "displacement", True
     stored |= set(custom_properties(bpy))
     for owner in (bpy.types.Scene, bpy.types.NodeGroupOutput):
         stored |= set(registered_properties(owner.bl_rna))
