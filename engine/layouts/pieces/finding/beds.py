@@ -89,6 +89,8 @@ def strips_of(view: View) -> Strips:
 
 def find_beds(strips: Strips, colors: int) -> Beds | None:
     """Return the joints of the look and the spacing that stand out best, if there are two."""
+    if not strips.valid.any():
+        return None
     best: tuple[float, Array, Lines] | None = None
     for lines in _likely_lines(strips, colors):
         for worth, rows in _choices(lines, strips):

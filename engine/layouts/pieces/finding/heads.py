@@ -7,25 +7,32 @@ import numpy as np
 from ....arrays import Array
 from .joints import Joints
 from .mortar import Mortar, discriminant, weighted_sum
-from .profiles import flanks, peaks, running_max, running_mean
+from .profiles import peaks, running_max, running_mean
+from .signs import Signs, read_signs
 from .spacing import EVEN_ODDS, Spacing, choose_joints, eased, lengths_between
 from .view import View
 
-BANDS = 6
-"""The level bands that a course is read in. A knot or a crack shows in only some."""
 SHORTEST = 0.3
 """The least length of a piece, against the usual height."""
 BOARD = 9.0
 """Pieces that are this many times as long as high are boards, whose ends follow no bond."""
-FAINTEST = 0.11
-"""The least likeness of a wall's clearer head joints. The marks on boards have half of it."""
-LEAST_MARGIN = 5.5
-"""How far a wall's head joints stand above the marks on its faces, in deviations of these. Marks
-that are taken for joints reach 5."""
+PLANK = 4.0
+"""The same where faces have grain, and lengths are not all alike."""
+GRAIN = 1.5
+"""How many times more such faces change across a course than along it."""
+FAINTEST, FULLNESS = 0.16, 0.45
+"""The least likeness that a wall's head joints have over nearly their whole height, and its share
+of their strongest part's. Knots and nail heads reach two thirds of each."""
+ALIKE = 0.6
+"""The share of pieces of one length that proves a bond, however faint. Chance gives up to 0.45."""
 BUTT_JOINT = 0.3
 """The least likeness that a board's end has over nearly its whole width."""
+BUTT_HAIRLINE = 0.02
+"""The same for its darkness, where the long joints are too faint to say what one looks like."""
 BUTT_MARGIN = 5.0
 """How many times it exceeds all but a tenth of the marks on boards."""
+ROUNDS = 3
+"""Of learning. Few joints change after the second."""
 BOND_HELP = 0.3
 """The clarity that a place gains where a strict bond has joints above and below it."""
 
@@ -40,6 +47,11 @@ class Heads:
     spacing: Spacing
     are_boards: bool
     """Whether pieces are so long that those that run out of sight count too."""
+    margin: float | None = None
+    """How far a usual joint stands above the marks on faces, in deviations of these. None if
+    there are too few joints to have a usual one."""
+    is_bonded: bool = False
+    """Whether most pieces have one length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,34 +92,30 @@ class _Courses:
         return np.concatenate([lengths_between(p, self.wrap * self.seen.shape[1]) for p in places])
 
 
-def find_heads(view: View, joints: Joints, mortar: Mortar) -> Heads:
-    """Return the head joints between the bed joints of `joints`."""
-    tops, bottoms = joints.courses(view)
-    pitch, wrap = float(np.median(bottoms - tops)), view.wraps[1]
-    bands, seen = _bands(view, joints, mortar)
-    courses = _Courses(seen, pitch, max(mortar.reach + 2, int(pitch / 12)), wrap)
-    signs, spans = _signs(bands, mortar, pitch, wrap)
-    return _of_bricks(signs, courses) or _of_boards(spans, courses)
+def find_heads(view: View, joints: Joints, mortar: Mortar, grain: float) -> Heads:
+    """Return the head joints between the bed joints of `joints`. For `grain`, see `Soundness`."""
+    signs, pitch = read_signs(view, joints, mortar), joints.pitch
+    courses = _Courses(signs.seen, pitch, max(mortar.reach + 2, int(pitch / 12)), view.wraps[1])
+    return _of_bricks(signs, courses, grain) or _of_boards(signs, courses)
 
 
-def _of_bricks(signs: Array, courses: _Courses) -> Heads | None:
+def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
     """Learn in turns what a head joint looks like and which lengths are usual, from the clearest
-    lines on. Return None if there are too few for a wall."""
+    lines on. Return None if these prove to be mere marks."""
     reach, wrap, shortest = courses.reach, courses.wrap, SHORTEST * courses.pitch
-    score = running_mean(np.maximum(signs[0], signs[1]), 1, wrap)
+    score = running_mean(signs.likeness, 1, wrap)
     heights = np.sort(score[courses.marks(score)])[::-1]
     fewest = max(int(courses.seen.sum() / (BOARD * courses.pitch)), 3)
-    if len(heights) < 2 * fewest or heights[fewest // 2] < FAINTEST:
+    if len(heights) < fewest:
         return None
     places = courses.choose(score / heights[fewest - 1], Spacing.free(shortest))
-    for _ in range(3):
+    for _ in range(ROUNDS):
         lengths, taken = courses.lengths(places), courses.marked(places)
-        elsewhere = ~running_max(taken, reach, wrap)
-        others = courses.marks(score + 1) & elsewhere
+        others = courses.marks(score + 1) & ~running_max(taken, reach, wrap)
         if not len(lengths) or not others.any():
             return None
-        weights = discriminant(signs[:, taken], signs[:, others], 0.3).clip(0)
-        score = running_mean(weighted_sum(weights, signs), 1, wrap)
+        weights = discriminant(signs.kinds[:, taken], signs.kinds[:, others], 0.3).clip(0)
+        score = running_mean(weighted_sum(weights, signs.kinds), 1, wrap)
         near = running_max(score, reach // 2, wrap)
         low, high = np.percentile(near[others], (50, 84))
         usual = max(float(np.median(near[taken]) - low), 1e-9)
@@ -115,72 +123,35 @@ def _of_bricks(signs: Array, courses: _Courses) -> Heads | None:
         clarity = eased((score - low) / usual, margin) * courses.seen
         spacing = Spacing.learn(lengths, shortest)
         places = courses.choose(clarity + _bond(taken, courses), spacing)
-    lengths = courses.lengths(places)
-    if margin < LEAST_MARGIN or len(lengths) < 3 or lengths.sum() < 0.25 * courses.seen.sum():
+    lengths, taken = courses.lengths(places), courses.marked(places)
+    if len(lengths) < 2:
         return None
-    are_boards = bool(np.median(lengths) > BOARD * courses.pitch)
-    return Heads([each + 0.5 for each in places], clarity, spacing, are_boards)
+    weakest, strongest = (running_max(n, 2, wrap)[taken] for n in (signs.weakest, signs.strongest))
+    are_full = (
+        np.median(weakest) > FAINTEST and np.median(weakest / strongest.clip(1e-3)) > FULLNESS
+    )
+    ordered = np.sort(lengths)
+    alike = (ordered.searchsorted(1.17 * ordered) - np.arange(len(ordered))).max()
+    is_bonded = alike > ALIKE * len(lengths) + 1
+    if not (are_full or is_bonded):
+        return None
+    slenderness = max(np.median(lengths), courses.seen.sum() / taken.sum()) / courses.pitch
+    are_boards = slenderness > (PLANK if grain > GRAIN and not is_bonded else BOARD)
+    return Heads(
+        [each + 0.5 for each in places], clarity, spacing, bool(are_boards), margin, bool(is_bonded)
+    )
 
 
-def _of_boards(spans: Array, courses: _Courses) -> Heads:
+def _of_boards(signs: Signs, courses: _Courses) -> Heads:
     """Return only the lines that plainly cross a whole board."""
-    spans = running_mean(spans, 1, courses.wrap) * courses.seen
-    marks = spans[courses.marks(spans)]
-    least = max(BUTT_JOINT, BUTT_MARGIN * np.percentile(marks, 90) if len(marks) else 0)
-    clarity, spacing = spans * (EVEN_ODDS / least), Spacing.free(courses.pitch)
+    clarity = np.zeros(courses.seen.shape, np.float32)
+    for spans, faintest in ((signs.weakest, BUTT_JOINT), (signs.hairline, BUTT_HAIRLINE)):
+        spans = running_mean(spans, 1, courses.wrap)
+        marks = spans[courses.marks(spans)]
+        least = max(faintest, BUTT_MARGIN * np.percentile(marks, 90) if len(marks) else 0)
+        clarity = np.maximum(clarity, spans * np.float32(EVEN_ODDS / least))
+    spacing = Spacing.free(courses.pitch)
     return Heads([each + 0.5 for each in courses.choose(clarity, spacing)], clarity, spacing, True)
-
-
-def _bands(view: View, joints: Joints, mortar: Mortar) -> tuple[Array, Array]:
-    """Return the means of likeness and planes as (planes, bands, courses, columns), and what is
-    valid as (courses, columns)."""
-    rows, columns = view.shape
-    numbers, across = np.arange(len(joints.courses(view)[0]))[:, None], np.arange(columns)
-    top, bottom = (joints.rows_at(each, numbers, across, view) for each in joints.courses(view))
-    inset = np.minimum(mortar.width / 2 + 1 + 0.04 * (bottom - top), 0.3 * (bottom - top))
-    top, bottom = top + inset, bottom - inset
-    full = bottom - top
-    if not view.wraps[0]:
-        top, bottom = top.clip(0, rows - 1), bottom.clip(1, rows)
-    edges = top + np.linspace(0, 1, BANDS + 1)[:, None, None] * (bottom - top)
-    starts = edges[:-1].astype(np.intp)
-    stops = np.maximum(edges[1:].astype(np.intp), starts + 1)
-    places = [(each % rows * columns + across, each // rows) for each in (starts, stops)]
-    counts = (stops - starts).astype(np.float32)
-
-    def means(plane: Array) -> Array:
-        sums = np.zeros((rows + 1, columns), np.float32)
-        for row in range(rows):
-            np.add(sums[row], plane[row], out=sums[row + 1])
-        first, last = (sums.take(at) + turns.astype(np.float32) * sums[-1] for at, turns in places)
-        return (last - first) / counts
-
-    seen = (means(view.valid) > 0.99).all(0) & (bottom - top > 0.35 * full)
-    return np.stack([means(each) for each in (mortar.likeness, *view.planes)]), seen
-
-
-def _signs(bands: Array, mortar: Mortar, pitch: float, wrap: bool) -> tuple[Array, Array]:
-    """Return what speaks for a joint, as (signs, courses, columns). The first two are likeness."""
-    slant = 1 + int(pitch / 40)
-    wide, thin = max(mortar.reach, 1), mortar.reach // 3
-
-    def spanning(values: Array) -> Array:
-        ordered = np.sort(running_max(values, slant, wrap), 0)
-        return (0.5 * ordered[:4].mean(0) + 0.5 * values.mean(0)).clip(0)
-
-    signs = []
-    for reach in (wide, thin):
-        lines = np.minimum(*flanks(bands[0], reach, wrap))
-        signs.append(spanning(lines))
-    spans = np.sort(running_max(lines, slant, wrap), 0)[1]
-    for reach in (wide, thin):
-        before, after = flanks(bands[1], reach, wrap)
-        signs += [spanning(np.minimum(before, after)), spanning(-np.maximum(before, after))]
-    before, after = flanks(bands[1:], wide, wrap)
-    signs.append(spanning(np.sqrt(((before - after) ** 2).sum(0))))
-    slopes = np.abs(np.gradient(bands[1:].mean(1), axis=-1)).sum(0)
-    signs.append(running_mean(slopes, wide + 1, wrap) * 3)
-    return np.stack(signs), spans
 
 
 def _bond(taken: Array, courses: _Courses) -> Array:

@@ -19,6 +19,11 @@ class Joints:
     heads: list[Array]
     """For each course of `courses`, the rising columns of its head joints."""
 
+    @property
+    def pitch(self) -> float:
+        """The height of a usual course."""
+        return float(np.median(np.diff(self.beds.mean(1))))
+
     def courses(self, view: View) -> tuple[Array, Array]:
         """Return the paths above and below each course.
 
@@ -26,7 +31,7 @@ class Joints:
         """
         if view.wraps[0]:
             return self.beds, np.vstack([self.beds[1:], self.beds[:1] + view.shape[0]])
-        pitch = np.median(np.diff(self.beds.mean(1)))
+        pitch = self.pitch
         above = np.minimum(self.beds[:1] - pitch, -pitch / 4)
         below = np.maximum(self.beds[-1:] + pitch, view.shape[0] + pitch / 4)
         return np.vstack([above, self.beds]), np.vstack([self.beds, below])

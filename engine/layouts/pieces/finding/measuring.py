@@ -35,6 +35,11 @@ class Cells:
     levels: Array
     """(cells, 4): the likeness at which the face ends on each side."""
 
+    @property
+    def sizes(self) -> Array:
+        """(cells, 2): the height and length of each slot."""
+        return self.slots[:, 2:] - self.slots[:, :2]
+
 
 def measure_cells(view: View, joints: Joints, mortar: Mortar) -> Cells:
     """Return the cells between the joints, course by course from the left."""

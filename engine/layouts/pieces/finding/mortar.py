@@ -42,7 +42,7 @@ def learn_mortar(view: View, joints: Joints, reach: int) -> Mortar:
 
     `reach` is about half the width of the lines that these were found as.
     """
-    pitch = float(np.median(np.diff(joints.beds.mean(1))))
+    pitch = joints.pitch
     half = max(int(pitch / 2), 3)
     far = min(max(int(WIDEST * pitch), 1), 4 * reach + 12)
     offsets = np.arange(-far, far + 1)

@@ -9,6 +9,8 @@ from ....arrays import Array
 
 EVEN_ODDS = 0.42
 """The clarity, against a usual joint's, at which a line is as likely a joint as not."""
+CLEAREST = 1.1
+"""Beyond this, a line is no more likely a joint: it may as well be a crack."""
 CLARITY_WEIGHT = 7.0
 """What a unit of clarity is worth against the cost of a length. At 7, a joint that cannot be seen
 is taken where it turns one unheard-of length into two usual ones."""
@@ -76,7 +78,7 @@ def choose_joints(
     """
     if not len(places):
         return np.zeros(0, np.intp)
-    gains = CLARITY_WEIGHT * (clarity.clip(max=1.5) - EVEN_ODDS)
+    gains = CLARITY_WEIGHT * (clarity.clip(max=CLEAREST) - EVEN_ODDS)
     if not wrap:
         first, last = spacing.open_cost(places - span[0]), spacing.open_cost(span[1] - places)
         chain, worth = _best_chain(places, gains, spacing, first, last)
