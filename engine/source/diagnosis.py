@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..filters import blur
+from ..settings import Settings
 from ..threads import together
 from .grey import grey_view
 from .lines import CLEAR, find_lines
@@ -25,7 +26,7 @@ GRAIN_SIGMAS = (1.2, 5)
 stains."""
 
 
-def diagnose(source: Source, *, has_corners: bool) -> list[str]:
+def diagnose(source: Source, settings: Settings, *, is_flattened: bool) -> list[str]:
     """Return warnings about perspective, uneven focus and too few features."""
     grey = grey_view(source.lead, 256)
     if grey.std() < FEATURELESS:
@@ -37,8 +38,15 @@ def diagnose(source: Source, *, has_corners: bool) -> list[str]:
         ),
         lambda: _broad_share(grey),
     )
-    if leans:
+    if leans and is_flattened:
+        warnings.append(
+            "The flattened picture is uneven in focus or still has perspective, so some features "
+            "will look blurred or lean. Mask those parts (--mask), or photograph it square on."
+        )
+    elif leans:
+        has_corners = any(settings.corners)
         verb = "Check" if has_corners else "Set"
+        verb = verb if has_corners or settings.straighten else "Turn on Straighten, set"
         warnings.append(
             "The picture has strong perspective or uneven focus, so features will differ in size "
             f"or lean. {verb} the four perspective corners (--corners), or photograph it square on."

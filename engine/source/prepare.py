@@ -69,7 +69,7 @@ def finish(
     if settings.straighten and not is_flattened:
         straighten(source, any_lines=preparation == FIRST_PREPARATION)
     even_lighting(source, settings.even_lighting)
-    source.warnings += diagnose(source, has_corners=any(settings.corners))
+    source.warnings += diagnose(source, settings, is_flattened=is_flattened)
 
 
 def find_wraps(source: Source) -> Wraps:

@@ -273,10 +273,10 @@ def test_perspective_is_reported_and_four_corners_cure_it(tmp_path):
     slanted = np.array(
         wall.transform((560, 480), Image.Transform.PERSPECTIVE, terms, Image.Resampling.BICUBIC)
     )
-    assert (
-        "perspective"
-        in make(save(tmp_path / "c.png", slanted[:, a:b]), tmp_path / "raw", tiles=4)["warnings"][0]
-    )
+    cropped = save(tmp_path / "c.png", slanted[:, a:b])
+    (warning,) = make(cropped, tmp_path / "raw", tiles=4, straighten=False)["warnings"]
+    assert "Turn on Straighten, set the four perspective corners" in warning
+    assert make(cropped, tmp_path / "flat", tiles=4)["warnings"] == []
     made = make(
         save(tmp_path / "s.png", slanted), tmp_path / "set", corners=(a, 0, b, 0, 560, 480, 0, 480)
     )

@@ -1,7 +1,8 @@
 """Finding how a photograph must be warped for its courses to run level and evenly."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,9 +21,9 @@ from .view import View, views_of
 
 SMALLEST = 64
 """The fewest pixels a side in which lines are sought."""
-LEAST_SUPPORT = 0.27
+LEAST_SUPPORT = 0.24
 """For a family of lines. Lower searches gravel for nothing; higher misses faint joints."""
-LEAST_STRAIGHTNESS = 0.075
+LEAST_STRAIGHTNESS = 0.125
 """For lines to be followed. Lower flattens bark; higher misses rough stone."""
 GRAIN_SUPPORT = 0.9
 """With this support, lines that cannot be followed are still turned level: a floor's grain."""
@@ -30,14 +31,38 @@ SURE_STRAIGHTNESS, SURE_EVIDENCE = 0.12, 15.0
 """Either proves joints, the first in the fine view. Lower takes a veneer's grain for them."""
 FINE_SHARE = 0.45
 """Of their straightness in the coarse view, what joints must keep to be followed in the fine."""
-RIVAL_SUPPORT = 0.4
+RIVAL_SUPPORT = 0.33
 """The share of the clearest family's support with which another may be the courses."""
-LEVEL_BIAS = 1.25
-"""How much better upright courses must be. Lower turns a grid of squares; higher misses boards."""
+ANGLE_BIAS = (15, 25, 65, 75), (1, 0.65, 0.65, 0.8)
+"""The merit at so many degrees from level. A grid of squares lies level, and what runs aslant is
+often a shadow."""
 ON_AXIS = 3.0
 """Degrees within which the lines of a source that tiles are taken to run along an axis."""
 UNMOVED = 0.75
 """Pixels of the fine view that flattening must move something by, or it would only blur."""
+
+
+@dataclass(eq=False)
+class _Family:
+    """Lines that may be the bed joints."""
+
+    rough: Camera
+    """As the patches' directions give it."""
+    support: float
+    strips: Strips
+
+    @cached_property
+    def lined_up(self) -> Strips:
+        return find_waves(self.strips)[1]
+
+    @property
+    def is_grain(self) -> bool:
+        return self.lined_up.straightness < LEAST_STRAIGHTNESS
+
+    @property
+    def merit(self) -> float:
+        """Bed joints run unbroken, where head joints are there in every other course at best."""
+        return self.lined_up.straightness * _promise(self.rough, self.support)
 
 
 def find_flattening(source: Source) -> Flattening | None:
@@ -49,23 +74,20 @@ def find_flattening(source: Source) -> Flattening | None:
     directions = find_directions(coarse)
     families = find_families(directions)
     least = max(LEAST_SUPPORT, RIVAL_SUPPORT * max(support for _, support in families))
-    rivals = [
-        (_followed(coarse, camera, tiles=any(source.wraps)), support, camera)
-        for camera, support in families
-        if support >= least
-    ]
-    if not rivals:
-        return None
-    strips, support, rough = max(rivals, key=lambda rival: _merit(*rival[:2]))
-    is_grain = strips.straightness < LEAST_STRAIGHTNESS
-    if is_grain and support < GRAIN_SUPPORT:
+    best = None
+    for rough, support in families:
+        # Straightness is at most 1, so a faint family may not be worth following.
+        if support >= least and (best is None or _promise(rough, support) > best.merit):
+            family = _Family(rough, support, _followed(coarse, rough, tiles=any(source.wraps)))
+            best = family if best is None or family.merit > best.merit else best
+    if best is None or (best.is_grain and best.support < GRAIN_SUPPORT):
         return None
     if any(source.wraps):
-        found = framed(strips.flattening.camera, source.shape)
-    elif is_grain:
-        found = replace(framed(_within_range(rough), source.shape), is_sure=False)
+        found = framed(best.strips.flattening.camera, source.shape)
+    elif best.is_grain:
+        found = replace(framed(_within_range(best.rough), source.shape), is_sure=False)
     else:
-        found = _completed(source, strips, fine, [directions])
+        found = _completed(source, best, fine, directions)
     unmoved = exact(source.shape, is_upright=found.is_upright)
     return unmoved if _moves(found, unmoved) < UNMOVED * source.shape[0] / fine.shape[0] else found
 
@@ -81,26 +103,25 @@ def _followed(view: View, camera: Camera, *, tiles: bool) -> Strips:
     return strips_of(view, _within_range(Camera(camera.turn) if tiles else camera))
 
 
-def _completed(
-    source: Source, coarse: Strips, view: View, measured: list[Directions]
-) -> Flattening:
+def _completed(source: Source, family: _Family, view: View, broad: Directions) -> Flattening:
     """Return the whole flattening, from the coarse view's level courses and the fine view."""
-    camera = coarse.flattening.camera
-    fine, directions = together(lambda: strips_of(view, camera), lambda: find_directions(view))
-    is_fine = fine.straightness > FINE_SHARE * coarse.straightness
-    if is_fine:
-        fine = strips_of(view, fit_beds(fine, FAR))
-    level = find_waves(fine if is_fine else coarse)[1]
-    camera, evidence = fit_heads(level.flattening.camera, [*measured, directions], level)
-    waves = find_waves(strips_of(view if is_fine else coarse.view, camera))[0]
+    camera = family.strips.flattening.camera
+    fine, narrow = together(lambda: strips_of(view, camera), lambda: find_directions(view))
+    if fine.straightness > FINE_SHARE * family.strips.straightness:
+        fine = strips_of(view, _within_range(fit_beds(fine, FAR)))
+        level = find_waves(fine)[1]
+    else:
+        level = family.lined_up
+    camera, evidence = fit_heads(level.flattening.camera, [broad, narrow], level)
+    waves = find_waves(strips_of(level.view, camera))[0]
     is_sure = fine.straightness >= SURE_STRAIGHTNESS or evidence >= SURE_EVIDENCE
     return replace(framed(camera, source.shape), waves=waves, is_sure=is_sure)
 
 
-def _merit(strips: Strips, support: float) -> float:
-    """Bed joints run unbroken, and are mostly the clearer family."""
-    is_level = abs(strips.flattening.angle) <= 45
-    return strips.straightness * math.sqrt(support) * (LEVEL_BIAS if is_level else 1)
+def _promise(camera: Camera, support: float) -> float:
+    """Return the merit of straight lines. Courses are mostly the clearer family, and level."""
+    degrees = abs(math.degrees(_within_range(camera).turn))
+    return math.sqrt(support) * float(portable.interp(degrees, *ANGLE_BIAS))
 
 
 def _within_range(camera: Camera) -> Camera:

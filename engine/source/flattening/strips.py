@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array
+from ...filters import mix_rows
 from .camera import Camera
 from .framing import framed
 from .mapping import Flattening
@@ -73,26 +74,24 @@ def match(first: Array, second: Array) -> tuple[Array, Array, Array]:
     Returns, as (strips, windows): the y of its joints, how much lower they lie in the second, and
     how far that can be trusted.
     """
-    rows = first.shape[2]
-    padded = np.pad(second, ((0, 0), (0, 0), (REACH, REACH)))
-    sums = np.stack(
-        [_windows((first * padded[..., n : n + rows]).sum(0)) for n in range(2 * REACH + 1)]
-    )
+    planes, strips, rows = first.shape
+    padded = np.zeros((planes, strips, rows + 2 * REACH), np.float32)
+    padded[..., REACH:-REACH] = second
     energy = (first * first).sum(0)
-    own, other = _windows(energy) + 1e-12, _windows((second * second).sum(0)) + 1e-12
+    terms = [(first * padded[..., n : n + rows]).sum(0) for n in range(2 * REACH + 1)]
+    terms += [energy, (second * second).sum(0), energy * np.arange(1, rows + 1, dtype=np.float32)]
+    windows = _windows(np.concatenate(terms)).reshape(len(terms), strips, -1)
+    sums, (own, other), moments = windows[:-3], windows[-3:-1] + 1e-12, windows[-1]
     best = sums[1:-1].argmax(0)[None] + 1
     above, peak, below = (np.take_along_axis(sums, best + n, 0)[0] for n in (-1, 0, 1))
     between = (below - above) / np.maximum(2 * (2 * peak - above - below), 1e-12)
     likeness = (peak / np.sqrt(own * other)).clip(0, 1)
     trust = peak.clip(0) * likeness * likeness * (peak >= np.maximum(above, below))
-    heights = _windows(energy * np.arange(1, rows + 1, dtype=np.float32)) / own
-    return heights, best[0] - REACH + between.clip(-0.5, 0.5), trust
+    return moments / own, best[0] - REACH + between.clip(-0.5, 0.5), trust
 
 
 def _windows(values: Array) -> Array:
     """Return sums under tents along the last axis. Tent n has its top at row n * HOP."""
-    hops = np.pad(values, ((0, 0), (HOP, -values.shape[1] % HOP + HOP))).reshape(
-        len(values), -1, HOP
-    )
-    rising = (hops * (np.arange(HOP, dtype=np.float32) / HOP)).sum(2)
-    return rising[:, :-1] + (hops.sum(2) - rising)[:, 1:]
+    rows = np.arange(values.shape[1])
+    tops = HOP * np.arange(rows[-1] // HOP + 2)[:, None]
+    return mix_rows((1 - np.abs(rows - tops) / HOP).clip(0), values.T).T
