@@ -14,7 +14,7 @@ SLOPE = "Slope"
 """A tile group's output: the height's gradient along the surface, in world space."""
 RISE = "Rise"
 """A tile group's output: the height's gradient on the texture, by source's width."""
-SLOPE_STEP, EEVEE_SLOPE_STEP = 0.125, 1.0
+SLOPE_STEP, EEVEE_SLOPE_STEP = 0.125, 0.25
 """In texels, between the lookups that give a slope. More blurs what a Bump node would show, but
 in a graphics card's filtering a small step is lost."""
 NUDGE = 1e-4
