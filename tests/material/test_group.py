@@ -37,8 +37,8 @@ from tilewright.material.wiring.shader import new_material
 FIGURE_10 = "((7,6,1,5), (3,7,5,8), (5,1,6,2), (4,3,2,3))"
 LIMITS = {"CYCLES": (1, 1), "EEVEE": (2, 5)}
 MEAN_WITH_CUTS, MEAN_ON_CUTS, BIAS_ON_CUTS = 1.25, 5, 1
-"""The bounds for a mosaic in Cycles under a low sun. Cycles blends a cut after shading and between
-texels, and `bake` before and at texels. Away from the cuts, LIMITS holds."""
+"""The bounds for a mosaic under a low sun. The group blends a cut between texels, and in Cycles
+after shading; `bake` does so at texels and before. Away from the cuts, LIMITS holds."""
 
 
 def both_materials(folder, cells, **style):
@@ -153,12 +153,12 @@ def test_no_step_under_a_low_sun(bpy, tmp_path, engine, relief, layout):
     mean, line = errors(*pictures)
     assert pictures[1].std() > 15
     assert np.median(np.abs(pictures[0] - pictures[1])) <= LIMITS[engine][0]
-    if (engine, layout.name) == ("CYCLES", "mosaic"):
+    if layout.name == "mosaic":
         # A row's error would only tell how straight a cut happens to run along it.
         cuts = pixels_on_cuts(ground, tiled)
         on_cuts = np.subtract(*pictures)[cuts]
         assert 0.05 < cuts.mean() < 0.25
-        assert mean <= MEAN_WITH_CUTS
+        assert mean <= max(MEAN_WITH_CUTS, LIMITS[engine][0])
         assert np.abs(on_cuts).mean() <= MEAN_ON_CUTS
         assert abs(on_cuts.mean()) <= BIAS_ON_CUTS
         mean, line = errors(*(each * ~cuts[..., None] for each in pictures))
