@@ -23,6 +23,8 @@ class SettingInfo:
     """For each value, its label and help."""
     automatic: bool = False
     """Zero is allowed below `low`, and means automatic."""
+    unit: str = ""
+    """Either "mm" for a length in millimetres, or "color" for text that is a colour."""
 
 
 def setting(default: Any, label: str, help: str, section: str, **more: Any) -> Any:
@@ -85,7 +87,8 @@ def _checked(name: str, value: Any, default: Any, info: SettingInfo) -> Any:
     if isinstance(default, tuple):
         if not isinstance(value, tuple | list) or len(value) != len(default):
             raise refuse(f"{len(default)} numbers")
-        if len(default) == 2 and info.section != "pattern" and any(value) and not all(value):
+        is_size = len(default) == 2 and info.automatic and info.section != "pattern"
+        if is_size and any(value) and not all(value):
             raise refuse("a width and a height")
         return tuple(number(each, type(default[0])) for each in value)
     if isinstance(default, bool | str):

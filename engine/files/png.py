@@ -90,17 +90,19 @@ def encode(
 
 
 def encode_enlarged(pixels: Array, block: int) -> bytes:
-    """The file of 8-bit pixels, each as a square of `block`.
+    """Return the file of 8-bit or 16-bit pixels, each as a square of `block`.
 
     Filtered so, nearly all of it is runs of zeros, which deflate quickly enough for a brush stroke.
     """
-    height, width, channels = pixels.shape
-    filtered = np.zeros((height, block, 1 + width * block * channels), np.uint8)
+    (height, width, channels), bits = pixels.shape, 8 * pixels.itemsize
+    pixels = np.ascontiguousarray(pixels, f">u{pixels.itemsize}").view(np.uint8)
+    size = pixels.shape[2]
+    filtered = np.zeros((height, block, 1 + width * block * size), np.uint8)
     filtered[:, 0, 0], filtered[:, 1:, 0] = _SUB_FILTER, _UP_FILTER
     steps = np.diff(pixels, axis=1, prepend=np.zeros_like(pixels[:, :1]))
-    for channel in range(channels):
-        filtered[:, 0, 1 + channel :: block * channels] = steps[..., channel]
-    header = _header(width * block, height * block, channels, 8)
+    for byte in range(size):
+        filtered[:, 0, 1 + byte :: block * size] = steps[..., byte]
+    header = _header(width * block, height * block, channels, bits)
     return header + _chunk(b"IDAT", zlib.compress(filtered.data, 1)) + _chunk(b"IEND", b"")
 
 

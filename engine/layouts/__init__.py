@@ -7,7 +7,7 @@ from typing import Any
 from ..schema import setting
 from .protocol import Layout
 
-_FOLDERS = ("atlas", "mosaic")
+_FOLDERS = ("atlas", "mosaic", "pieces")
 """Add to the end: `best` tries them from the last, and a .blend stores a choice by its place."""
 
 LAYOUTS: dict[str, Layout] = {name: import_module(f".{name}", __name__).LAYOUT for name in _FOLDERS}

@@ -8,7 +8,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -40,6 +41,10 @@ class Layout:
     """The shared settings that have no effect on it."""
     claimed: tuple[str, ...] = ()
     """The shared settings that ask for it as its own do, when the layout is `best`."""
+    rearranging: tuple[str, ...] = ()
+    """Its settings that need no Regenerate: an empty `Edit` applies them, as it does the seed."""
+    restyling: tuple[str, ...] = ()
+    """Its settings that need not even that, since only the nodes and the bake read them."""
     edits_read_source: bool = False
     """Whether replacing and adding tiles cuts them from the source again."""
 
@@ -117,13 +122,27 @@ class Storage:
         raise NotImplementedError
 
     def tiles_shown(self, index: Array) -> tuple[Array, Array]:
-        """Return for an index's pixels the tile that lies at each, and whether it was painted."""
+        """Return for an index's pixels the tile in each cell, and whether it was painted."""
         raise NotImplementedError
 
     @property
     def fields(self) -> dict[str, Pair]:
         """The shape of each further image that the shader reads, by its file."""
         return {}
+
+    def cells_in(self, index_size: Pair) -> Pair:
+        """Return the columns and rows of cells after which the plane wraps, for an index's size."""
+        return index_size
+
+    def style(self, tile_set: TileSet) -> object:
+        """Return what its `restyling` settings come to. Raises InputError if one cannot work."""
+        return None
+
+    def spot_names(
+        self, tile_set: TileSet, index: Callable[[], Array]
+    ) -> Callable[[tuple[float, float]], Hashable]:
+        """Return a function that gives the same name to all spots that one dab of paint changes."""
+        return lambda spot: (math.floor(spot[0]), math.floor(spot[1]))
 
     def is_quick(self, edit: Edit) -> bool:
         """Return whether an edit needs no worker, but only `edited_index`."""

@@ -1,9 +1,10 @@
 """A source as the layouts see it. Each step is worked out when it is first asked for."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from ..growing.texture import grown
 from ..naming.request import SourceRequest
@@ -17,6 +18,8 @@ from ..source.prepare import FIRST_PREPARATION, PREPARATION, finish, load_as_ask
 from . import TileSetSettings
 from .protocol import Storage
 from .tile_set import Tile, TileSet
+
+Result = TypeVar("Result")
 
 MOST_PIXELS_HELD = 3000 * 3000
 """A larger source is not held beside its prepared copy. Whoever wants both asks for `loaded` first,
@@ -35,12 +38,22 @@ class Study(Analysis):
         settings: TileSetSettings,
         relief: ReliefSettings,
         preparation: int = PREPARATION,
+        known_width: float = 0,
     ) -> None:
         """A `Source` counts as prepared already. `relief` shapes the maps that are derived."""
         self._given, self._preparation = source, preparation
         self.settings, self.relief = settings, relief
         self.notes: list[str] = []
         """What the user should be told about the choice of a layout."""
+        self.known_width = known_width
+        """The metres that the source spans, if the user or a vendor has said so. Otherwise 0."""
+        self._results: dict[object, Any] = {}
+
+    def once(self, step: Callable[["Study"], Result]) -> Result:
+        """Return the result of a layout's own step, which is worked out only the first time."""
+        if step not in self._results:
+            self._results[step] = step(self)
+        return self._results[step]
 
     @cached_property
     def loaded(self) -> Source:

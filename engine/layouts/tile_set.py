@@ -65,6 +65,11 @@ class TileSet:
         return self.storage.summary(len(self.tiles))
 
     @property
+    def real_width(self) -> float:
+        """The metres that its source spans, if its layout works in true sizes. Otherwise 0."""
+        return float(self.automatic.get("real_width", 0))
+
+    @property
     def roles(self) -> list[str]:
         """The roles that a material shows, and that a bake writes."""
         return [role for role in self.maps if role != BROAD_NORMAL]
@@ -149,6 +154,8 @@ class TileSet:
         if min(*self.source_size, len(self.maps), len(self.tiles)) < 1:
             raise ValueError("a size or the tile count is out of range")
         self.storage.check(len(self.tiles))
+        if not 0 <= self.real_width < 1e9:
+            raise ValueError("the source's width is out of range")
         for tile in self.tiles:
             known = all(0 <= other < len(self.tiles) for other, _ in tile.lookalikes)
             if not (known and set(tile.corners) <= {0, 1, 2, 3} and 0 <= tile.weight < 1e9):

@@ -1,14 +1,14 @@
 """What searches need to know of a source. Each step is worked out when it is first asked for."""
 
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..guide.features import Features, find_features
 from ..guide.guide import Guide, build_guide, guide_from
 from ..guide.pattern import Pattern, find_pattern
 from ..settings import LayoutSettings, ReliefSettings, TextureSettings
 from ..source.maps import Source
-from .derive import derive_maps
+from .derive import derive_maps, estimate_height
 from .derived import Derived
 
 
@@ -40,7 +40,8 @@ class Analysis:
             return self.prepared, Derived(had, self.relief)
         if not self.settings.derive_maps:
             return self.prepared, Derived()
-        return derive_maps(self.prepared, self.pattern, self.relief, live=self.is_for_material)
+        estimate = partial(estimate_height, self.prepared, self.pattern)
+        return derive_maps(self.prepared, estimate, self.relief, live=self.is_for_material)
 
     @cached_property
     def guide(self) -> Guide:

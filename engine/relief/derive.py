@@ -1,6 +1,7 @@
 """Adding the height, normal and roughness maps that a source lacks."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -35,13 +36,14 @@ FAINTEST_WEAR = 0.02
 
 
 def derive_maps(
-    source: Source, pattern: Pattern, settings: ReliefSettings, *, live: bool = True
+    source: Source, estimate: Callable[[], Array], settings: ReliefSettings, *, live: bool = True
 ) -> tuple[Source, Derived]:
     """Return the source with the maps that it lacks, and which those are.
 
+    `estimate` gives a height like `estimate_height`, if the colour is all there is to go by.
     `live` adds the map that a material needs to mix broad and fine relief.
     """
-    if source.is_verbatim or (height := _height(source, pattern, settings)) is None:
+    if source.is_verbatim or (height := _height(source, estimate, settings)) is None:
         return source, Derived()
     steepness = settings.depth / settings.real_width * source.unit[1]
     makers = {
@@ -85,7 +87,9 @@ def estimate_height(source: Source, pattern: Pattern) -> Array:
     return grain
 
 
-def _height(source: Source, pattern: Pattern, settings: ReliefSettings) -> Array | None:
+def _height(
+    source: Source, estimate: Callable[[], Array], settings: ReliefSettings
+) -> Array | None:
     """From 0 to 1, by the best evidence that the source has."""
     if own := source.map_for("height"):
         return without_terraces(own.of("height")[..., :1], source.wraps)
@@ -94,7 +98,7 @@ def _height(source: Source, pattern: Pattern, settings: ReliefSettings) -> Array
     if not source.map_for("color"):
         return None
     change = Derived(("height", "normal")).adjustment(settings)
-    height = reshaped(estimate_height(source, pattern), change, source.unit, source.wraps)
+    height = reshaped(estimate(), change, source.unit, source.wraps)
     height += 0.5
     return height.clip(0, 1, out=height)
 

@@ -7,6 +7,7 @@ from ..arrays import Array, Wraps, store, to_unit, white_of
 from ..filters import shrink
 from ..kernels import kernel
 from ..threads import bands, parallel
+from .maps import Source
 
 _SURE = 0.1
 """The correlation that settles the convention. Lower flips green by chance; higher misses DirectX
@@ -109,6 +110,16 @@ def is_directx(normals: Array, height: Array | None, *, in_doubt: bool = False) 
     # Slopes of one surface have equal mixed derivatives, and the sign shows the convention.
     curl = _correlation(np.gradient(red, axis=0), np.gradient(green, axis=1))
     return curl > 0 if abs(curl) > _SURE else in_doubt
+
+
+def green_direction(source: Source) -> int:
+    """Return 1 if the green of a source's normals points up, -1 if down, and 0 without any."""
+    normal, height = source.map_for("normal"), source.map_for("height")
+    if normal is None or not normal.is_normal:
+        return 0
+    # Only a de-tiled material's map can still be DirectX.
+    heights = height.pixels if height else None
+    return -1 if source.is_verbatim and is_directx(normal.pixels, heights) else 1
 
 
 def normalise(pixels: Array, white: float) -> None:

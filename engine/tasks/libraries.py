@@ -69,7 +69,7 @@ def _take_true_size(entry: Entry, record: dict[str, Any]) -> None:
     members = list(filter(entry.is_member, entry.files))
     size = true_size_in(Path(entry.archive), members) if members else true_size(entry.files)
     if size and entry.follows_vendor:
-        entry.settings["real_width"] = size.width
+        entry.settings["real_width"], entry.has_width = size.width, True
         entry.notes.append(size.note)
     elif size and size.width != entry.settings["real_width"]:
         entry.notes.append(

@@ -17,14 +17,19 @@ FREE_CHOICE = next(iter(DEFAULT_LAYOUT.choices))
 
 
 def make_tile_set(
-    source: dict[str, Any], settings: dict[str, Any], out: str, relief: dict[str, Any] | None = None
+    source: dict[str, Any],
+    settings: dict[str, Any],
+    out: str,
+    relief: dict[str, Any] | None = None,
+    known_width: float = 0,
 ) -> None:
     """Solve a tile set for `source`, and write its folder to `out`.
 
-    `relief` holds the settings that shape derived maps.
+    `relief` holds the settings that shape derived maps. For `known_width`, see `Study`.
     """
     chosen = TileSetSettings.from_dict(settings)
-    study = Study(SourceRequest.from_json(source), chosen, ReliefSettings.from_dict(relief or {}))
+    request, shaping = SourceRequest.from_json(source), ReliefSettings.from_dict(relief or {})
+    study = Study(request, chosen, shaping, known_width=known_width)
     if chosen.layout == BEST:
         layout = _best_layout(study)
         study.notes += _overruled(layout, chosen)

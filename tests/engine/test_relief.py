@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from tilewright.engine.guide.features import find_features
 from tilewright.engine.guide.pattern import find_pattern
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.relief.bands import enlarged
-from tilewright.engine.relief.derive import derive_maps
+from tilewright.engine.relief.derive import derive_maps, estimate_height
 from tilewright.engine.relief.slopes import normals_of
 from tilewright.engine.settings import ReliefSettings, Settings
 from tilewright.engine.source.maps import Map, Source
@@ -33,7 +34,9 @@ def source_of(**maps):
 def derived(source, **settings):
     """Each map's pixels."""
     pattern = find_pattern(find_features(source, "lab"), Settings())
-    completed, _ = derive_maps(source, pattern, ReliefSettings(**settings))
+    completed, _ = derive_maps(
+        source, partial(estimate_height, source, pattern), ReliefSettings(**settings)
+    )
     return {each.name: each.pixels for each in completed.maps}
 
 
@@ -123,7 +126,11 @@ def test_what_is_masked_has_no_say_and_what_is_transparent_lies_low():
     heights = []
     for pixels in (color, np.where(hidden[..., None], bricks()[:256, :256], color)):
         source = replace(source_of(color=pixels), never=hidden)
-        heights.append(derive_maps(source, pattern, ReliefSettings())[0].map_for("height").pixels)
+        heights.append(
+            derive_maps(source, partial(estimate_height, source, pattern), ReliefSettings())[0]
+            .map_for("height")
+            .pixels
+        )
     assert np.abs(heights[0] / 1.0 - heights[1])[:, 95:].max() < 3
     cut_out = to_unit(derived(source_of(color=color, alpha=as_bytes(~hidden)))["height"])
     assert cut_out[:, :70].max() < cut_out[:, 90:].mean() / 2

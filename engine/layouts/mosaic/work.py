@@ -61,7 +61,9 @@ def make(study: Study, out: Path) -> None:
     turns = choose_turns(source, settings.turns, regular=pattern.regular)
     storage = plan_mosaic(source, pattern, settings, turns)
     source = _usable_part(source, storage.shape)
-    storage = replace(storage, turns=turns, normal_turn=_normal_turn(source) * (len(turns) > 1))
+    storage = replace(
+        storage, turns=turns, normal_turn=normals.green_direction(source) * (len(turns) > 1)
+    )
     broad: dict[str, Array] = {}
     if settings.match_tone:
         source, tones, broad = split_tone(source, storage, pattern.feature_size)
@@ -211,15 +213,6 @@ def _usable_part(source: Source, shape: Pair) -> Source:
     # Once it is cropped, its edges no longer meet.
     whole = source if shape == source.shape else source.without_wrapping()
     return replace(whole, maps=maps, never=never)
-
-
-def _normal_turn(source: Source) -> int:
-    normal, height = source.map_for("normal"), source.map_for("height")
-    if normal is None or not normal.is_normal:
-        return 0
-    # Only a de-tiled material's map can still be DirectX.
-    heights = height.pixels if height else None
-    return -1 if source.is_verbatim and normals.is_directx(normal.pixels, heights) else 1
 
 
 def _write_plane(

@@ -1,0 +1,1 @@
+"""Laying the stock in a bond: the plan, its slots, and a piece for each."""

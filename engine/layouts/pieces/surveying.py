@@ -1,0 +1,53 @@
+"""Deciding what a source's pieces are: those that are found in it, or else cuts of a slab."""
+
+from ...errors import InputError
+from ...progress import report
+from ...source.flattening import flattened
+from ...source.geometry import turn_upright
+from ...source.lighting import even_lighting
+from ..study import Study
+from . import SOURCE_BOND
+from .finding.finder import find_pieces
+from .stock.gathering import Gathering
+from .stock.slab import CLOCKWISE, survey_slab
+from .survey import Survey
+
+NO_COURSES = "no courses of bricks, tiles or boards were found"
+REMEDY = (
+    "To cut it up as a slab, give a bond and a piece size, such as --bond running --piece-size "
+    "600x300. Otherwise use the layout Best Looking (--layout best)."
+)
+
+
+def survey_of(study: Study) -> Survey:
+    """Return the pieces that can be found in a study's source."""
+    if not (flattening := study.flattening):
+        return Survey(study.loaded, doubt=NO_COURSES)
+    report("Finding the pieces", 0.15)
+    if study.settings.straighten:
+        flat = flattened(study.loaded, flattening)
+    else:
+        flat = study.loaded.copy()
+        if flattening.is_upright:
+            turn_upright(flat, CLOCKWISE)
+    even_lighting(flat, study.settings.even_lighting)
+    return find_pieces(flat, is_upright=flattening.is_upright)
+
+
+def is_slab(study: Study) -> bool:
+    """Return whether the settings say how to cut a source whose own pieces cannot be trusted."""
+    can_cut = study.settings.bond != SOURCE_BOND and all(study.settings.piece_size)
+    return can_cut and bool(study.once(survey_of).doubt)
+
+
+def gathering_of(study: Study) -> Gathering:
+    """Return the pieces to lay. Raises InputError if there are none."""
+    survey = study.once(survey_of)
+    if is_slab(study):
+        study.notes.append(f"Cut the source up as a slab, since {survey.doubt}.")
+        return Gathering(survey_slab(study.prepared), is_slab=True)
+    if not survey.pieces:
+        raise InputError(f"'{survey.flat.name}' has no pieces to lay: {survey.doubt}. {REMEDY}")
+    if survey.doubt:
+        survey.flat.warnings.append(f"The pieces may be wrong, since {survey.doubt}.")
+    return Gathering(survey, is_slab=False)
