@@ -167,11 +167,16 @@ def _show_blender(version: str, what: str) -> None:
 def _show_tile_set(made: dict[str, Any], options: dict[str, Any]) -> None:
     _show_remarks(made["notes"], made["warnings"])
     found = made["automatic"]
-    repeat = ", repeating every {} x {} px".format(*(each or "-" for each in found["period"]))
-    _say(
-        f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of "
-        f"about {found['feature_size']} px."
-    )
+    if "piece_size" in found:
+        sizes = (*found["piece_size"], found["joint"], found["real_width"])
+        text = "{} pieces of {:g} x {:g} mm with joints of {:g} mm, from a source {:.2f} m wide."
+        _say(text.format(made["tiles"], *sizes))
+    else:
+        repeat = ", repeating every {} x {} px".format(*(each or "-" for each in found["period"]))
+        _say(
+            f"Pattern: {found['pattern']}{repeat if any(found['period']) else ''}, features of "
+            f"about {found['feature_size']} px."
+        )
     width, height = made["tile_size"]
     count = (
         "{} x {} cells".format(*made["index_size"])

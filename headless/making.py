@@ -43,9 +43,9 @@ def make_folder(
         Job(BUILDER) as writing,
     ):
         source, relief = asdict(request), asdict(ReliefSettings.picked_from(asdict(style)))
-        cutting.submit(
-            "make", source=source, settings=asdict(settings), relief=relief, out=str(folder)
-        )
+        given = {"source": source, "settings": asdict(settings), "relief": relief}
+        width = style.real_width if has_width or size else 0
+        cutting.submit("make", **given, known_width=width, out=str(folder))
         # It loads while the tiles are cut.
         BUILDER.warm_up()
         yield cutting

@@ -9,18 +9,18 @@ from bpy.types import Context, OperatorProperties, ShaderNodeTree, SpaceView3D
 
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
-from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings
+from ..engine.layouts import BEST, TileSetSettings
 from ..engine.settings import MaterialSettings
 from ..material.data.datablocks import find_again
 from ..material.data.editors import area_at
 from ..material.data.faces import Faces, assign_to_faces
-from ..material.group.finding import active_tile_node, layout_of, setup_of
+from ..material.group.finding import active_tile_node, layout_of, read_description, setup_of
 from ..material.group.locking import why_locked
 from ..material.group.setup_type import Setup
 from ..material.setup.properties import current_setup, scene_setup
 from ..material.setup.settings_properties import properties_for
 from ..material.setup.source_ref import SourceRef
-from ..material.setup.true_size import at_true_size
+from ..material.setup.true_size import at_true_size, has_own_width
 from .base import JobAction, ShapeChoice, active_mesh, edited_meshes, idle
 from .choosing import (
     FRESH,
@@ -84,14 +84,17 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
 
     def _style(
         self, source: SourceRef, settings: TileSetSettings, setup: Setup | None
-    ) -> MaterialSettings:
-        """The material's settings, at the vendor's size unless a width was asked for."""
-        style = chosen_settings(self, MaterialSettings, setup)
+    ) -> tuple[MaterialSettings, bool]:
+        """Return the material's settings, and whether someone has stated their Source Width.
+
+        That is the vendor's size, unless a width was asked for.
+        """
+        style, notes = chosen_settings(self, MaterialSettings, setup), list[str]()
         # Corners crop the source, so the vendor's size is no longer its size.
         if not (is_given(self, "real_width") or any(settings.corners)):
             style, notes = at_true_size(style, source, setup)
             self.report_all(notes, [])
-        return style
+        return style, is_given(self, "real_width") or bool(notes) or has_own_width(setup)
 
     def _make(self, context: Context, source: SourceRef, setup: Setup | None) -> "Work[TileSet]":
         """A new material, with the call's settings before those of `setup`."""
@@ -99,13 +102,15 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
         from ..material.generate.materials import generate
 
         settings = chosen_settings(self, TileSetSettings, setup)
-        style = self._style(source, settings, setup)
+        style, has_width = self._style(source, settings, setup)
         view = context.area.as_pointer() if context.area else 0
         objects = edited_meshes(context) or [context.object]
         picture = first_picture(objects, source, style, by_shape=self.by_shape)
         # A photograph that is yet to be straightened would lie askew, and at another size.
         with picture if self.is_modal and not any(settings.corners) else nullcontext():
-            tile_set = yield from generate(objects, source, settings, style, by_shape=self.by_shape)
+            tile_set = yield from generate(
+                objects, source, settings, style, by_shape=self.by_shape, has_width=has_width
+            )
         _show_materials(view)
         return tile_set
 
@@ -117,12 +122,15 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
 
         setup = setup_of(tree)
         settings = chosen_settings(self, TileSetSettings, None if is_named else setup)
-        style = self._style(source, settings, setup)
-        if is_named and not is_given(self, "layout"):
+        style, has_width = self._style(source, settings, setup)
+        # For a set from before a layout existed, `best` must not come to mean that layout.
+        is_older = TileSetSettings.schema().keys() - read_description(tree)["settings"].keys()
+        is_open = is_older and settings.layout == BEST and setup.own.state != "aside"
+        if (is_named or is_open) and not is_given(self, "layout"):
             settings = replace(settings, layout=_kept_layout(tree, settings))
         if is_given(self, "mapping"):
             setup.by_shape = self.by_shape
-        tile_set = yield from regenerate(tree, source, settings, style)
+        tile_set = yield from regenerate(tree, source, settings, style, has_width=has_width)
         # A script that names the source means the selection. Regenerate leaves faces alone.
         if is_named and active_tile_node(bpy.context):
             material = bpy.context.object.active_material
@@ -154,7 +162,7 @@ def _reset_panel_of(uid: int, used: SourceRef) -> None:
 def _kept_layout(tree: ShaderNodeTree, settings: TileSetSettings) -> str:
     """The layout setting with which a stored material keeps its layout, unless asked for more."""
     kept = layout_of(tree)
-    if kept is not DEFAULT_LAYOUT and settings.asked_layout not in (None, kept):
+    if settings.asked_layout not in (None, kept):
         return BEST
     return next(iter(kept.choices))
 

@@ -1,6 +1,7 @@
 """The viewport tool that paints tiles on a mesh."""
 
 from collections import deque
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, NamedTuple
 
 import bpy
@@ -39,7 +40,7 @@ def hit_under_pointer(context: Context, event: Event) -> "Hit | None":
 
 
 class TILEWRIGHT_OT_paint_cell(Action):
-    """Set or re-roll one cell of the active material, and mend its neighbours to match"""
+    """Set or re-roll one cell or piece of the active material, and mend its neighbours to match"""
 
     bl_idname = "tilewright.paint_cell"
     bl_label = "Paint Cell"
@@ -51,6 +52,15 @@ class TILEWRIGHT_OT_paint_cell(Action):
         size=2,
         options=FRESH,
     )
+    within: bpy.props.FloatVectorProperty(
+        name="Within",
+        description="The spot in that cell, from 0 to 1 across and up. It tells pieces apart",
+        size=2,
+        default=(0.5, 0.5),
+        min=0,
+        max=0.9999,
+        options=FRESH,
+    )
     tile: bpy.props.IntProperty(
         name="Tile", description="Its number in the gallery. 0 re-rolls", min=0, options=FRESH
     )
@@ -59,8 +69,8 @@ class TILEWRIGHT_OT_paint_cell(Action):
         from ..material.group.tile_group import TileGroup
         from ..material.setup.edits import paint
 
-        middle = self.cell[0] + 0.5, self.cell[1] + 0.5
-        run(paint(TileGroup(active_tile_node(context).node_tree), middle, self.tile))
+        spot = self.cell[0] + self.within[0], self.cell[1] + self.within[1]
+        run(paint(TileGroup(active_tile_node(context).node_tree), spot, self.tile))
 
 
 class Dab(NamedTuple):
@@ -125,13 +135,15 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
             self._waiting.clear()
 
     def _press(self, context: Context, event: Event) -> None:
-        self._touched: set[tuple[int, tuple[int, int]]] = set()
+        self._touched: set[tuple[int, Hashable]] = set()
+        self._names: dict[int, Callable[[tuple[float, float]], Hashable]] = {}
         self._is_down, self._inverted = True, event.shift
         self._dab(context, event)
 
     def _dab(self, context: Context, event: Event) -> None:
-        """Paint the cell under the pointer, once in a stroke, after those that still wait."""
-        from ..material.group.picking import cell_at, spot_at
+        """Paint the cell or piece under the pointer, once in a stroke, after those that wait."""
+        from ..material.group.picking import spot_at
+        from ..material.group.tile_group import TileGroup
 
         hit = hit_under_pointer(context, event)
         if not hit or not hit.tile_node:
@@ -139,7 +151,11 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
         tree = hit.tile_node.node_tree
         try:
             refuse_if_locked(tree)
-            cell, spot = (tree.session_uid, cell_at(hit)), spot_at(hit)
+            uid, spot, group = tree.session_uid, spot_at(hit), TileGroup(tree)
+            if uid not in self._names:
+                tile_set = group.tile_set
+                self._names[uid] = tile_set.storage.spot_names(tile_set, group.index_pixels)
+            cell = uid, self._names[uid](spot)
         except TilewrightError as error:
             self._give_up(error)
             return
@@ -147,7 +163,7 @@ class TILEWRIGHT_OT_paint_stroke(JobAction):
             self._touched.add(cell)
             setup = setup_of(tree)
             sets_tile = (setup.brush == "set") != self._inverted
-            self._waiting.append(Dab(tree.session_uid, spot, setup.chosen_tile if sets_tile else 0))
+            self._waiting.append(Dab(uid, spot, setup.chosen_tile if sets_tile else 0))
             # A timer may have begun another job while the button was held.
             if not Running.progress:
                 self._is_solving = self.start(context) == {"PASS_THROUGH"}

@@ -8,10 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from samples import save, save_set, stones
+from walls import wall
+
+
+def bricks(side):
+    maps = wall(0, (side, side), piece=(side // 12, side // 4), joint=side / 64, relief=True).maps
+    return maps | {"roughness": 255 - (maps["color"][..., :1] // 2)}
+
 
 SAMPLES = {
     "atlas": (stones, {"layout": "auto", "tiles": 16}),
     "mosaic": (stones, {"layout": "mosaic", "span": 2, "turns": "yes"}),
+    "pieces": (bricks, {"layout": "pieces", "span": 2}),
 }
 """For each layout: a function from a side in pixels to maps by role, and its settings."""
 

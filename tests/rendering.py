@@ -175,6 +175,10 @@ def group_of(target):
     return TileGroup(tile_node_of(target.active_material).node_tree)
 
 
+def cell_at(hit):
+    return tuple(int(np.floor(each)) for each in spot_at(hit))
+
+
 def above_a_cell(plane):
     """A place for a camera over the middle of some cell, which no cut of a mosaic reaches."""
     bpy.context.view_layer.update()

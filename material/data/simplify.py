@@ -19,13 +19,19 @@ LONGEST_SIDE = 2048
 
 
 def new_index_image(name: str, file: str, pixels: Array) -> Image:
-    """Add a packed image of an index, given as (rows, columns, 3) uint8, and return it."""
+    """Add a packed image of an index, given as (rows, columns, 3) whole numbers, and return it."""
     block = WIDEST_BLOCK
     while block > 1 and block * max(pixels.shape[:2]) > LONGEST_SIDE:
         block //= 2
     image = new_image(name, file, "data", png.encode_enlarged(pixels, block))
     image[BLOCK] = block
-    return image
+    return kept_exact(image)
+
+
+def kept_exact(index: Image) -> Image:
+    """Return an index that EEVEE will not round to 11 bits, if it has 16."""
+    index.use_half_precision = False
+    return index
 
 
 def block_of(index: Image) -> int:

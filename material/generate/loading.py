@@ -68,6 +68,11 @@ def show_gallery(setup: Setup, tile_set: TileSet) -> None:
         setup.chosen_tile = min(setup.chosen_tile, len(tile_set.tiles))
 
 
+def at_own_size(settings: MaterialSettings, tile_set: TileSet) -> MaterialSettings:
+    """Return the settings with the Source Width at which a set's pieces have their true size."""
+    return replace(settings, real_width=tile_set.real_width or settings.real_width)
+
+
 def material_from(
     folder: Path,
     source: SourceRef,
@@ -83,7 +88,7 @@ def material_from(
     For `by_shape`, see `automatic_mapping.py`.
     """
     group = TileGroup.new(name)
-    load_tile_set(group, folder, source, beside=beside)
+    settings = at_own_size(settings, load_tile_set(group, folder, source, beside=beside))
     with silently():
         assign(setup_of(group.tree), asdict(settings) | {"by_shape": by_shape})
     material = new_material(unused_name(bpy.data.materials, short(name, LONGEST_NAME)))

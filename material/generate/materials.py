@@ -24,7 +24,7 @@ from ..setup.edits import apply_edit
 from ..setup.settings_properties import assign, values_of
 from ..setup.source_ref import SourceRef
 from ..setup.updates import suit_objects, update_materials
-from .loading import load_tile_set, material_from, show_gallery
+from .loading import at_own_size, load_tile_set, material_from, show_gallery
 
 FLATTEST = 0.005
 """The least Depth over Source Width at which normals are derived for a material. Flatter ones have
@@ -37,19 +37,22 @@ def submit_make(
     settings: TileSetSettings,
     out: Path,
     style: MaterialSettings | None = None,
+    *,
+    has_width: bool = False,
 ) -> Job:
     """Start the worker on a tile set, to be written to `out`. Returns the job, to yield.
 
-    Derived maps follow the `style` as far as its live controls can still undo it.
+    Derived maps follow the `style` as far as its live controls can still undo it. `has_width`
+    says that its Source Width is true, and no mere default.
     """
     out.mkdir(exist_ok=True)
     names = ["invert_relief", "roughness"] if style else []
     if style and style.depth >= FLATTEST * style.real_width:
         names += ["depth", "real_width"]
     relief = {name: getattr(style, name) for name in names}
-    return job.submit(
-        "make", source=asdict(request), settings=asdict(settings), out=str(out), relief=relief
-    )
+    given = {"source": asdict(request), "settings": asdict(settings), "relief": relief}
+    width = style.real_width if style and has_width else 0
+    return job.submit("make", **given, known_width=width, out=str(out))
 
 
 def generate(
@@ -59,6 +62,7 @@ def generate(
     style: MaterialSettings,
     *,
     by_shape: bool = False,
+    has_width: bool = False,
 ) -> Work[TileSet]:
     """Make a tile set, and assign a new material of it to the objects. Returns the set.
 
@@ -68,7 +72,7 @@ def generate(
     faces = {each.session_uid: Faces.selected_in(each) for each in objects if in_edit_mode(each)}
     with Job() as job:
         request = source.request(job.folder)
-        yield submit_make(job, request, settings, job.folder / "set", style)
+        yield submit_make(job, request, settings, job.folder / "set", style, has_width=has_width)
         objects = [each for uid in uids if (each := find_again(bpy.data.objects, uid))]
         if not objects:
             raise InputError(
@@ -88,7 +92,12 @@ def generate(
 
 
 def regenerate(
-    tree: ShaderNodeTree, source: SourceRef, settings: TileSetSettings, style: MaterialSettings
+    tree: ShaderNodeTree,
+    source: SourceRef,
+    settings: TileSetSettings,
+    style: MaterialSettings,
+    *,
+    has_width: bool = True,
 ) -> Work[TileSet]:
     """Make new tiles in an existing group, for all materials that use it. Returns the set.
 
@@ -96,7 +105,8 @@ def regenerate(
     """
     uid, at_click = tree.session_uid, values_of(setup_of(tree), TileSetSettings, MaterialSettings)
     with Job() as job:
-        yield submit_make(job, source.request(job.folder), settings, job.folder / "set", style)
+        request = source.request(job.folder)
+        yield submit_make(job, request, settings, job.folder / "set", style, has_width=has_width)
         group = TileGroup.found_again(uid)
         setup, before = setup_of(group.tree), group.tile_set
         now = values_of(setup, TileSetSettings, MaterialSettings)
@@ -105,6 +115,7 @@ def regenerate(
         with new_data_removed():
             tile_set = load_tile_set(group, job.folder / "set", source, kept=typed)
     style = MaterialSettings.picked_from(asdict(style) | {name: now[name] for name in typed})
+    style = at_own_size(style, tile_set)
     with silently():
         assign(setup, asdict(style))
     # Values that the user typed into the nodes stay, unless the settings say otherwise.

@@ -1,10 +1,10 @@
 """The group that stands in for an Image Texture node, whichever way its pixels are stored."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
+from ...engine.layouts.tile_set import TileSet
 from ..coordinates.sharing import SHARED
 from ..coordinates.surface import PROJECTIONS, WEIGHTS
 from ..coordinates.turning import turned_normal
@@ -83,7 +83,7 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     with graph.frame("Each object's own place in the index"):
         least = given[SHARED] + 0.5 if SHARED in inputs else 0.5
         chance = graph.node("ObjectInfo", "Object")["Random"] * (given["Vary by Object"] > least)
-        shift = (chance * shift_range(parts.index_size)).floor().called("Shift")
+        shift = (chance * shift_range(tile_set, parts.index_size)).floor().called("Shift")
 
     projections: list[dict[str, Value]] = []
     for name in (
@@ -159,9 +159,10 @@ def _projection(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> d
     return results
 
 
-def shift_range(index_size: Sequence[int]) -> tuple[float, float, float]:
-    """The vector that, times an object's random number, gives its shift in cells."""
-    return float(index_size[0]), ROW_WRAPS * index_size[1], 0.0
+def shift_range(tile_set: TileSet, index_size: tuple[int, int]) -> tuple[float, float, float]:
+    """Return the vector that, times an object's random number, gives its shift in cells."""
+    columns, rows = tile_set.storage.cells_in(index_size)
+    return float(columns), ROW_WRAPS * rows, 0.0
 
 
 def _vary_tone(graph: Graph, color: Value, place: Value, given: GraphNode) -> Value:

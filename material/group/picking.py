@@ -73,12 +73,6 @@ def _curves_met(
                 yield matrix @ local, face, target, matrix
 
 
-def cell_at(hit: Hit) -> tuple[int, int]:
-    """The column and row of the cell that was hit, counted from the texture's origin."""
-    across, up = spot_at(hit)
-    return math.floor(across), math.floor(up)
-
-
 def spot_at(hit: Hit) -> tuple[float, float]:
     """The point that was hit, in cells across and up from the texture's origin."""
     node = hit.tile_node
@@ -117,7 +111,8 @@ def object_shift(
     """The columns and rows by which Vary by Object moves the index. An instance has a `random`."""
     chance = object_random(target.name) if random is None else random
     chance *= value_of(node.inputs["Vary by Object"]) > 0.5
-    across, up, _ = shift_range(TileGroup(node.node_tree).index_size)
+    group = TileGroup(node.node_tree)
+    across, up, _ = shift_range(group.tile_set, group.index_size)
     return math.floor(chance * across), math.floor(chance * up)
 
 

@@ -27,7 +27,7 @@ from ..data.datablocks import (
 )
 from ..data.images import content_of, new_image, rename
 from ..data.linking import is_foreign, local_copy, users_of
-from ..data.simplify import block_of, new_index_image
+from ..data.simplify import block_of, kept_exact, new_index_image
 from ..layouts import nodes_of
 from ..layouts.sampling import INDEX_NODE, LOOKUP_NODE, Parts
 from .finding import RECORD, read_description, setup_of
@@ -86,7 +86,7 @@ class TileGroup:
 
     @property
     def index_size(self) -> tuple[int, int]:
-        """The index's columns and rows of cells."""
+        """The index's columns and rows."""
         image = self.index_image
         if not image.size[0]:
             raise self._missing("The index")
@@ -161,7 +161,7 @@ class TileGroup:
         before, index_size = self.tile_set, self.index_size
         if tile_set.index in contents:
             index_size = png.size_of(contents[tile_set.index])
-        same_nodes = (tile_set.storage, index_size) == (before.storage, self.index_size)
+        same_nodes = index_size == self.index_size and _shape_of(tile_set) == _shape_of(before)
         images = {file: self._image(file) for file in before.images}
         changed = [file for file in tile_set.images if file in contents]
         if tile_set.recipe in contents:
@@ -195,7 +195,7 @@ class TileGroup:
         folders.write_description(folder, tile_set)
 
     def index_pixels(self) -> Array:
-        """The index as (rows, columns, 3) uint8, top row first."""
+        """Return the index as (rows, columns, 3) of its own depth, top row first."""
         image = self.index_image
         if not image.size[0]:
             raise self._missing("The index")
@@ -325,10 +325,16 @@ class TileGroup:
         return cast(NodeType, tree.nodes[name])
 
 
+def _shape_of(tile_set: TileSet) -> tuple[object, object]:
+    """Return all of a set's description that its nodes depend on, and an edit can change."""
+    return tile_set.storage, tile_set.storage.style(tile_set)
+
+
 def _new_image(tile_set: TileSet, file: str, content: bytes | None, beside: str = "") -> Image:
     """Add one of a set's images, under a name that `_take_names` makes final."""
     name = f"{short(tile_set.name)} {short(map_name(file), 12)} new"
-    return new_image(name, beside + file, tile_set.encodings.get(file, "data"), content)
+    image = new_image(name, beside + file, tile_set.encodings.get(file, "data"), content)
+    return kept_exact(image) if file == tile_set.index else image
 
 
 def _take_names(images: Iterable[Image]) -> None:
@@ -338,11 +344,12 @@ def _take_names(images: Iterable[Image]) -> None:
 
 
 def _cells_of(index: Image) -> Array:
-    """One pixel for each cell of an index image: (rows, columns, 3) uint8, top row first."""
+    """Return one pixel for each block of an index image, top row first."""
     flat, block = np.empty(len(index.pixels), np.float32), block_of(index)
     index.pixels.foreach_get(flat)
     pixels = flat.reshape(index.size[1], index.size[0], -1)[::-block, ::block, :3]
-    return np.rint(255 * pixels).astype(np.uint8)
+    depth = np.uint16 if index.is_float else np.uint8
+    return np.rint(np.iinfo(depth).max * pixels).astype(depth)
 
 
 def _in_blocks(index: Image, file: str) -> Image:

@@ -1,14 +1,14 @@
 """The nodes that sample a mosaic: the mask, each parity's window of the source, and the tone."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 from ...engine.layouts.mosaic.storage import MASK, MosaicStorage
 from ...engine.layouts.tile_set import TileSet
 from ...engine.relief.derived import BROAD_NORMAL
-from ..nodes.graph import Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.graph import Graph, Operand, Value, set_interface
 from .sampling import (
+    CUT_COLOR,
     INDEX_NODE,
     LOOKUP_NODE,
     PARITIES,
@@ -19,15 +19,17 @@ from .sampling import (
     Sampled,
     blend_parities,
     by_parity,
+    image_reader,
     output_name,
     parity_name,
     rises_at,
     roles_in,
+    turned,
 )
 from .slope import NUDGE, SLOPE_STEP, slope_of_sum
 
 BUMP_IS_SLOW = True
-CUT_COLOR, BORDER_COLOR = (1.0, 0.72, 0.0, 1.0), (0.0, 0.58, 1.0, 1.0)
+BORDER_COLOR = (0.0, 0.58, 1.0, 1.0)
 CUT_LINE = 0.3
 """How far from the mask's middle value Show Cuts draws. A wide blend gives a wide line."""
 BORDER_LINE = 0.006
@@ -68,7 +70,7 @@ def build_lookup(parts: Parts) -> None:
             outputs["Turn"] = angle = graph.math(
                 "DOT_PRODUCT", entry, (0.0, 0.0, -255 * math.pi / 2)
             )
-            inside = _turned(graph, inside, angle.called("Turn"), (1.0, 1.0, 0.0))
+            inside = turned(graph, inside, angle.called("Turn"), (1.0, 1.0, 0.0))
         across, up = storage.cell / width, storage.cell / height
         # Red and green count from the top left, out of 255.
         down_unit, across_unit = (255 * storage.step * stride for stride in storage.strides)
@@ -83,20 +85,7 @@ def build_lookup(parts: Parts) -> None:
 def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
     """Add the nodes that give each role's value at a place."""
     tile_set, storage = parts.tile_set, MosaicStorage.of(parts.tile_set)
-    gain = storage.mask_gain
-
-    # EEVEE would not merge equal nodes.
-    @cache
-    def read(file: str, vector: Value) -> GraphNode:
-        is_map = file in tile_set.encodings
-        return graph.node(
-            "TexImage",
-            "Source" if is_map else file.partition(".")[0].title(),
-            {0: vector},
-            name=file,
-            image=parts.images[file],
-            interpolation=parts.interpolation if is_map else "Linear",
-        )
+    gain, read = storage.mask_gain, image_reader(graph, parts)
 
     with graph.frame("The mask says which parities show"):
         position = (place.position + (place.shift + (0.5, 0.5, 0.0))).called("Position")
@@ -134,7 +123,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         colors = [each["Color"] for each in samples]
         if roles.keys() & {"normal", BROAD_NORMAL} and storage.normal_turn:
             colors = [
-                _turned(graph, color, window.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
+                turned(graph, color, window.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
                 for color, window in zip(colors, windows, strict=True)
             ]
         alphas = [each["Alpha"] for each in samples]
@@ -181,7 +170,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             windows = [first, *others]
             rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
             rises = [
-                _turned(graph, each, window.turn, (0.0, 0.0, 0.0), invert=True)
+                turned(graph, each, window.turn, invert=True)
                 for each, window in zip(rises, windows, strict=True)
             ]
             rise = by_parity(graph, rises, in_eevee)
@@ -210,7 +199,7 @@ def _slope_in_cycles(
     output, per_cell = "Alpha" if channel == 3 else "Color", NUDGE * storage.cell / SLOPE_STEP
     texel = (1 / storage.shape[1], 1 / storage.shape[0], 0.0)
     across = graph.node("CombineXYZ", "A step across", {0: SLOPE_STEP})[0]
-    across = _turned(graph, across, window.turn, (0.0, 0.0, 0.0))
+    across = turned(graph, across, window.turn)
     up = graph.math("CROSS_PRODUCT", (0.0, 0.0, 1.0), across).called("A step up")
     terms = []
     for step, axis in ((across, (1.0, 0.0, 0.0)), (up, (0.0, 1.0, 0.0))):
@@ -220,20 +209,6 @@ def _slope_in_cycles(
         along = graph.math("DOT_PRODUCT", place.vector, place.cells * axis).called("In cells")
         terms.append((along, graph.math("DOT_PRODUCT", rise, weights).called("Rise")))
     return slope_of_sum(graph, terms)
-
-
-def _turned(
-    graph: Graph,
-    vector: Value,
-    angle: Value | None,
-    centre: tuple[float, ...],
-    *,
-    invert: bool = False,
-) -> Value:
-    if angle is None:
-        return vector
-    inputs: dict[str, Operand] = {"Vector": vector, "Center": centre, "Angle": angle}
-    return graph.node("VectorRotate", "Turn", inputs, rotation_type="Z_AXIS", invert=invert)[0]
 
 
 def _lines(graph: Graph, mask: Value, position: Value) -> list[tuple[Value, Operand]]:

@@ -7,6 +7,7 @@ EEVEE samples all four and chooses afterwards. Cycles chooses first, and folds t
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from bpy.types import Image, ShaderNodeTree
 
@@ -18,6 +19,7 @@ LOOKUP_NODE = "Lookup"
 INDEX_NODE = "Index"
 QUICK_HEIGHT = "quick_height"
 """Among a mosaic's values: the height of the parity that Cycles drew, which takes one lookup."""
+CUT_COLOR = (1.0, 0.72, 0.0, 1.0)
 PARITIES = ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (1.0, 1.0, 0.0))
 Reader = Callable[[str, Value], GraphNode]
 """Gives the node that reads a file at a point."""
@@ -79,6 +81,39 @@ def output_name(role: str) -> str:
 def roles_in(tile_set: TileSet, file: str) -> dict[str, int | None]:
     """The roles of one file, each with its channel."""
     return {role: tile_set.channels.get(role) for role, its in tile_set.maps.items() if its == file}
+
+
+def image_reader(graph: Graph, parts: Parts) -> Reader:
+    """Return a reader that makes one node for each file and point, as EEVEE would not merge two."""
+
+    @cache
+    def read(file: str, vector: Value) -> GraphNode:
+        is_map = file in parts.tile_set.encodings
+        return graph.node(
+            "TexImage",
+            "Source" if is_map else file.partition(".")[0].title(),
+            {0: vector},
+            name=file,
+            image=parts.images[file],
+            interpolation=parts.interpolation if is_map else "Linear",
+        )
+
+    return read
+
+
+def turned(
+    graph: Graph,
+    vector: Value,
+    angle: Value | float | None,
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0),
+    *,
+    invert: bool = False,
+) -> Value:
+    """Return a vector turned anticlockwise about Z, or as it is without an angle."""
+    if angle is None:
+        return vector
+    inputs: dict[str, Operand] = {"Vector": vector, "Center": centre, "Angle": angle}
+    return graph.node("VectorRotate", "Turn", inputs, rotation_type="Z_AXIS", invert=invert)[0]
 
 
 def rises_at(

@@ -93,7 +93,8 @@ def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any
         request = _request(entry, job.folder, unpack_limit)
         made = job.folder / "set" if entry.pack else staging
         style = MaterialSettings.picked_from(entry.settings)
-        yield submit_make(job, request, TileSetSettings.picked_from(entry.settings), made, style)
+        settings = TileSetSettings.picked_from(entry.settings)
+        yield submit_make(job, request, settings, made, style, has_width=entry.has_width)
         tile_set = read_tile_set(made)
         (staging / store.PLANE).write_bytes((made / "preview.png").read_bytes())
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from bpy.types import Node, NodeSocket, NodeTreeInterfaceSocket, ShaderNodeTree
@@ -17,17 +18,21 @@ COLOR: dict[str, Any] = {"kind": "Color"}
 KINDS = {"VALUE": "Float", "VECTOR": "Vector", "RGBA": "Color", "SHADER": "Shader"}
 
 
+@dataclass(frozen=True)
 class Value:
     """An output socket. Operators on it add Math or Vector Math nodes."""
 
-    def __init__(self, graph: "Graph", socket: NodeSocket) -> None:
-        self.graph, self.socket = graph, socket
+    graph: "Graph"
+    socket: NodeSocket
 
     def __add__(self, other: "Operand") -> "Value":
         return self.graph.math("ADD", self, other)
 
     def __sub__(self, other: "Operand") -> "Value":
         return self.graph.math("SUBTRACT", self, other)
+
+    def __rsub__(self, other: "Operand") -> "Value":
+        return self.graph.math("SUBTRACT", other, self)
 
     def __mul__(self, other: "Operand") -> "Value":
         return self.graph.math("MULTIPLY", self, other)

@@ -1,15 +1,18 @@
 """Editing a group's tile set: at once where its layout allows that, and otherwise in the worker."""
 
 import io
+import json
 import shutil
 import zipfile
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from ...engine.errors import InputError
 from ...engine.files import png
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
+from ...engine.layouts import TileSetSettings
 from ...engine.layouts.protocol import Edit
 from ...engine.layouts.tile_set import TileSet
 from ..data.datablocks import new_data_removed
@@ -48,16 +51,31 @@ def apply_edit(
     return tile_set
 
 
-def rearrange(group: TileGroup, *, seed: int, tiles: list[tuple[float, bool]]) -> Work[None]:
-    """Arrange the cells again for this seed and these weights and switches. Painted cells stay."""
-    tile_set = group.tile_set
-    tile_set.settings["seed"] = seed
+def rearrange(
+    group: TileGroup, settings: dict[str, Any], tiles: list[tuple[float, bool]], real_width: float
+) -> Work[TileSet]:
+    """Apply the settings that need no Regenerate, and weights and switches. Returns the set.
+
+    Painted cells stay. A layout that works in true sizes reckons them by `real_width`.
+    """
+    before, tile_set = group.tile_set, group.tile_set
+    arranging, restyling = ("seed", *before.kind.rearranging), before.kind.restyling
+    # As JSON has them, so that they compare with the stored ones.
+    tile_set.settings |= json.loads(json.dumps({n: settings[n] for n in arranging + restyling}))
     tile_set.tiles = [
         replace(tile, weight=weight, enabled=enabled)
         for tile, (weight, enabled) in zip(tile_set.tiles, tiles, strict=True)
     ]
-    if tile_set != group.tile_set:
-        yield from apply_edit(group, tile_set, Edit())
+    if tile_set == before:
+        return before
+    TileSetSettings.picked_from(tile_set.settings)
+    if before.real_width:
+        tile_set.automatic["real_width"] = real_width
+    is_same = all(tile_set.settings[name] == before.settings.get(name) for name in arranging)
+    if not (is_same and tile_set.tiles == before.tiles):
+        return (yield from apply_edit(group, tile_set, Edit()))
+    group.apply_edit(tile_set, {})
+    return tile_set
 
 
 def paint(group: TileGroup, spot: tuple[float, float], number: int) -> Work[None]:

@@ -5,13 +5,14 @@ remembers how it was made. Changes to a group's that need no new tiles apply at 
 
 A tile group holds tile set settings twice, and the two may differ. Its setup has them as typed,
 for the next Regenerate. Its `tileset.json` has those that made the present tiles, which editing a
-tile and exporting need. Only what applies at once (seed, weights, switches) is copied across.
+tile and exporting need. Only what applies at once (seed, weights, switches, a bond and its joints)
+is copied across.
 """
 
 import atexit
 import sys
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any, cast
 
@@ -20,13 +21,13 @@ from bpy.types import Context, PropertyGroup, ShaderNodeTree
 
 from ...engine.errors import InputError, TilewrightError
 from ...engine.jobs.driving import Work, run
-from ...engine.layouts import TileSetSettings
+from ...engine.layouts import LAYOUTS, TileSetSettings
 from ...engine.layouts.protocol import Edit
 from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
 from ...engine.settings import MaterialSettings
 from ..data.blend_files import ANY_BYTES
-from ..group.finding import active_tile_node, is_tile_group, setup_of
+from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
 from .assigning import by_hand, silently
@@ -62,7 +63,7 @@ def setup_for_new_source(context: Context) -> Setup:
 
 
 def arrangement(tree: ShaderNodeTree) -> Work[None]:
-    """Arrange a tile group's cells again, from its setup's seed and gallery."""
+    """Arrange a tile group's cells again, from its setup's settings and gallery."""
     from ..group.tile_group import TileGroup
     from .edits import rearrange
 
@@ -70,7 +71,28 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
     setup = setup_of(tree)
     # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
     tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
-    return rearrange(TileGroup(tree), seed=setup.seed, tiles=tiles)
+    uid, values = tree.session_uid, values_of(setup, TileSetSettings, MaterialSettings)
+    tile_set = yield from rearrange(TileGroup(tree), values, tiles, values["real_width"])
+    if tile_set.real_width not in (0, values["real_width"]):
+        tree = TileGroup.found_again(uid).tree
+        with silently():
+            setup_of(tree).real_width = tile_set.real_width
+        apply_material_settings(tree, ["real_width"])
+
+
+def _live_setting(name: str) -> Callable[[PropertyGroup, Context], None]:
+    """Return the `update` of a setting that some layout applies without Regenerate."""
+
+    def update(setup: PropertyGroup, context: Context) -> None:
+        is_by_hand = sys._getframe().f_back is None
+        with suppress(InputError), by_hand() if is_by_hand else nullcontext():
+            if is_tile_group(tree := cast(ShaderNodeTree, setup.id_data)) and not silently:
+                if name in layout_of(tree).rearranging:
+                    _arrangement_changed(setup, context)
+                elif name in layout_of(tree).restyling:
+                    _update_callback(lambda tree: run(arrangement(tree)))(setup, context)
+
+    return update
 
 
 def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
@@ -238,6 +260,11 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
         **{
             name: _update_callback(partial(apply_material_settings, changed=[name]))
             for name in MaterialSettings.schema()
+        },
+        **{
+            name: _live_setting(name)
+            for layout in LAYOUTS.values()
+            for name in (*layout.rearranging, *layout.restyling)
         },
         "real_width": _width_changed,
         "seed": _arrangement_changed,

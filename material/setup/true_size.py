@@ -6,12 +6,14 @@ Generate, since the material still shows that source while another is open in it
 
 import math
 from dataclasses import replace
+from typing import cast
 
-from bpy.types import Scene
+from bpy.types import Scene, ShaderNodeTree
 
 from ...engine.naming.metadata import TrueSize, true_size
 from ...engine.settings import MaterialSettings
 from ..data.images import path_of
+from ..group.finding import read_description
 from ..group.setup_type import Setup, Source
 from .assigning import silently
 from .source_ref import SourceRef
@@ -41,6 +43,15 @@ def at_true_size(
     if size and (not setup or _takes(setup, size)):
         return replace(style, real_width=size.width), [size.note]
     return style, []
+
+
+def has_own_width(setup: Setup | None) -> bool:
+    """Return whether a setup's width was typed, or is the settled one of the source it shows."""
+    if not setup or isinstance(setup.id_data, Scene):
+        return bool(setup) and not _takes(setup, None)
+    is_settled = "real_width" in read_description(cast(ShaderNodeTree, setup.id_data))["automatic"]
+    is_settled |= not math.isclose(setup.real_width, MaterialSettings().real_width)
+    return setup.has_typed_width or (is_settled and setup.own.state != "aside")
 
 
 def _takes(setup: Setup, size: TrueSize | None) -> bool:

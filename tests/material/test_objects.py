@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from objects import add_object
-from rendering import edited_faces, render, unlit
+from rendering import cell_at, edited_faces, render, unlit
 
 from tilewright.material.data.slots import SET_MATERIAL
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.picking import cast, cell_at
+from tilewright.material.group.picking import cast
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.helpers import MAPPING
 

@@ -7,6 +7,7 @@ import pytest
 from rendering import (
     ENGINES,
     add_node,
+    cell_at,
     data_names,
     errors,
     group_of,
@@ -21,7 +22,7 @@ from tilewright.engine.files.read import read_channels
 from tilewright.engine.jobs.client import Job
 from tilewright.engine.layouts.atlas.index import mismatched
 from tilewright.material.group.finding import tile_node_of
-from tilewright.material.group.picking import cast, cell_at
+from tilewright.material.group.picking import cast
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.setup.source_files import open_files
 

@@ -1,0 +1,83 @@
+"""The nodes of every bond show what `bake` writes."""
+
+import numpy as np
+import pytest
+from checkout import tilewright
+from layout_samples import bricks
+from rendering import ENGINES, add_node, errors, glow, look, render, set_uvs
+from samples import save_set
+from walls import boards, wall
+
+from tilewright.engine.layouts.folder import read_tile_set
+from tilewright.engine.settings import MaterialSettings
+from tilewright.material.data.images import new_image
+from tilewright.material.generate.loading import material_from
+from tilewright.material.group.finding import tile_node_of
+from tilewright.material.layouts.sampling import output_name
+from tilewright.material.setup.source_ref import SourceRef
+from tilewright.material.wiring.shader import new_material
+
+JOINTS = {"joint": 14, "joint_color": "303840", "joint_depth": 9, "bevel": 6, "edge_wear": 0.5}
+VARIED = {"tilt_variation": 3, "tint_variation": 2, "joint_roughness": 0.3}
+CASES = {
+    "flemish": ("bricks", {"bond": "flemish", "pattern_offset": (70, -30)} | JOINTS | VARIED),
+    "herringbone": ("bricks", {"bond": "herringbone"} | VARIED),
+    "chevron": ("boards", {"bond": "chevron", "joint": 12} | VARIED),
+    "basket": ("bricks", {"bond": "basket", "joint": 12}),
+    "upright boards": ("upright", {"pattern_offset": (100, 40)} | VARIED),
+    "uneven courses": ("ashlar", {}),
+}
+
+
+def drawn(kind):
+    if kind == "bricks":
+        return bricks(384)
+    if kind == "ashlar":
+        return wall(1, (384, 384), bond="wild", heights=(0.7, 1, 1.5), piece=(32, 72)).maps
+    maps = boards(2, (320, 480), ends=False, relief=True, joint=4).maps
+    if kind == "upright":
+        maps = {role: np.rot90(maps[role]).copy() for role in ("color", "height")}
+    return maps
+
+
+def shown_and_baked(bpy, plane, folder, engine, roles, corner):
+    """For each role, renders of the tile group and of its bake, over four cells from `corner`."""
+    tile_set = read_tile_set(folder)
+    cells = np.array(tile_set.storage.cells_in((0, 0)))
+    baked = tilewright.bake(folder, folder / "baked", cells=tuple(cells.tolist()))
+    tiled = material_from(folder, SourceRef(()), MaterialSettings(), [], name="Tiled")
+    low, size = np.divide(corner, tile_set.cells_per_unit), 150 / np.array(tile_set.source_size)
+    set_uvs(plane, low, low + size)
+    look()
+    for role in (each for each in roles if each in baked):
+        plain = new_material("Plain")
+        uv = add_node(plain.node_tree, "TexCoord").outputs["UV"]
+        scale = {"Vector": uv, "Scale": (*(tile_set.cells_per_unit / cells), 1)}
+        point = add_node(plain.node_tree, "Mapping", scale).outputs[0]
+        encoding = "srgb" if role == "color" else "data"
+        image = new_image(role, baked[role].name, encoding, baked[role].read_bytes())
+        glow(plain, add_node(plain.node_tree, "TexImage", {0: point}, image=image).outputs[0])
+        glow(tiled, tile_node_of(tiled).outputs[output_name(role)])
+        pictures = []
+        for plane.active_material in (tiled, plain):
+            pictures.append(render(engine, 75, samples=16 if engine == "CYCLES" else 6))
+        yield role, *pictures
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("case", CASES)
+def test_the_material_matches_the_bake_where_the_plane_wraps(bpy, plane, tmp_path, engine, case):
+    kind, settings = CASES[case]
+    source = save_set(tmp_path / "wall", drawn(kind))
+    tilewright.make(source, tmp_path / "set", layout="pieces", span=2, **settings)
+    # Each shader takes EEVEE long to compile, and the maps share one formula.
+    roles = ("color", "normal", "height", "roughness")[: 4 if engine == "CYCLES" else 2]
+    for role, shown, baked in shown_and_baked(
+        bpy, plane, tmp_path / "set", engine, roles, (-0.4, -0.4)
+    ):
+        mean, line = errors(shown, baked)
+        assert baked.std() > 1.5, role
+        assert mean <= (1.5 if engine == "CYCLES" else 2.5), (role, mean)
+        # The bake is filtered once more than the material, which shows along a sharp joint.
+        assert line <= 5, (role, line)
