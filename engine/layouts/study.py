@@ -80,7 +80,7 @@ class Study(Analysis):
         settings = Settings.picked_from(asdict(self.settings))
         settings = replace(settings, cut_cost="difference") if first else settings
         prepared = self.loaded.copy()
-        flattening = self.flattening if may_flatten(settings, self._preparation) else None
+        flattening = self.flattening if may_flatten(prepared, settings, self._preparation) else None
         if math.prod(prepared.shape) > MOST_PIXELS_HELD:
             del self.loaded
         with span(0, 0.15):

@@ -11,6 +11,7 @@ from ..stretch import Stretched
 from ..threads import bands, parallel
 from .grey import displayed
 from .maps import Source
+from .materials import light_by_material
 
 BLOCKS = 32
 """Samples of the light along the shorter side. More see single stones; fewer miss a vignette's
@@ -18,6 +19,8 @@ corners."""
 EXPLAINED = (0.25, 0.5)
 """Light varies smoothly and stains do not. Correction fades in over this range of the share of
 broad variation that a quadratic surface explains."""
+EXPLAINED_ALONG = (0.35, 0.6)
+"""The same along the courses of a wall or a floor, where chance explains more."""
 VISIBLE = (0.008, 0.02)
 """It also fades in over this range of that surface's relative standard deviation."""
 HARSH = (0.06, 0.12)
@@ -35,8 +38,11 @@ MAX_LOG_GAIN = 2.5
 """More would turn black corners into noise; less would leave a strong vignette."""
 
 
-def even_lighting(source: Source, strength: float) -> None:
-    """Divide smooth changes of light out of the colour map, in place. `strength` is 0 to 1."""
+def even_lighting(source: Source, strength: float, *, has_courses: bool = True) -> None:
+    """Divide smooth changes of light out of the colour map, in place. `strength` is 0 to 1.
+
+    With `has_courses`, the source may be a wall of two materials, such as brick and paint.
+    """
     color = source.map_for("color")
     if color is None or strength == 0 or all(source.wraps):
         return
@@ -49,24 +55,60 @@ def even_lighting(source: Source, strength: float) -> None:
     brightness = levels.mean(2, keepdims=True)
     broad = _fit_surface(brightness, usable, degree=2)
     spread = _deviation(broad, usable)
-    explained = np.square(spread / max(_deviation(blur(brightness, 1), usable), 1e-9))
-    strength *= _ramp(explained, EXPLAINED) * _ramp(spread, VISIBLE)
+    soft = blur(brightness, 1)
+    share = _ramp(_explained(broad, soft, usable), EXPLAINED)
+    # Boards differ in tone, which hides a vignette. Along each of them it still shows.
+    along = max(_share_along(broad, soft, usable, axis) for axis in (0, 1)) if has_courses else 0
+    strength *= max(share, along) * _ramp(spread, VISIBLE)
     if strength < NEGLIGIBLE:
         return
 
-    trend = _fit_surface(levels, usable, degree=4)
-    rest = (levels - trend) * usable[..., None]
-    trend += _ramp(spread, HARSH) * blur(rest, min(usable.shape) / PATCH_BLURS)
-    # A vignette leaves the middle as it was, so aim for that where it is clearly the brighter.
-    rows, columns = usable.shape
-    mean = portable.log(portable.exp(trend).mean((0, 1)))
-    middle = trend[rows // 3 : rows - rows // 3, columns // 3 : columns - columns // 3].mean((0, 1))
-    target = mean + (middle - mean) * _ramp(float((middle - mean).mean()), BRIGHTER_MIDDLE)
+    trend = _smooth_light(levels, usable, spread)
+    if has_courses and (usable == 1).any():
+        measured = light_by_material(color, factor, trend, usable == 1)
+        if measured is not None:
+            levels, trend = measured, _smooth_light(measured, usable, spread)
+    if along > share:
+        # A richer surface would take the boards' own tones too.
+        trend += (1 - share / along) * (_fit_surface(levels, usable, degree=2) - trend)
+    # Beyond the edge of a flat picture the surface runs wild.
+    target = _target(trend, usable if has_courses else None)
     gain = portable.exp(strength * (target - trend).clip(-MAX_LOG_GAIN, MAX_LOG_GAIN))
     if color.pixels.dtype.kind == "f":
         gain = portable.power(gain, 2.2)
     color.pixels = _multiplied(color.pixels, gain.astype(np.float32))
     source.notes.append(f"Evened out lighting that varied by {spread:.0%}.")
+
+
+def _smooth_light(levels: Array, usable: Array, spread: float) -> Array:
+    trend = _fit_surface(levels, usable, degree=4)
+    rest = (levels - trend) * usable[..., None]
+    return trend + _ramp(spread, HARSH) * blur(rest, min(usable.shape) / PATCH_BLURS)
+
+
+def _target(light: Array, usable: Array | None) -> Array:
+    """Return the level to aim for: a vignette's middle, which is as it was, or else the mean."""
+
+    def mean_of(values: Array, part: tuple[slice, ...]) -> Array:
+        if usable is None:
+            return values[part].mean((0, 1))
+        weights = np.where(usable[part] == 1, 1, 1e-30)[..., None]
+        return (values[part] * weights).sum((0, 1)) / weights.sum()
+
+    mean = portable.log(mean_of(portable.exp(light), ()))
+    middle = mean_of(light, tuple(slice(side // 3, side - side // 3) for side in light.shape[:2]))
+    return mean + (middle - mean) * _ramp(float((middle - mean).mean()), BRIGHTER_MIDDLE)
+
+
+def _explained(surface: Array, levels: Array, usable: Array) -> float:
+    return float(np.square(_deviation(surface, usable) / max(_deviation(levels, usable), 1e-9)))
+
+
+def _share_along(surface: Array, levels: Array, usable: Array, axis: int) -> float:
+    """Return how far the surface may be trusted, by the changes along one axis alone."""
+    weights = usable[..., None] / usable[..., None].sum(axis, keepdims=True)
+    smooth, whole = (each - (each * weights).sum(axis, keepdims=True) for each in (surface, levels))
+    return _ramp(_explained(smooth, whole, usable), EXPLAINED_ALONG)
 
 
 def _ramp(value: float, ends: tuple[float, float]) -> float:

@@ -19,7 +19,7 @@ from .maps import WRAP_NOTE, Source
 FIRST_PREPARATION, FIRST_FLATTENING, PREPARATION = 1, 3, 3
 """The rules by which a source is prepared, since an edit must prepare it again exactly. The first
 level any lines near an axis, and grow by least difference with an offset for tone. The third are
-the first to take out perspective."""
+the first to take out perspective, and to even a wall by its courses."""
 EDGE_STEP = 1.3
 """The most that a tiling edge's step exceeds those beside it. Higher passes seams; lower fails by
 chance."""
@@ -30,7 +30,7 @@ EDGE_CONTINUITY = 0.93
 def prepare_source(request: SourceRequest, settings: Settings) -> Source:
     """Load a source, correct its perspective, tilt and lighting, and add any warnings."""
     source = load_as_asked(request, settings)
-    finish(source, settings, find_flattening(source) if may_flatten(settings) else None)
+    finish(source, settings, find_flattening(source) if may_flatten(source, settings) else None)
     return source
 
 
@@ -53,9 +53,10 @@ def load_as_asked(request: SourceRequest, settings: Settings) -> Source:
     return source
 
 
-def may_flatten(settings: Settings, preparation: int = PREPARATION) -> bool:
-    """Return whether perspective is to be found. Corners that the user has set say it all."""
-    return settings.straighten and not any(settings.corners) and preparation >= FIRST_FLATTENING
+def may_flatten(source: Source, settings: Settings, preparation: int = PREPARATION) -> bool:
+    """Return whether to look for perspective. What tiles has none, and given corners say it all."""
+    is_settled = any(source.wraps) or any(settings.corners)
+    return settings.straighten and not is_settled and preparation >= FIRST_FLATTENING
 
 
 def finish(
@@ -68,7 +69,7 @@ def finish(
     is_flattened = flattening is not None and remove_perspective(source, flattening)
     if settings.straighten and not is_flattened:
         straighten(source, any_lines=preparation == FIRST_PREPARATION)
-    even_lighting(source, settings.even_lighting)
+    even_lighting(source, settings.even_lighting, has_courses=flattening is not None)
     source.warnings += diagnose(source, settings, is_flattened=is_flattened)
 
 

@@ -14,6 +14,7 @@ from tilewright.engine.source.flattening.camera import Camera, grid
 from tilewright.engine.source.flattening.framing import _largest_rectangle, framed
 from tilewright.engine.source.flattening.resampling import SHARPNESS, _bicubic
 from tilewright.engine.source.flattening.spacing import spacing_evidence
+from tilewright.engine.source.lighting import even_lighting
 from tilewright.engine.source.maps import Map, Source
 from tilewright.engine.source.prepare import prepare_source
 
@@ -317,3 +318,38 @@ def test_older_rules_and_the_setting_leave_perspective(tmp_path, options):
     prepared = studied(tmp_path, **options).prepared
     assert not any("Flattened" in note for note in prepared.notes)
     assert "perspective" in prepared.warnings[0]
+
+
+def test_a_coloured_vignette_is_removed_from_a_flat_picture():
+    shot = Shot(30, 10, 5)
+    from_middle = (((pixel_middles(SHAPE) - np.array(SHAPE[::-1]) / 2) / RADIUS) ** 2).sum(-1)
+    light = 1 - from_middle[..., None] * (0.6, 0.45, 0.3)
+    clean, dimmed = (source_of(as_bytes(shot.photograph() / 255 * gain)) for gain in (1, light))
+    found = find_flattening(dimmed)
+    clean, dimmed = flattened(clean, found), flattened(dimmed, found)
+    even_lighting(dimmed, 1)
+    ratios = np.log(dimmed.maps[0].pixels / clean.maps[0].pixels.clip(20))[~clean.never]
+    assert ratios.std(0).max() < 0.07
+    assert (ratios[:, 0] - ratios[:, 2]).std() < 0.03
+
+
+def test_peeled_paint_is_not_taken_for_shade():
+    x = np.linspace(0, 1, SHAPE[1])
+    bare = noise(*SHAPE, 1, sigma=5)[..., 0] < 0.15 + 0.35 * x
+    wall = as_bytes(np.where(bare[..., None], (0.5, 0.25, 0.2), 0.8))
+    spreads = []
+    for has_courses in (False, True):
+        source = source_of(wall)
+        even_lighting(source, 1, has_courses=has_courses)
+        spreads.append(source.maps[0].pixels[~bare].std())
+    assert spreads[1] < 4 < 12 < spreads[0]
+
+
+def test_boards_of_many_tones_lose_their_vignette_and_keep_their_tones():
+    tones = np.repeat([0.7, 0.35, 0.6, 0.4, 0.75, 0.38], 80)[:, None]
+    across = np.linspace(-1, 1, SHAPE[1])
+    source = source_of(as_bytes((tones * (1 - 0.3 * across**2))[..., None]))
+    even_lighting(source, 1)
+    boards = source.maps[0].pixels[40::80, :, 0].astype(float)
+    assert (np.ptp(boards, axis=1) < 0.08 * boards.mean(1)).all()
+    assert boards.mean(1).std() > 0.85 * 255 * tones.std()
