@@ -8,34 +8,32 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, Box, store
+from ...arrays import Array, Box
 from ...errors import InputError
 from ...files.read import read_channels
 from ...files.write import write_image
-from ...filters import shrink
 from ...progress import report
 from ...randomness import stream
 from ...recipe.storage import DAMAGED, RECIPE, unpack_thumbnails
 from ...relief.derive import derive_maps
 from ...relief.derived import Derived
 from ...settings import ReliefSettings
-from ...source.grey import displayed
 from ...source.maps import Map, Source
 from ...source.normals import green_direction
 from ...threads import parallel, together
 from ..folder import read_description, write_description
-from ..preview import PREVIEW_SIDE, PREVIEW_SOURCES, as_picture
 from ..protocol import Edit
 from ..reading import read_bytes, read_maps
 from ..study import Study
 from ..tile_set import Tile, TileSet
 from . import PiecesSettings
+from .baking.cover import Wall
+from .baking.plane import preview, render
 from .index import Laid, decode_index, encode_index, pieces_at
 from .laying.arranging import LAID_FOR, arrange, bond_settings, weights_of
 from .laying.filling import fill
 from .laying.plan import Plan, plan_laying
 from .laying.wrapping import wrapped
-from .plane import PiecesPlane
 from .stock.edges import grout_image
 from .stock.gathering import Gathering
 from .stock.relief import estimate_pieces
@@ -91,7 +89,7 @@ def make(study: Study, out: Path) -> None:
     report("Writing the images", 0.8)
     index = _write_index(out, tile_set, laid)
     storage, fields = PiecesStorage.of(tile_set), {"edges": edges, "grout": grout_image()}
-    plane = PiecesPlane(
+    wall = Wall(
         storage,
         storage.style(tile_set),
         decode_index(storage.grid, index, storage.shape),
@@ -102,7 +100,7 @@ def make(study: Study, out: Path) -> None:
     for file, each in zip(files, source.maps, strict=True):
         tile_set.add_map(file, each.roles, each.encoding)
     (out / RECIPE).write_bytes(pack_stock(stock, thumbnails))
-    write_image(out, "preview", _preview(plane, source.lead, min(unit)))
+    write_image(out, "preview", preview(wall, source.lead, min(unit)))
     write_description(out, tile_set)
 
 
@@ -161,8 +159,8 @@ def bake(
             stock, random = _read_stock(folder, tile_set)[0], stream(wrap_seed, "wrap")
             laid = fill(stock, weights_of(tile_set), grid, size, laid, random, kept=is_kept)
     fields = {file: read_bytes(folder / file, n, "image") for file, n in storage.fields.items()}
-    plane = PiecesPlane(storage, look, laid, size, fields)
-    return (replace(each, pixels=plane.render(each, box)) for each in maps)
+    wall = Wall(storage, look, laid, size, fields)
+    return (replace(each, pixels=render(wall, each, box)) for each in maps)
 
 
 def source_of(folder: Path, tile_set: TileSet) -> Source:
@@ -226,12 +224,3 @@ def _read_stock(folder: Path, tile_set: TileSet) -> tuple[Stock, bytes]:
     path = folder / tile_set.recipe
     packed = path.read_bytes() if path.is_file() else b""
     return unpack_stock(packed, len(tile_set.tiles)), packed
-
-
-def _preview(plane: PiecesPlane, lead: Map, side: int) -> Array:
-    """Return a square picture of the plane, for a source whose shorter side is `side`."""
-    step = max(PREVIEW_SOURCES * side / PREVIEW_SIDE, 1)
-    small = shrink(lead.pixels, int(step))
-    store(pixels := np.empty(small.shape, lead.pixels.dtype), small)
-    shown = plane.render(replace(lead, pixels=pixels), Box(-PREVIEW_SIDE, 0, 0, PREVIEW_SIDE), step)
-    return as_picture(displayed(replace(lead, pixels=shown), 1))

@@ -227,12 +227,13 @@ def _fill(
             best, least = max(int(jobs[slot, 5]), 0), np.inf
             for tile in range(len(offers) if jobs[slot, 5] == FREE else 0):
                 offer = offers[tile]
-                cost = _fit(offer, length, width, cuts_sides, must_cut)[0] + offer[12]
+                drawn = drawn + 1 if drawn + 1 < len(luck) else 0
+                cost = offer[12] + gumbel[drawn] + kind_cost * (offer[9] - jobs[slot, 4]) ** 2
                 cost += TWIN * twins[tile] * (1 + 2 * offer[10]) + 1e6 * (tile == choices[slot, 4])
-                cost += kind_cost * (offer[9] - jobs[slot, 4]) ** 2
-                drawn = (drawn + 1) % len(luck)
-                if cost + gumbel[drawn] < least:
-                    best, least = tile, cost + gumbel[drawn]
+                if cost < least:
+                    cost += _fit(offer, length, width, cuts_sides, must_cut)[0]
+                    if cost < least:
+                        best, least = tile, cost
 
             offer, least = offers[best], np.inf
             _, along, across, is_cut = _fit(offer, length, width, cuts_sides, must_cut)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from PIL import Image
 
 from ....arrays import Array, Box, window
-from ....filters import resize, shrink
+from ....filters import shrink
 from ....limits import MAX_TILES
 from ....source.grey import displayed
 from ....source.maps import Source
@@ -161,7 +162,8 @@ class Gathering:
             place = Box.at(
                 ((THUMBNAIL_SIDE - rows) // 2, (THUMBNAIL_SIDE - columns) // 2), (rows, columns)
             )
-            shown[place.slices] = resize(window(picture, box, flat.wraps), (rows, columns))
+            part = Image.fromarray(np.ascontiguousarray(window(picture, box, flat.wraps)))
+            shown[place.slices] = part.resize((columns, rows), Image.Resampling.BILINEAR)
         return np.rot90(pictures, self.survey.is_upright, (1, 2)).copy()
 
 

@@ -1,0 +1,1 @@
+"""Turning laid pieces into ordinary pixels."""
