@@ -18,9 +18,10 @@ from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.locking import why_locked
 from tilewright.material.setup.properties import current_setup
 
-STEPS, SIDE = 60, 128
+SIDE = 128
 ARRANGEMENT = {"index", "gallery", "description"}
 TILES = ARRANGEMENT | {"maps"}
+WIRING, MAPPINGS = {"style", "nodes", "shape"}, ("uv", "box", "world", "surface")
 ops = bpy.ops.tilewright
 
 
@@ -41,6 +42,9 @@ class Artist:
             "corners": (lambda: ops.set_corners(corners=self.corners()), {"corners"}),
             "type": (lambda: self.set("even_lighting", pick(3) / 2), {"settings"}),
             "scale": (lambda: self.set("scale", pick(1, 9)), {"style", "nodes"}),
+            "mapping": (lambda: self.set("mapping", self.chance.choice(MAPPINGS)), WIRING),
+            "width": (lambda: self.set("real_width", pick(1, 9)), WIRING),
+            "rotation": (lambda: self.set("rotation", 15 * pick(3)), WIRING),
             "seed": (lambda: self.set("seed", pick(99)), ARRANGEMENT | {"settings"}),
             "cuts": (lambda: self.set("show_cuts", not setup.show_cuts), {"cuts"}),
             "toggle": (lambda: ops.choose_tile(tile=pick(1, 6), toggle=True), ARRANGEMENT),
@@ -56,6 +60,8 @@ class Artist:
             "apply": (self.apply, {"shape"}),
             "link": (self.link, {"slot"}),
             "override": (lambda: self.link(override=True), {"slot"}),
+            "link the tiles": (self.link_tiles, {"nodes"}),
+            "override the tiles": (lambda: self.link_tiles(override=True), {"nodes"}),
             "link the mesh": (self.link_mesh, {"slot"}),
             "make local": (ops.make_local, {"slot", "nodes"}),
             "copy": (self.copy, {"slot"}),
@@ -82,6 +88,12 @@ class Artist:
             self.show(material := linked(material, self.library(), "materials"))
             if override:
                 self.show(material.override_create())
+
+    def link_tiles(self, override=False):
+        node = tile_node_of(bpy.context.object.active_material)
+        if node and not why_locked(node.node_tree):
+            tree = linked(node.node_tree, self.library(), "node_groups")
+            node.node_tree = tree.override_create() if override else tree
 
     def link_mesh(self):
         target = bpy.context.object
@@ -161,10 +173,11 @@ def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
     bpy.context.object.active_material = bpy.data.materials[0]
     bpy.ops.ed.undo_push()
     history, story = [snapshot()], []
-    for _ in range(STEPS):
+    # Every action comes twice. Make Local comes more often, or most edits would be refused.
+    names = 2 * [*artist.actions(), *["undo", "reopen", "make local"] * 2]
+    for name in chance.sample(names, len(names)):
         target = bpy.context.view_layer.objects.active = bpy.data.objects[chance.choice([*LAYOUTS])]
         actions, allowed = artist.actions(), set()
-        name = chance.choice([*actions, *["undo", "reopen"] * 2])
         story.append(f"{name} on {target.name}")
         if name == "reopen":
             reopen(tmp_path / "scene.blend")
@@ -179,6 +192,8 @@ def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
             allowed |= (
                 {("Bare", "slot"), ("Bare", "shape")} if name in ("apply", "make local") else set()
             )
+            if name == "mapping":
+                allowed |= {(each.name, "shape") for each in bpy.data.objects}
             try:
                 act()
             except RuntimeError as error:
