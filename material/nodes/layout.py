@@ -4,6 +4,8 @@ from bpy.types import Node, ShaderNodeTree
 
 Stage = list[tuple[Node, list[Node]]]
 """Frames that stand one above the other, each with its nodes."""
+Places = dict[str, tuple[float, float]]
+"""The location of each node within its frame, by name."""
 
 # All in the node editor's units. Smaller values let nodes overlap; larger ones only waste room.
 GAP = 50
@@ -25,9 +27,13 @@ def arrange(tree: ShaderNodeTree, stages: list[Stage]) -> None:
     feeders: dict[str, list[str]] = {}
     for link in tree.links:
         feeders.setdefault(link.to_node.name, []).append(link.from_node.name)
+    places: Places = {}
+    filled = [[_fill_frame(*each, feeders, places) for each in stage] for stage in stages]
+    # All at once, since setting one node's location updates the whole tree.
+    flat = [n for node in tree.nodes for n in places.get(node.name, node.location)]
+    tree.nodes.foreach_set("location", flat)
     left = 0.0
-    for stage in stages:
-        sizes = [_fill_frame(frame, nodes, feeders) for frame, nodes in stage]
+    for stage, sizes in zip(stages, filled, strict=True):
         top = (sum(height for _, height in sizes) + GAP * (len(sizes) - 1)) / 2
         for (frame, _), (width, height) in zip(stage, sizes, strict=True):
             frame.location, frame.width, frame.height = (left, top), width, height
@@ -63,7 +69,7 @@ def estimated_height(node: Node) -> float:
 
 
 def _fill_frame(
-    frame: Node, nodes: list[Node], feeders: dict[str, list[str]]
+    frame: Node, nodes: list[Node], feeders: dict[str, list[str]], places: Places
 ) -> tuple[float, float]:
     """Put each node as far right as the nodes that it feeds allow. Returns the frame's size."""
     from_right = {node.name: 0 for node in nodes}
@@ -84,7 +90,7 @@ def _fill_frame(
             needed = min(LABEL_PADDING + LETTER_WIDTH * len(node.label), MAX_WIDTH)
             if needed > node.width:
                 node.width = needed
-            node.location = (left, -top)
+            places[node.name] = left, -top
             top += estimated_height(node) + GAP / 2
         left += max((node.width for node in column), default=0) + GAP
         height = max(height, top)
