@@ -28,7 +28,7 @@ _results = tempfile.TemporaryDirectory(prefix="tilewright-results-")
 RESULTS = Path(os.environ.setdefault("TILEWRIGHT_TEST_RESULTS", _results.name))
 
 from checkout import tilewright  # noqa: E402
-from shared_results import share_results  # noqa: E402
+from shared_results import drawn_once, share_results  # noqa: E402
 
 from tilewright.engine import kernels  # noqa: E402
 from tilewright.engine.jobs.client import WORKER  # noqa: E402
@@ -38,6 +38,14 @@ EXIT_STATUS = pytest.StashKey[int]()
 kernels.OPTIONS["boundscheck"] = True
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_samples():
+    """The stones take seconds to draw, so only the first process of a run draws them."""
+    import samples
+
+    samples.pebbles = drawn_once(samples.pebbles, RESULTS)
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
 from tilewright.engine.jobs.client import Job
 
 SHARED_TASKS = {"make", "edit", "convert", "bake", "seamless", "grow"}
@@ -47,6 +49,20 @@ def share_results(monkeypatch, store):
 
     monkeypatch.setattr(Job, "submit", submit_or_reuse)
     monkeypatch.setattr(Job, "_finish", finish_and_keep)
+
+
+def drawn_once(draw, store):
+    """Return a function like `draw`, which gives maps by role. All processes share its results."""
+
+    def draw_or_read(side):
+        entry = store / f"{draw.__name__} {side} {NUMPY}.npz"
+        if not entry.exists():
+            np.savez(draft := store / f"draft {os.getpid()}.npz", **draw(side))
+            draft.replace(entry)
+        with np.load(entry) as maps:
+            return dict(maps)
+
+    return draw_or_read
 
 
 def _keep(entry, out, result):

@@ -124,12 +124,13 @@ def test(arguments: list[str]) -> None:
         return
     others = {name: environment(name, "requirements-test.txt") for name in list(BLENDERS)[1:]}
     compile_kernels(python, others["newest"])
-    selection = "blender" if thorough else "blender and not slow"
+    # The engine's tests use no Blender, and take seconds to import.
+    selection = ("--ignore=tests/engine", "-m", "blender" if thorough else "blender and not slow")
     with tempfile.TemporaryDirectory(prefix="tilewright-results-") as results:
         # See tests/shared_results.py.
         os.environ["TILEWRIGHT_TEST_RESULTS"] = results
         passed = {"4.5": suite("4.5", python)}
-        passed |= {name: suite(name, others[name], "-m", selection) for name in others}
+        passed |= {name: suite(name, others[name], *selection) for name in others}
     if failed := [blender for blender in passed if not passed[blender]]:
         sys.exit(f"Tests failed on Blender ({', '.join(failed)})")
 
