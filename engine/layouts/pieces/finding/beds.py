@@ -26,6 +26,8 @@ EVEN_WORTH = 0.45
 """What courses of equal height are worth, against joints that stand out."""
 STEP_COST = 1.2
 """What a path pays for each step off its row, in deviations of the lines. Less follows grain."""
+BAND = 10
+"""Half the height of the narrowest band that is too broad for a thin joint."""
 LOWEST = 8
 """The least height of a course, in pixels."""
 LEAST_SEEN = 0.2
@@ -108,19 +110,26 @@ def _likely_lines(strips: Strips, colors: int) -> list[Lines]:
     for reach in (n for n in REACHES if n == 0 or 36 * n < strips.valid.shape[1]):
         before, after = flanks(strips.planes, reach, strips.wrap)
         looks = np.concatenate([-np.maximum(before, after), np.minimum(before, after)[:colors]])
-        if reach == 0:
-            hairlines = looks.max(0).clip(0)
         for strength, profile in zip(looks, _level_profile(looks, strips, reach), strict=True):
             heights = profile[peaks(profile, 2 * reach + 3, strips.wrap)]
             found.append((float((heights**2 * heights).sum()), strength, reach))
     ranked = [each[1:] for each in sorted(found, key=lambda each: -each[0])]
     likely = ranked[:LOOKS] + [each for each in ranked[LOOKS:] if each[1] < 3][:2]
-    # Boards that lie close show a hairline of any colour, or only a step from one to the next.
-    for breadth in (1, 5):
-        means = padded(running_mean(strips.planes, breadth, strips.wrap), breadth + 1, strips.wrap)
-        steps = means[..., 2 * breadth + 2 :] - means[..., : -2 * breadth - 2]
-        likely.append((hairlines + np.sqrt((steps**2).sum(0)) / 2, 1))
+    likely += [(_edges(strips, stretch, breadth), 1) for stretch, breadth in ((4, 1), (0, 4))]
     return [Lines(each, reach, _path_profile(each, strips, reach)) for each, reach in likely]
+
+
+def _edges(strips: Strips, stretch: int, breadth: int) -> Array:
+    """Return hairlines of any colour and steps, which are all that shows between close boards.
+
+    They are read over `stretch` more strips on either side, in which swaying grain cancels out.
+    """
+    planes = running_mean(strips.planes.swapaxes(1, 2), stretch).swapaxes(1, 2)
+    before, after = flanks(planes, 0, strips.wrap)
+    hairlines = np.maximum(np.minimum(before, after), -np.maximum(before, after)).max(0).clip(0)
+    means = padded(running_mean(planes, breadth, strips.wrap), breadth + 1, strips.wrap)
+    steps = means[..., 2 * breadth + 2 :] - means[..., : -2 * breadth - 2]
+    return hairlines + np.sqrt((steps**2).sum(0)) / 2
 
 
 def _level_profile(lines: Array, strips: Strips, reach: int) -> Array:
@@ -144,7 +153,11 @@ def _path_profile(lines: Array, strips: Strips, reach: int) -> Array:
         total += worth
     # Few strips would make a path look good by chance.
     counts = strips.valid.sum(0, np.float32)
-    return _above_usual((usual + total / counts.clip(counts.max() / 2)).clip(0), strips)
+    profile = _above_usual((usual + total / counts.clip(counts.max() / 2)).clip(0), strips)
+    # A band of bold grain raises many rows alike, where a joint raises few.
+    broad = BAND + 4 * reach
+    floor = running_max(-running_max(-profile, broad, strips.wrap), broad, strips.wrap)
+    return profile - floor.clip(0)
 
 
 def _above_usual(roots: Array, strips: Strips) -> Array:
@@ -177,7 +190,9 @@ def _choices(lines: Lines, strips: Strips) -> Iterator[tuple[float, Array]]:
             usual = float(np.median(heights[chosen]))
             spacing = Spacing.learn(lengths, max(0.3 * weighted_median(lengths, lengths), lowest))
             rest = np.delete(heights, chosen)
-            noise = math.sqrt((rest**2).sum() / (len(rest) + 2)) + CALMEST * usual
+            # Among few peaks, some stand out by chance.
+            unknown = (0.35 * usual) ** 2 / len(heights)
+            noise = math.sqrt((rest**2).sum() / (len(rest) + 2) + unknown) + CALMEST * usual
             clarity = eased(heights / usual, 2 * usual / noise)
         else:
             evenness = (ODD_LENGTH / 2 - spacing.cost(lengths).clip(max=ODD_LENGTH)).sum()

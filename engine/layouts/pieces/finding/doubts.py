@@ -35,6 +35,8 @@ POSSIBLE = Standing(0.9, 0.42)
 """Below this, nothing more is looked for. Gravel, grass and soil have about (0.6, 0.25)."""
 PLAIN = Standing(2.1, 0.85)
 """Joints that prove themselves. Veneer, stains and rubble reach (1.6, 0.7)."""
+STRIKING = Standing(4, 0.92)
+"""Lines so clear that it is no matter if the mortar has several looks."""
 ENOUGH = Standing(1.25, 0.62)
 """Joints that do if the courses are equally high, and a bond or grain bears them out."""
 WIDEST, WIDEST_GAP, HAIRLINE = 0.33, 0.2, 0.08
@@ -43,6 +45,10 @@ LEAST_MARGIN = 5.0
 """How far head joints stand above the marks on faces. Marks that are taken for joints reach 4."""
 MOST_OPEN = 0.27
 """The share of pieces that may lack a bed joint. In herringbone and basket bonds, half do."""
+LEAST_FACE, STUBBIEST = 0.5, 0.5
+"""A usual piece's share of face, and its length against its height. Stitches have less."""
+MOST_ALTERNATION = 0.006
+"""How far the grain of neighbours may oppose. Walls have none, and basket parquet 0.015 or more."""
 LEAST_COVER = 0.25
 """The share of the picture that whole pieces must cover."""
 
@@ -91,10 +97,12 @@ def doubt_about(
     """Return why the pieces cannot be trusted, as a clause for the user, or else nothing."""
     if heads.are_boards:
         is_borne_out = courses.grain > GRAIN and courses.width < HAIRLINE and len(pieces) > 4
-        is_enough = courses.of_lines.reaches(ENOUGH)
+        is_enough = courses.of_lines.reaches(ENOUGH if courses.is_even else PLAIN)
     else:
-        is_borne_out, is_enough = heads.is_bonded, courses.of_mortar.reaches(ENOUGH)
-    if not (courses.of_mortar.reaches(PLAIN) or (is_enough and is_borne_out and courses.is_even)):
+        is_borne_out = heads.is_bonded and courses.is_even
+        is_enough = courses.of_mortar.reaches(ENOUGH) or courses.of_lines.reaches(PLAIN)
+    is_plain = courses.of_mortar.reaches(ENOUGH if courses.of_lines.reaches(STRIKING) else PLAIN)
+    if not (is_plain or (is_enough and is_borne_out)):
         return "the joints between its courses are too faint or broken"
     if courses.width > (WIDEST_GAP if heads.are_boards else WIDEST):
         return "its stripes are too wide to be joints"
@@ -107,6 +115,14 @@ def doubt_about(
     area = sum(piece.slot.length * piece.slot.height for piece in pieces) / view.factor**2
     if len(pieces) < (3 if heads.are_boards else 6) or area < LEAST_COVER * view.valid.sum():
         return "too few of its pieces are whole"
+    sizes = np.array(
+        [(p.slot.height, p.slot.length, p.face.height * p.face.length) for p in pieces]
+    )
+    height, length, face = sizes.T
+    if np.median(face / (height * length)) < LEAST_FACE or np.median(length / height) < STUBBIEST:
+        return "its pattern is more like cloth than like pieces and joints"
+    if _alternation(view, cells) > MOST_ALTERNATION:
+        return "its pieces lie both ways in turn"
     if not heads.are_boards and (beds.min(1) < 0.25 * np.median(beds)).mean() > MOST_OPEN:
         return "its pieces do not lie in courses"
     return ""
@@ -130,10 +146,29 @@ def _grain(view: View, joints: Joints) -> float:
     columns = np.linspace(0, view.shape[1] - 1, 300)
     rows = joints.rows_at(joints.beds, np.arange(len(joints.beds))[:, None], columns, view)
     rows = rows[:-1] + np.diff(rows, axis=0) * np.linspace(0.3, 0.6, 6)[:, None, None]
-    step, changes = max(round(joints.pitch / 16), 1), []
+    across, along = _changes(view, rows, columns, joints.pitch)
+    return (float(across.mean() + 1e-4) / float(along.mean() + 1e-4)) ** 2
+
+
+def _alternation(view: View, cells: Cells) -> float:
+    """Return how much the direction of grain differs from each cell to the next, beyond chance."""
+    top, left, bottom, right = cells.faces[cells.closed.all(1)].T[..., None, None]
+    if len(top) < 6:
+        return 0
+    shares = np.linspace(0.15, 0.75, 12)
+    rows, columns = top + (bottom - top) * shares[:, None], left + (right - left) * shares
+    changes = _changes(view, rows, columns, float(np.median(bottom - top)))
+    across, along = (each.mean((1, 2)) for each in changes)
+    leaning = (across - along) / (across + along + 0.02)
+    return float(-(leaning[1:] * leaning[:-1]).mean())
+
+
+def _changes(view: View, rows: Array, columns: Array, height: float) -> list[Array]:
+    """Return how much lightness changes downwards and to the right, over a part of `height`."""
+    step, changes = max(round(height / 16), 1), []
     here = view.index(rows, 0), view.index(columns, 1)
     for there in ((view.index(rows + step, 0), here[1]), (here[0], view.index(columns + step, 1))):
-        apart = np.abs(view.planes[0][there] - view.planes[0][here])
         # Roots keep a few head joints or knots from outweighing the grain.
-        changes.append(float((np.sqrt(apart) * (view.valid[here] & view.valid[there])).mean()))
-    return ((changes[0] + 1e-4) / (changes[1] + 1e-4)) ** 2
+        apart = np.sqrt(np.abs(view.planes[0][there] - view.planes[0][here]))
+        changes.append(apart * (view.valid[here] & view.valid[there]))
+    return changes

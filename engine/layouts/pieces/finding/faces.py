@@ -11,7 +11,7 @@ from .view import View
 
 CHIP = 1.0
 """How deep a chip or a round corner may reach into a face, against a joint's width."""
-BULGE = 0.8
+BULGE = 0.7
 """How far a face may reach out towards the middle of a joint."""
 
 
@@ -23,7 +23,11 @@ def face_mask(view: View, cells: Cells, mortar: Mortar) -> Array:
         if not view.wraps[axis]:
             boxes[:, axis::2] = boxes[:, axis::2].clip(0, view.shape[axis])
     sizes = (boxes[:, 2:] - boxes[:, :2]).clip(0)
-    outlines = [_outlines(likeness, view, cells, boxes, side, mortar.width) for side in range(4)]
+    trust = _trust(likeness, view, cells)
+    outlines = [
+        _outlines(likeness, view, cells, boxes, side, mortar.width, trust[:, side])
+        for side in range(4)
+    ]
     mask = np.zeros(view.shape, np.float32)
     for number in np.flatnonzero(sizes.all(1)):
         top, left, bottom, right = boxes[number]
@@ -39,8 +43,19 @@ def face_mask(view: View, cells: Cells, mortar: Mortar) -> Array:
     return mask
 
 
+def _trust(likeness: Array, view: View, cells: Cells) -> Array:
+    """Return how far each side's outline may follow the picture: not if the face is as mottled."""
+    top, left, bottom, right = cells.faces.T[..., None, None]
+    shares = np.linspace(0.2, 0.8, 8)
+    rows, columns = top + (bottom - top) * shares[:, None], left + (right - left) * shares
+    mottle = likeness[view.index(rows, 0), view.index(columns, 1)].std((1, 2))
+    mottle = (mottle + np.median(mottle))[:, None] / 2
+    is_plain = ((cells.contrasts - FAINT) / (CLEAR - FAINT)).clip(0, 1)
+    return is_plain * (cells.contrasts / (2 * mottle + 1e-6) - 0.75).clip(0, 1) * cells.closed
+
+
 def _outlines(
-    likeness: Array, view: View, cells: Cells, boxes: Array, side: int, width: float
+    likeness: Array, view: View, cells: Cells, boxes: Array, side: int, width: float, trust: Array
 ) -> list[Array]:
     """Return for each cell where its face begins, at each pixel along one of its sides.
 
@@ -62,6 +77,8 @@ def _outlines(
     at += view.index(along, 1 - axis) * strides[1 - axis]
     apart = likeness.take(at) - cells.levels[cell, side].astype(np.float32)
     votes = (apart * (3 / contrast.clip(FAINT)).astype(np.float32)).clip(-1, 1)
+    # Where paint or dirt hides the joint, the rectangle holds.
+    shows = (1 + 1.5 * votes[: out + 1].max(0)).clip(0, 1)
     # The further from the rectangle, the plainer the picture must be.
     votes -= (0.7 * steps / np.where(steps < 0, out, deep)).astype(np.float32)
     worth = votes.cumsum(0)
@@ -74,6 +91,6 @@ def _outlines(
     beside = np.minimum(
         along + 0.5 - cells.faces[cell, 1 - axis], cells.faces[cell, 3 - axis] - along
     )
-    trust = ((contrast - FAINT) / (CLEAR - FAINT)).clip(0, 1) * cells.closed[cell, side]
-    moved = running_mean(moved * trust * (beside > -width / 4), 1 + int(width / 12))
+    moved *= trust[cell] * shows * (beside > -width / 4)
+    moved = running_mean(moved, 1 + int(width / 12))
     return np.split((edge + inward * moved).astype(np.float32), stops[:-1])

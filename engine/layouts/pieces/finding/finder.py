@@ -32,6 +32,7 @@ def find_pieces(flat: Source, *, is_upright: bool) -> Survey:
     heads = find_heads(view, joints, mortar, soundness.grain)
     joints = replace(joints, heads=heads.places)
 
+    mortar = learn_mortar(view, joints, beds.lines.reach)
     cells = measure_cells(view, joints, mortar)
     is_kept = plausible_cells(view, cells, heads, mortar)
     usable = without_foreign(view, joints, mortar)

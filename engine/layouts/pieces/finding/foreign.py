@@ -8,15 +8,17 @@ import numpy as np
 from ....arrays import Array
 from .joints import Joints
 from .mortar import Mortar
-from .profiles import running_max
+from .profiles import running_mean
 from .view import View
 
-STRANGE = 3.5
+STRANGE = 3.2
 """How far a foreign colour lies from the usual one, in deviations."""
 CALM = 0.012
 """The least deviation, so that a faint stain on a clean wall stays."""
 MOST = 0.15
 """The greatest share of the joints that is taken for covered. More is the wall's own nature."""
+HIDDEN = 0.55
+"""The share of its usual contrast that a covered joint has at most."""
 STEPS = 8
 """The places that are looked at along a bed joint, for each height of a course."""
 
@@ -27,30 +29,65 @@ def without_foreign(view: View, joints: Joints, mortar: Mortar) -> Array:
     columns = np.arange(step / 2, view.shape[1], step)
     rows = joints.rows_at(joints.beds, np.arange(len(joints.beds))[:, None], columns, view)
     beside = mortar.width / 2 + joints.pitch / 6
+    seen = ~_crossings(view, joints, columns, mortar.width / 2 + step)
+    for shift in (-beside, beside):
+        seen &= view.valid[view.index(rows + shift, 0), view.index(columns, 1)]
+    if not view.colors or not seen.any():
+        return view.valid
     above, joint, below = (
         _patches(view, rows + shift, columns, height, step)
         for shift, height in ((-beside, step), (0, 0.7 * mortar.width), (beside, step))
     )
-    seen = np.all(
-        [view.valid[view.index(rows + n, 0), view.index(columns, 1)] for n in (-beside, beside)], 0
-    )
-    if not view.colors or not seen.any():
-        return view.valid
-    usual, spread = _usual(np.concatenate([above[:, seen], below[:, seen]], 1))
-    strange = np.minimum(*(_distance(each - usual, spread) for each in (above, below)))
-    own, own_spread = _usual(joint[:, seen])
-    is_hidden = _distance(joint - (above + below) / 2, spread) < 0.3 * strange
-    covered = seen & (strange > STRANGE) & (_distance(above - below, spread) < strange)
-    covered &= is_hidden | (_distance(joint - own, own_spread) > STRANGE)
+    covered = _covered(above, joint, below, seen)
     if covered.sum() > MOST * seen.sum():
         return view.valid
     usable = view.valid.copy()
-    # A thing's rim, and its shadow, reach further than its plainest part.
-    for bed, at in np.argwhere(running_max(covered, STEPS // 4, view.wraps[1])):
-        down = np.arange(rows[bed, at] - joints.pitch / 2, rows[bed, at] + joints.pitch / 2)
-        across = np.arange(columns[at] - step / 2, columns[at] + step / 2 + 1)
-        usable[np.ix_(view.index(down, 0), view.index(across, 1))] = False
+    wall = np.stack([np.median(each[:, seen], 1) for each in (above, joint)], 1)
+    for bed, at in np.argwhere(covered):
+        place, color = (rows[bed, at], columns[at]), (above + below)[:, bed, at] / 2
+        # A thing's rim, and its shadow, reach further than its plainest part.
+        usable[_around(view, place, 0.5 * joints.pitch, 2.5 * step)] = False
+        # It may also end within a piece, where only its colour tells.
+        near = _around(view, place, 1.3 * joints.pitch, 0.6 * joints.pitch)
+        apart = _distance(view.planes[: view.colors, *near] - color[:, None, None], 1)
+        usable[near] &= apart > 0.25 * _distance(wall - color[:, None], 1).min()
     return usable
+
+
+def _covered(above: Array, joint: Array, below: Array, seen: Array) -> Array:
+    """Return where the faces on both sides have one strange colour, and the joint has it too."""
+    usual, spread = _usual(np.concatenate([above[:, seen], below[:, seen]], 1))
+    strange = np.minimum(*(_distance(each - usual, spread) for each in (above, below)))
+    covered = seen & (strange > STRANGE) & (_distance(above - below, spread) < strange)
+    sides = (above + below) / 2
+    contrast = _distance(joint - sides, spread)
+    is_hidden = contrast < HIDDEN * np.median(contrast[seen])
+    # In a shadow a joint still shows, but it is darker too, and the faces keep their hue.
+    own, own_spread = _usual(joint[:, seen])
+    darker = (usual - sides) / spread
+    is_shaded = (own - joint)[0] > STRANGE * own_spread[0]
+    is_shaded &= darker[0] > 2 * _distance(darker[1:], 1)
+    # Knots may face each other across a joint. A shadow is wider, or crosses several.
+    return _clustered(covered & is_hidden, 2) | _clustered(covered & (is_hidden | is_shaded), 4)
+
+
+def _clustered(places: Array, least: int) -> Array:
+    """Return those of the (joints, places) that have so many near them, counting themselves."""
+    share = running_mean(running_mean(np.pad(places, STEPS), STEPS // 2).T, 2).T
+    return places & (share[STEPS:-STEPS, STEPS:-STEPS] * 5 * (STEPS + 1) > least - 0.5)
+
+
+def _crossings(view: View, joints: Joints, columns: Array, reach: float) -> Array:
+    """Return where head joints run on through a bed joint, and look like a thing before it."""
+    near = np.array([(np.abs(columns - each[:, None]) < reach).any(0) for each in joints.heads])
+    both = near & np.roll(near, 1, 0) if view.wraps[0] else near[:-1] & near[1:]
+    # Where that is rare, the head joints may be the edges of the thing.
+    return both & (both.sum() > 0.25 * near.sum())
+
+
+def _around(view: View, place: tuple[float, float], *reaches: float) -> tuple[Array, ...]:
+    spans = (np.arange(at - reach, at + reach) for at, reach in zip(place, reaches, strict=True))
+    return np.ix_(*(view.index(span, axis) for axis, span in enumerate(spans)))
 
 
 def _patches(view: View, rows: Array, columns: Array, height: float, length: float) -> Array:
@@ -71,5 +108,5 @@ def _usual(colors: Array) -> tuple[Array, Array]:
     return middle[..., None], (spread + CALM)[:, None, None]
 
 
-def _distance(apart: Array, spread: Array) -> Array:
+def _distance(apart: Array, spread: Array | float) -> Array:
     return np.sqrt(((apart / spread) ** 2).sum(0))

@@ -1,25 +1,27 @@
 """Finding the head joints of each course, where they show and where the bond expects them."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ....arrays import Array
 from .joints import Joints
 from .mortar import Mortar, discriminant, weighted_sum
-from .profiles import peaks, running_max, running_mean
+from .profiles import peaks, running_max, running_mean, weighted_median
 from .signs import Signs, read_signs
 from .spacing import EVEN_ODDS, Spacing, choose_joints, eased, lengths_between
 from .view import View
 
 SHORTEST = 0.3
 """The least length of a piece, against the usual height."""
-BOARD = 9.0
-"""Pieces that are this many times as long as high are boards, whose ends follow no bond."""
-PLANK = 4.0
-"""The same where faces have grain, and lengths are not all alike."""
-GRAIN = 1.5
-"""How many times more such faces change across a course than along it."""
+HEADER = 0.65
+"""The greatest length of a header, against the usual one."""
+SLENDER = (4.0, 6.0, 9.0)
+"""Pieces that are this many times as long as high are boards: if they have grain and any lengths,
+if they have one of the two, and in any case."""
+GRAIN = 1.35
+"""How many times more a face with grain changes across its course than along it."""
 FAINTEST, FULLNESS = 0.16, 0.45
 """The least likeness that a wall's head joints have over nearly their whole height, and its share
 of their strongest part's. Knots and nail heads reach two thirds of each."""
@@ -28,7 +30,7 @@ ALIKE = 0.6
 BUTT_JOINT = 0.3
 """The least likeness that a board's end has over nearly its whole width."""
 BUTT_HAIRLINE = 0.02
-"""The same for its darkness, where the long joints are too faint to say what one looks like."""
+"""The same for its own contrast, where the long joints are too faint to say what one looks like."""
 BUTT_MARGIN = 5.0
 """How many times it exceeds all but a tenth of the marks on boards."""
 ROUNDS = 3
@@ -44,7 +46,8 @@ class Heads:
     places: list[Array]
     clarity: Array
     """(courses, columns): 1 at a usual head joint, and 0 at a usual mark on a face."""
-    spacing: Spacing
+    spacings: list[Spacing]
+    """For each course."""
     are_boards: bool
     """Whether pieces are so long that those that run out of sight count too."""
     margin: float | None = None
@@ -76,16 +79,31 @@ class _Courses:
             row[at] = True
         return marked
 
-    def choose(self, clarity: Array, spacing: Spacing) -> list[Array]:
+    def choose(self, clarity: Array, spacings: list[Spacing]) -> list[Array]:
         """Return the best joints of each course."""
         places = []
-        for profile, seen in zip(clarity, self.seen, strict=True):
+        for profile, seen, spacing in zip(clarity, self.seen, spacings, strict=True):
             at = peaks((profile + 1) * seen, self.reach, self.wrap)
             if len(at):
                 first, last = (0, len(seen)) if self.wrap else np.flatnonzero(seen)[[0, -1]]
                 at = at[choose_joints(at, profile[at], spacing, (first, last), self.wrap)]
             places.append(at)
         return places
+
+    def spacings(self, places: list[Array]) -> list[Spacing]:
+        """Return each course's spacing. Courses of headers have one of their own."""
+        lengths = [self.lengths([each]) for each in places]
+        together = np.concatenate(lengths)
+        short = HEADER * weighted_median(together, together)
+        kinds = [len(each) > 3 and bool((each < short).mean() > 0.6) for each in lengths]
+        learned = {
+            kind: Spacing.learn(
+                np.concatenate(list(compress(lengths, np.equal(kinds, kind)))),
+                SHORTEST * self.pitch,
+            )
+            for kind in set(kinds)
+        }
+        return [learned[kind] for kind in kinds]
 
     def lengths(self, places: list[Array]) -> Array:
         """Return the lengths of all pieces between two joints."""
@@ -105,10 +123,10 @@ def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
     reach, wrap, shortest = courses.reach, courses.wrap, SHORTEST * courses.pitch
     score = running_mean(signs.likeness, 1, wrap)
     heights = np.sort(score[courses.marks(score)])[::-1]
-    fewest = max(int(courses.seen.sum() / (BOARD * courses.pitch)), 3)
+    fewest = max(int(courses.seen.sum() / (SLENDER[-1] * courses.pitch)), 3)
     if len(heights) < fewest:
         return None
-    places = courses.choose(score / heights[fewest - 1], Spacing.free(shortest))
+    places = courses.choose(score / heights[fewest - 1], [Spacing.free(shortest)] * len(score))
     for _ in range(ROUNDS):
         lengths, taken = courses.lengths(places), courses.marked(places)
         others = courses.marks(score + 1) & ~running_max(taken, reach, wrap)
@@ -121,8 +139,8 @@ def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
         usual = max(float(np.median(near[taken]) - low), 1e-9)
         margin = usual / max(high - low, 1e-9)
         clarity = eased((score - low) / usual, margin) * courses.seen
-        spacing = Spacing.learn(lengths, shortest)
-        places = courses.choose(clarity + _bond(taken, courses), spacing)
+        spacings = courses.spacings(places)
+        places = courses.choose(clarity + _bond(taken, courses), spacings)
     lengths, taken = courses.lengths(places), courses.marked(places)
     if len(lengths) < 2:
         return None
@@ -136,9 +154,14 @@ def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
     if not (are_full or is_bonded):
         return None
     slenderness = max(np.median(lengths), courses.seen.sum() / taken.sum()) / courses.pitch
-    are_boards = slenderness > (PLANK if grain > GRAIN and not is_bonded else BOARD)
+    are_boards = slenderness > SLENDER[int(grain < GRAIN) + int(is_bonded)]
     return Heads(
-        [each + 0.5 for each in places], clarity, spacing, bool(are_boards), margin, bool(is_bonded)
+        [each + 0.5 for each in places],
+        clarity,
+        spacings,
+        bool(are_boards),
+        margin,
+        bool(is_bonded),
     )
 
 
@@ -150,8 +173,10 @@ def _of_boards(signs: Signs, courses: _Courses) -> Heads:
         marks = spans[courses.marks(spans)]
         least = max(faintest, BUTT_MARGIN * np.percentile(marks, 90) if len(marks) else 0)
         clarity = np.maximum(clarity, spans * np.float32(EVEN_ODDS / least))
-    spacing = Spacing.free(courses.pitch)
-    return Heads([each + 0.5 for each in courses.choose(clarity, spacing)], clarity, spacing, True)
+    spacings = [Spacing.free(courses.pitch)] * len(clarity)
+    return Heads(
+        [each + 0.5 for each in courses.choose(clarity, spacings)], clarity, spacings, True
+    )
 
 
 def _bond(taken: Array, courses: _Courses) -> Array:

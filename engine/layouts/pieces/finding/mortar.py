@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .... import portable
-from ....arrays import Array
+from ....arrays import Array, Pair
 from .joints import Joints
 from .view import View
 
@@ -17,6 +17,8 @@ WIDEST = 0.2
 UNLIKE = 0.4
 """The share of the greatest difference from the faces that still counts as joint. At a half, the
 mortar beside a black shadow would be lost."""
+FEWEST_HEADS = 20
+"""Fewer head joints teach the look of their own pieces."""
 NOISE = 0.004
 """The least deviation of any plane."""
 
@@ -38,34 +40,31 @@ class Mortar:
 
 
 def learn_mortar(view: View, joints: Joints, reach: int) -> Mortar:
-    """Return the mortar: what differs from the faces in the mean section across all bed joints.
+    """Return the mortar: what differs from the faces in the mean section across the joints.
 
-    `reach` is about half the width of the lines that these were found as.
+    `reach` is about half the width of the lines that they were found as. Head joints teach too,
+    once there are some: the sun may light their mortar, and leave that of the beds in shadow.
     """
-    pitch = joints.pitch
-    half = max(int(pitch / 2), 3)
-    far = min(max(int(WIDEST * pitch), 1), 4 * reach + 12)
-    offsets = np.arange(-far, far + 1)
-    across = np.linspace(far + 1, max(min(half, 3 * far), far + 1), 4)
-    sections, is_seen = _sections(view, joints, np.concatenate([offsets, -across, across]))
-    sections = sections[:, is_seen] if is_seen.sum() > 20 else sections
-    near, faces = sections[..., : len(offsets)], sections[..., len(offsets) :]
-    first, last = _extent(near, faces, reach, view.colors)
-    faces = faces.reshape(len(faces), -1)
-    inside = near[..., first : last + 1].reshape(len(near), -1)
-    shade = float(np.percentile(faces[0], 10))
+    far = min(max(int(WIDEST * joints.pitch), 1), 4 * reach + 12)
+    beside = np.linspace(far + 1, max(min(joints.pitch / 2, 3 * far), far + 1), 4)
+    offsets = np.concatenate([np.arange(-far, far + 1), -beside, beside])
+    taught = [_parted(_across_beds(view, joints, offsets), far, reach, view.colors)]
+    if sum(map(len, joints.heads)) >= FEWEST_HEADS:
+        taught.append(_parted(_across_heads(view, joints, offsets), far, reach, view.colors))
+    inside, faces = (np.concatenate([each[n] for each in taught], 1) for n in (0, 1))
+    shade = np.float32(np.percentile(faces[0], 10))
 
     def features(planes: Array) -> list[Array]:
         # A shadow in pale mortar is joint too, which no sum of the planes alone can say.
-        return [*planes, (np.float32(shade) - planes[0]).clip(0)]
+        return [*planes, (shade - planes[0]).clip(0)]
 
     weights = discriminant(np.stack(features(inside)), np.stack(features(faces)))
     if weights[-1] < 0:
         weights = np.append(discriminant(inside, faces), 0)
     low, high = (float(weighted_sum(weights, features(each)).mean()) for each in (faces, inside))
-    likeness = (weighted_sum(weights, features(view.planes)) - np.float32(low)) / np.float32(
-        max(high - low, 1e-9)
-    )
+    scale = 1 / max(high - low, 1e-9)
+    likeness = weighted_sum(weights * scale, features(view.planes)) - np.float32(low * scale)
+    first, last = taught[0][2]
     return Mortar(likeness, last + 1 - first, (first + last) / 2 - far)
 
 
@@ -86,16 +85,35 @@ def discriminant(these: Array, others: Array, steadiness: float = 0.05) -> Array
     return portable.solve(spread, means[0] - means[1])
 
 
-def _sections(view: View, joints: Joints, offsets: Array) -> tuple[Array, Array]:
-    """Return (planes, places, offsets) across the bed joints, and which places are valid."""
+def _across_beds(view: View, joints: Joints, offsets: Array) -> Array:
     count = len(joints.beds)
     columns = np.linspace(0, view.shape[1] - 1, min(SAMPLES // count + 1, view.shape[1]))
     rows = joints.rows_at(joints.beds, np.arange(count)[:, None], columns, view)
-    at = (
-        view.index(rows.reshape(-1, 1) + offsets, 0),
-        view.index(np.tile(columns, count), 1)[:, None],
-    )
-    return view.planes[:, *at], view.valid[at].all(1)
+    return _sections(view, rows.reshape(-1, 1) + offsets, np.tile(columns, count)[:, None])
+
+
+def _across_heads(view: View, joints: Joints, offsets: Array) -> Array:
+    columns = np.concatenate(joints.heads)
+    courses = np.repeat(np.arange(len(joints.heads)), [len(each) for each in joints.heads])
+    top, bottom = (joints.rows_at(each, courses, columns, view) for each in joints.courses(view))
+    shares = np.linspace(0.25, 0.75, SAMPLES // len(columns) + 1)
+    rows = (top + shares[:, None] * (bottom - top)).reshape(-1, 1)
+    return _sections(view, rows, np.tile(columns, len(shares))[:, None] + offsets)
+
+
+def _sections(view: View, rows: Array, columns: Array) -> Array:
+    """Return the planes at (sections, offsets) places, without sections that are not valid."""
+    at = view.index(rows, 0), view.index(columns, 1)
+    is_seen = view.valid[at].all(1)
+    return view.planes[:, *at][:, is_seen if is_seen.sum() > 20 else slice(None)]
+
+
+def _parted(sections: Array, far: int, reach: int, colors: int) -> tuple[Array, Array, Pair]:
+    """Return the samples of joints and of faces, and the first and last offsets of the joints."""
+    near, faces = sections[..., : 2 * far + 1], sections[..., 2 * far + 1 :]
+    first, last = _extent(near, faces, reach, colors)
+    inside = near[..., first : last + 1]
+    return inside.reshape(len(near), -1), faces.reshape(len(near), -1), (first, last)
 
 
 def _extent(near: Array, faces: Array, reach: int, colors: int) -> tuple[int, int]:

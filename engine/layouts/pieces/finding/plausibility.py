@@ -7,13 +7,13 @@ from .heads import Heads
 from .measuring import Cells
 from .mortar import Mortar
 from .profiles import ridges, running_max
-from .spacing import EVEN_ODDS, ODD_LENGTH
+from .spacing import DOUBLE, EVEN_ODDS, ODD_LENGTH
 from .view import View
 
 HIDDEN_JOINT = 0.75
 """A line this clear across a piece may be a joint that the bond argued away."""
 STRICT = 0.7
-"""The share of usual lengths, or heights, from which the others are suspect."""
+"""The share of equally high courses from which the others are suspect."""
 FAINT_SIDE = 0.3
 """A side's contrast against the usual one, below which it is not really seen."""
 
@@ -24,7 +24,9 @@ def plausible_cells(view: View, cells: Cells, heads: Heads, mortar: Mortar) -> A
     if not is_whole.any():
         return is_whole
     usual = float(np.median(cells.contrasts[is_whole, ::2]))
-    is_kept = is_whole & _has_beds(view, cells, is_whole, usual) & _is_one_high(cells, is_whole)
+    is_kept = (
+        is_whole & _has_beds(view, cells, is_whole, usual) & _is_one_high(cells, is_whole, usual)
+    )
     is_kept &= _inner_bed(view, cells, mortar) < HIDDEN_JOINT * max(usual, 0.5)
     return is_kept if heads.are_boards else is_kept & _is_one_long(view, cells, heads, usual)
 
@@ -41,13 +43,15 @@ def _has_beds(view: View, cells: Cells, is_whole: Array, usual: float) -> Array:
     return (contrasts > least).all(1)
 
 
-def _is_one_high(cells: Cells, is_whole: Array) -> Array:
-    """Among courses of one height, one of twice or half that hides a joint, or has a false one."""
+def _is_one_high(cells: Cells, is_whole: Array, usual: float) -> Array:
+    """Among courses of one height, another needs plain joints, and must not be as high as two."""
     _, firsts = np.unique(cells.courses[is_whole], return_index=True)
     heights = cells.sizes[:, 0] / max(np.median(cells.sizes[is_whole, 0][firsts]), 1)
     is_usual = np.abs(heights[is_whole][firsts] - 1) < 0.08
-    is_strict = is_usual.sum() > 4 and is_usual.mean() > STRICT
-    return (heights > 0.78) & (heights < 1.25) if is_strict else heights > 0.25
+    if is_usual.sum() < 5 or is_usual.mean() < STRICT:
+        return heights > 0.25
+    is_plain = (cells.contrasts[:, ::2].min(1) > 0.5 * usual) & (heights > 0.4) & (heights < DOUBLE)
+    return is_plain | (np.abs(heights - 1) < 0.22)
 
 
 def _inner_bed(view: View, cells: Cells, mortar: Mortar) -> Array:
@@ -74,9 +78,12 @@ def _is_one_long(view: View, cells: Cells, heads: Heads, usual: float) -> Array:
             for course, left, length in spans
         ]
     )
-    is_usual, is_whole = heads.spacing.cost(lengths) < 0.4 * ODD_LENGTH, cells.closed.all(1)
+    costs = [heads.spacings[n].cost(each) for n, each in zip(cells.courses, lengths, strict=True)]
+    is_usual, is_whole = np.less(costs, 0.4 * ODD_LENGTH), cells.closed.all(1)
     is_plain = (ends > EVEN_ODDS) & (inner < 0.8 * ends)
-    if heads.is_bonded and (is_usual & is_whole).any():
+    # Where every joint is plain, none was missed.
+    may_hide = heads.is_bonded and np.percentile(ends[is_whole], 10) < HIDDEN_JOINT
+    if may_hide and (is_usual & is_whole).any():
         # A piece that is longer than all the usual ones hides a joint.
         is_plain &= lengths < 1.2 * lengths[is_usual & is_whole].max()
         is_plain &= (cells.contrasts[:, ::2].min(1) > 0.5 * usual) & (ends > EVEN_ODDS + 0.15)

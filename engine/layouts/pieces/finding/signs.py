@@ -29,7 +29,7 @@ class Signs:
     strongest: Array
     """The likeness that two bands reach."""
     hairline: Array
-    """How much darker a thin line is than the faces, in all bands but one."""
+    """How much paler or darker a thin line is than the faces, in all bands but one."""
 
 
 def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
@@ -60,9 +60,8 @@ def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
     slopes = np.abs(np.gradient(bands[1:].mean(1), axis=-1)).sum(0)
     kinds.append(3 * running_mean(slopes, wide + 1, wrap) * seen)
     weakest, strongest = (np.max([each[..., n] for each in ranks], 0) * seen for n in (1, -2))
-    return Signs(
-        seen, likeness, np.stack(kinds), weakest, strongest, ranked(others[3])[..., 1] * seen
-    )
+    hairline = np.maximum(*(ranked(each)[..., 1] for each in others[2:4])) * seen
+    return Signs(seen, likeness, np.stack(kinds), weakest, strongest, hairline)
 
 
 def _bands(view: View, joints: Joints, mortar: Mortar) -> tuple[Array, Array]:

@@ -18,6 +18,8 @@ ODD_LENGTH = 3.6
 """The cost of a length that no other piece has. Higher forces the bond on real odd pieces."""
 TOLERANCE = 0.07
 """How much lengths of one kind differ."""
+DOUBLE = 1.75
+"""From this many times the usual length, a piece may be two."""
 LONGEST = 3.0
 """Beyond this many times the usual length, all lengths are equally odd."""
 
@@ -47,6 +49,11 @@ class Spacing:
         share = (density - 0.8).clip(0) / max(density.max() - 0.8, 1)
         costs = ODD_LENGTH * (1 - np.sqrt(np.sqrt(share)))
         costs[-1] = ODD_LENGTH
+        # A few double lengths among many equal ones are missed joints, and vouch for nothing.
+        usual = density.argmax()
+        is_double = lengths > DOUBLE * usual
+        if (np.abs(lengths - usual) < 0.2 * usual).mean() > 0.55 and is_double.mean() < 0.15:
+            costs = np.maximum(costs, 0.65 * ODD_LENGTH * (grid > DOUBLE * usual))
         costs *= len(lengths) / (len(lengths) + 4)
         return cls(np.where(grid > shortest, costs, np.inf))
 
