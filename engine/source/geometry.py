@@ -51,7 +51,10 @@ def remove_perspective(source: Source, flattening: Flattening) -> bool:
     kept = math.prod(cropped.shape) / math.prod(source.shape)
     if kept < LEAST_AREA or min(cropped.shape) < SMALLEST_KEPT:
         return False
+    is_masked = source.never is not None
     flatten(source, cropped)
+    # The rectangle may graze the edge of what is usable, by a few pixels that do no harm.
+    source.never = source.never if is_masked else None
     return True
 
 

@@ -64,14 +64,13 @@ def even_lighting(source: Source, strength: float, *, has_courses: bool = True) 
         return
 
     trend = _smooth_light(levels, usable, spread)
-    if has_courses and (usable == 1).any():
-        measured = light_by_material(color, factor, trend, usable == 1)
-        if measured is not None:
+    if has_courses and (known := usable == 1).any():
+        if (measured := light_by_material(color, factor, _tamed(trend, known), known)) is not None:
             levels, trend = measured, _smooth_light(measured, usable, spread)
-    if along > share:
-        # A richer surface would take the boards' own tones too.
-        trend += (1 - share / along) * (_fit_surface(levels, usable, degree=2) - trend)
-    # Beyond the edge of a flat picture the surface runs wild.
+        if along > share:
+            # A richer surface would take the boards' own tones too.
+            trend += (1 - share / along) * (_fit_surface(levels, usable, degree=2) - trend)
+        trend = _tamed(trend, known)
     target = _target(trend, usable if has_courses else None)
     gain = portable.exp(strength * (target - trend).clip(-MAX_LOG_GAIN, MAX_LOG_GAIN))
     if color.pixels.dtype.kind == "f":
@@ -86,14 +85,18 @@ def _smooth_light(levels: Array, usable: Array, spread: float) -> Array:
     return trend + _ramp(spread, HARSH) * blur(rest, min(usable.shape) / PATCH_BLURS)
 
 
+def _tamed(light: Array, known: Array) -> Array:
+    """Keep the light within its known range. A surface runs wild where nothing holds it."""
+    return light.clip(light[known].min(0), light[known].max(0))
+
+
 def _target(light: Array, usable: Array | None) -> Array:
     """Return the level to aim for: a vignette's middle, which is as it was, or else the mean."""
 
     def mean_of(values: Array, part: tuple[slice, ...]) -> Array:
         if usable is None:
             return values[part].mean((0, 1))
-        weights = np.where(usable[part] == 1, 1, 1e-30)[..., None]
-        return (values[part] * weights).sum((0, 1)) / weights.sum()
+        return (values * usable[..., None])[part].sum((0, 1)) / usable[part].sum()
 
     mean = portable.log(mean_of(portable.exp(light), ()))
     middle = mean_of(light, tuple(slice(side // 3, side - side // 3) for side in light.shape[:2]))

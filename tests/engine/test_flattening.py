@@ -189,6 +189,14 @@ def test_a_level_wall_keeps_its_very_pixels(wraps, is_upright):
     assert (source.maps[0].pixels[y, x] == wall[30, 100]).all()
 
 
+def test_one_crack_in_plaster_is_no_reason_to_flatten(tmp_path):
+    y, x = np.indices(SHAPE)
+    crack = np.abs(y - 330 - (x - 320) ** 2 / 9000) < 2
+    plaster = as_bytes((0.7 + 0.02 * noise(*SHAPE, 1)) * np.where(crack, 0.3, 1)[..., None])
+    source = prepare_source(request_for_paths([save(tmp_path / "a.png", plaster)]), Settings())
+    assert not any("Flattened" in note for note in source.notes)
+
+
 def test_a_grid_of_squares_is_taken_as_level():
     y, x = np.indices((400, 400))
     tiles = as_bytes(np.where((x % 40 < 4) | (y % 40 < 4), 0.2, 0.8)[..., None])

@@ -29,6 +29,8 @@ GRAIN_SUPPORT = 0.9
 """With this support, lines that cannot be followed are still turned level: a floor's grain."""
 SURE_STRAIGHTNESS, SURE_EVIDENCE = 0.12, 15.0
 """Either proves joints, the first in the fine view. Lower takes a veneer's grain for them."""
+LEAST_SPAN = 0.2
+"""Lines that lie closer together say nothing of perspective: a crack, or a cable."""
 FINE_SHARE = 0.45
 """Of their straightness in the coarse view, what joints must keep to be followed in the fine."""
 RIVAL_SUPPORT = 0.33
@@ -115,6 +117,7 @@ def _completed(source: Source, family: _Family, view: View, broad: Directions) -
     camera, evidence = fit_heads(level.flattening.camera, [broad, narrow], level)
     waves = find_waves(strips_of(level.view, camera))[0]
     is_sure = fine.straightness >= SURE_STRAIGHTNESS or evidence >= SURE_EVIDENCE
+    is_sure &= level.span >= LEAST_SPAN
     return replace(framed(camera, source.shape), waves=waves, is_sure=is_sure)
 
 

@@ -51,6 +51,13 @@ class Strips:
         shared = (self.steps.sum(1) ** 2).sum(0) - own
         return float(shared.sum() / max((own * others.clip(0)).sum(), 1e-20))
 
+    @property
+    def span(self) -> float:
+        """The share of the height over which the middle four fifths of the lines' energy lie."""
+        total = (self.profile * self.profile).sum(0).cumsum(dtype=np.float64)
+        first, last = total.searchsorted(total[-1] * np.array([0.1, 0.9]))
+        return float(last - first) / len(total)
+
 
 def strips_of(view: View, camera: Camera) -> Strips:
     """Flatten the view as the camera says, and cut it up."""
