@@ -64,7 +64,10 @@ def helpers_of(tiles: Node) -> list[Node]:
         is_stray = len(steps) == 1 and MAPPING in tiles and not _holds_values(helper)
         if min(near, key=near.__getitem__) == tiles if near else is_stray:
             own.append(helper)
-    return own
+    if any(each.get(TAKES) for each in own):
+        return own
+    # A Relief node loses all its links when Regenerate drops the maps that it took.
+    return own + [each for each in helpers if each.get(TAKES) and not links.before[each]][:1]
 
 
 def shader_of(tiles: Node) -> Node | None:

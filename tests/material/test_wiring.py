@@ -14,6 +14,7 @@ from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.nodes.contents import contents
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.helpers import helpers_of
+from tilewright.material.wiring.source import RELIEF_NODE
 
 
 def paste(material, into):
@@ -125,6 +126,18 @@ def test_the_helpers_of_a_deleted_source_are_not_taken_over(host, two_sources):
     assert set(left) <= set(host.active_material.node_tree.nodes) - set(helpers_of(own))
     size = helpers_of(own)[0].inputs["Source Size"]
     assert size.default_value[0] == pytest.approx(setup.real_width)
+
+
+def test_a_relief_goes_with_its_maps_beside_another_source(bpy, host, image, two_sources):
+    own, pasted = two_sources
+    host.active_material.node_tree.nodes.active, kept = pasted, state_of(own)
+    setup = current_setup(bpy.context)
+    setup.mapping, setup.image = "uv", image
+    setup.maps.clear()
+    bpy.ops.tilewright.generate(derive_maps=False)
+    others = set(host.active_material.node_tree.nodes) - set(helpers_of(own))
+    assert not [each for each in others if each.name.startswith(RELIEF_NODE)]
+    assert state_of(own) == kept
 
 
 def test_two_sources_are_baked_for_export(bpy, host, two_sources):
