@@ -227,6 +227,7 @@ NO_PIECES = {
     "pebbles": lambda: sample.pebbles(512)["color"],
     "lawn": sample.lawn,
     "granite": sample.granite,
+    "round slates": sample.roof_tiles,
     "knit": lambda: knit(0),
     "herringbone": lambda: paving("herringbone"),
     "basket": lambda: paving("basket"),

@@ -28,7 +28,7 @@ STEP_COST = 1.2
 """What a path pays for each step off its row, in deviations of the lines. Less follows grain."""
 BAND = 10
 """Half the height of the narrowest band that is too broad for a thin joint."""
-LOWEST = 8
+LOWEST = 6
 """The least height of a course, in pixels."""
 LEAST_SEEN = 0.2
 """The share of the best row's valid strips that a row needs to hold a joint."""

@@ -39,8 +39,11 @@ STRIKING = Standing(4, 0.92)
 """Lines so clear that it is no matter if the mortar has several looks."""
 ENOUGH = Standing(1.25, 0.62)
 """Joints that do if the courses are equally high, and a bond or grain bears them out."""
+SHARED_LOOK = 0.3
+"""The least continuity of mortar. Chance gives 0.1."""
 WIDEST, WIDEST_GAP, HAIRLINE = 0.33, 0.2, 0.08
-"""Joints against the height of a course: of bricks, of boards, and of boards that lie close."""
+"""Joints against the height of a course: of bricks, of boards, and of boards that lie close.
+Faint joints that are wider than those of boards are the round ends of slates."""
 LEAST_MARGIN = 5.0
 """How far head joints stand above the marks on faces. Marks that are taken for joints reach 4."""
 MOST_OPEN = 0.27
@@ -67,6 +70,11 @@ class Soundness:
     """Whether there are several, and most are equally high."""
     grain: float
     """How many times more their faces change across them than along them."""
+
+    @property
+    def has_mortar(self) -> bool:
+        """Whether joints share a look. Boards that touch may show only a step in colour."""
+        return self.of_mortar.continuity > SHARED_LOOK or self.grain < GRAIN
 
 
 def standing_of(beds: Beds, strips: Strips) -> Standing:
@@ -95,16 +103,17 @@ def doubt_about(
     view: View, courses: Soundness, heads: Heads, cells: Cells, pieces: list[Piece]
 ) -> str:
     """Return why the pieces cannot be trusted, as a clause for the user, or else nothing."""
+    width = courses.width if courses.has_mortar else 0
     if heads.are_boards:
-        is_borne_out = courses.grain > GRAIN and courses.width < HAIRLINE and len(pieces) > 4
+        is_borne_out = courses.grain > GRAIN and width < HAIRLINE and len(pieces) > 4
         is_enough = courses.of_lines.reaches(ENOUGH if courses.is_even else PLAIN)
     else:
-        is_borne_out = heads.is_bonded and courses.is_even
+        is_borne_out = heads.is_bonded and courses.is_even and width < WIDEST_GAP
         is_enough = courses.of_mortar.reaches(ENOUGH) or courses.of_lines.reaches(PLAIN)
     is_plain = courses.of_mortar.reaches(ENOUGH if courses.of_lines.reaches(STRIKING) else PLAIN)
     if not (is_plain or (is_enough and is_borne_out)):
         return "the joints between its courses are too faint or broken"
-    if courses.width > (WIDEST_GAP if heads.are_boards else WIDEST):
+    if width > (WIDEST_GAP if heads.are_boards else WIDEST):
         return "its stripes are too wide to be joints"
     # Boards have grain along them. Without it, these are courses whose head joints were missed.
     is_unclear = courses.grain < 1 if heads.margin is None else heads.margin < LEAST_MARGIN

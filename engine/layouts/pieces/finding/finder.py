@@ -11,7 +11,7 @@ from .foreign import without_foreign
 from .heads import find_heads
 from .joints import Joints
 from .measuring import measure_cells
-from .mortar import learn_mortar
+from .mortar import Mortar, learn_mortar
 from .plausibility import plausible_cells
 from .selection import pieces_in
 from .view import view_of
@@ -26,13 +26,18 @@ def find_pieces(flat: Source, *, is_upright: bool) -> Survey:
         return Survey(flat, is_upright, doubt=NO_COURSES)
     joints = Joints(strips.middles, beds.paths, [])
     mortar = learn_mortar(view, joints, beds.lines.reach)
-    joints = replace(joints, beds=joints.beds + mortar.shift)
-    soundness = soundness_of(view, joints, mortar, standing)
+    middles = replace(joints, beds=joints.beds + mortar.shift)
+    soundness = soundness_of(view, middles, mortar, standing)
+    if soundness.has_mortar:
+        joints = middles
+    else:
+        mortar = Mortar.unseen(view)
 
     heads = find_heads(view, joints, mortar, soundness.grain)
     joints = replace(joints, heads=heads.places)
+    if soundness.has_mortar:
+        mortar = learn_mortar(view, joints, beds.lines.reach)
 
-    mortar = learn_mortar(view, joints, beds.lines.reach)
     cells = measure_cells(view, joints, mortar)
     is_kept = plausible_cells(view, cells, heads, mortar)
     usable = without_foreign(view, joints, mortar)

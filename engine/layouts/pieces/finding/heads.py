@@ -31,8 +31,8 @@ BUTT_JOINT = 0.3
 """The least likeness that a board's end has over nearly its whole width."""
 BUTT_HAIRLINE = 0.02
 """The same for its own contrast, where the long joints are too faint to say what one looks like."""
-BUTT_MARGIN = 5.0
-"""How many times it exceeds all but a tenth of the marks on boards."""
+BUTT_MARGIN = 7.0
+"""How many times it exceeds three quarters of the marks on boards."""
 ROUNDS = 3
 """Of learning. Few joints change after the second."""
 BOND_HELP = 0.3
@@ -171,7 +171,7 @@ def _of_boards(signs: Signs, courses: _Courses) -> Heads:
     for spans, faintest in ((signs.weakest, BUTT_JOINT), (signs.hairline, BUTT_HAIRLINE)):
         spans = running_mean(spans, 1, courses.wrap)
         marks = spans[courses.marks(spans)]
-        least = max(faintest, BUTT_MARGIN * np.percentile(marks, 90) if len(marks) else 0)
+        least = max(faintest, BUTT_MARGIN * np.percentile(marks, 75) if len(marks) else 0)
         clarity = np.maximum(clarity, spans * np.float32(EVEN_ODDS / least))
     spacings = [Spacing.free(courses.pitch)] * len(clarity)
     return Heads(

@@ -34,6 +34,8 @@ class Cells:
     """(cells, 4): how far each joint's likeness stands above the faces beside it."""
     levels: Array
     """(cells, 4): the likeness at which the face ends on each side."""
+    strays: Array
+    """How far each one's bed joints stray from level lines."""
 
     @property
     def sizes(self) -> Array:
@@ -52,6 +54,7 @@ def measure_cells(view: View, joints: Joints, mortar: Mortar) -> Cells:
     inset = np.minimum(mortar.width, np.diff(ends) / 4)
     columns = ends[:, :1] + inset + along * (np.diff(ends) - 2 * inset)
     rows = np.stack([joints.rows_at(each, numbers, columns, view) for each in paths])
+    strays = np.sort(np.abs(rows - rows.mean(2, keepdims=True)))[..., -3].max(0)
     sections, middles = _sections(view, mortar, rows, columns[None], offsets, 0)
     beds = _measure(sections, middles, mortar.width, closed[:, ::2].T)
 
@@ -70,7 +73,8 @@ def measure_cells(view: View, joints: Joints, mortar: Mortar) -> Cells:
     slots, faces = (starts + stops) / 2, np.where(is_first, stops, starts)
     slots[:, 1::2] = np.where(closed[:, 1::2], slots[:, 1::2], ends)
     faces = np.where(closed, faces, slots)
-    return Cells(courses, slots, faces, closed, contrasts, np.where(is_first, after, before))
+    levels = np.where(is_first, after, before)
+    return Cells(courses, slots, faces, closed, contrasts, levels, strays)
 
 
 def _spans(view: View, joints: Joints) -> tuple[Array, Array, Array]:

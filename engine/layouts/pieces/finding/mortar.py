@@ -34,6 +34,11 @@ class Mortar:
     shift: float
     """How far the middle of a bed joint lies below its path."""
 
+    @classmethod
+    def unseen(cls, view: View) -> "Mortar":
+        """Return the mortar of pieces that touch: a hairline that no pixel looks like."""
+        return cls(np.zeros(view.shape, np.float32), 1, 0)
+
     @property
     def reach(self) -> int:
         return max(round((self.width - 1) / 2), 0)

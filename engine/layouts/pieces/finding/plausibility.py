@@ -12,8 +12,12 @@ from .view import View
 
 HIDDEN_JOINT = 0.75
 """A line this clear across a piece may be a joint that the bond argued away."""
+HIDDEN_BED = 0.55
+"""The same for a line along it, against the bed joints: two low blocks may fill one course."""
 STRICT = 0.7
 """The share of equally high courses from which the others are suspect."""
+STRAIGHTEST = 0.6
+"""The share of cells that is kept however their joints stray."""
 FAINT_SIDE = 0.3
 """A side's contrast against the usual one, below which it is not really seen."""
 
@@ -27,7 +31,10 @@ def plausible_cells(view: View, cells: Cells, heads: Heads, mortar: Mortar) -> A
     is_kept = (
         is_whole & _has_beds(view, cells, is_whole, usual) & _is_one_high(cells, is_whole, usual)
     )
-    is_kept &= _inner_bed(view, cells, mortar) < HIDDEN_JOINT * max(usual, 0.5)
+    is_kept &= _inner_bed(view, cells, mortar) < HIDDEN_BED * max(usual, 0.5)
+    # A slot is a rectangle, so a joint that strays from it would be laid doubled, or not at all.
+    straight_enough = np.percentile(cells.strays[is_whole], 100 * STRAIGHTEST)
+    is_kept &= cells.strays <= max(mortar.width + 2, straight_enough)
     return is_kept if heads.are_boards else is_kept & _is_one_long(view, cells, heads, usual)
 
 
@@ -40,7 +47,7 @@ def _has_beds(view: View, cells: Cells, is_whole: Array, usual: float) -> Array:
     goes_on &= view.wraps[0] | ((beyond >= 0) & (beyond < view.shape[0]))
     are_all_clear = np.percentile(contrasts[is_whole], 15) > 0.6 * usual
     least = np.where(goes_on, 0.1 * usual if are_all_clear else -np.inf, FAINT_SIDE * usual)
-    return (contrasts > least).all(1)
+    return (contrasts >= least).all(1)
 
 
 def _is_one_high(cells: Cells, is_whole: Array, usual: float) -> Array:
@@ -55,14 +62,14 @@ def _is_one_high(cells: Cells, is_whole: Array, usual: float) -> Array:
 
 
 def _inner_bed(view: View, cells: Cells, mortar: Mortar) -> Array:
-    """Return the likeness of the best line that runs the whole way along each cell's middle."""
+    """Return the likeness of the best line that runs most of the way along each cell's middle."""
     top, left, bottom, right = cells.faces.T[..., None, None]
-    count = max(int(np.median(cells.sizes[:, 0])), 4)
+    count = max(int(np.percentile(cells.sizes[:, 0], 90)), 4)
     rows = top + (bottom - top) * (np.arange(count) + 0.5) / count
     columns = left + (right - left) * np.linspace(0.04, 0.96, 12)[:, None]
     samples = mortar.likeness[view.index(rows, 0), view.index(columns, 1)]
     lines = running_max(ridges(samples, mortar.reach, False), 1 + count // 60)
-    return np.sort(lines, 1)[:, 1, count // 4 : count - count // 4].max(1)
+    return np.sort(lines, 1)[:, 3, count // 4 : count - count // 4].max(1)
 
 
 def _is_one_long(view: View, cells: Cells, heads: Heads, usual: float) -> Array:

@@ -29,7 +29,7 @@ class Signs:
     strongest: Array
     """The likeness that two bands reach."""
     hairline: Array
-    """How much paler or darker a thin line is than the faces, in all bands but one."""
+    """The contrast of a thin line of any kind, or of a sharp step, in all bands but one."""
 
 
 def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
@@ -60,7 +60,10 @@ def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
     slopes = np.abs(np.gradient(bands[1:].mean(1), axis=-1)).sum(0)
     kinds.append(3 * running_mean(slopes, wide + 1, wrap) * seen)
     weakest, strongest = (np.max([each[..., n] for each in ranks], 0) * seen for n in (1, -2))
-    hairline = np.maximum(*(ranked(each)[..., 1] for each in others[2:4])) * seen
+    # Close boards may show only a step of colour. Unlike a stain's edge, it is sharp.
+    sharp = np.abs(np.roll(bands[1], 2, -1) - np.roll(bands[1], -2, -1)) / 2
+    sharp[..., [0, 1, -2, -1]] *= wrap
+    hairline = np.max([ranked(each)[..., 1] for each in (*others[2:4], sharp)], 0) * seen
     return Signs(seen, likeness, np.stack(kinds), weakest, strongest, hairline)
 
 
