@@ -16,10 +16,12 @@ from . import (
     rehearsal,
     source,
 )
+from .bond import choices
 from .prepare import corners, mask
 
 _MODULES = (
     base,
+    choices,
     detile,
     exchange,
     gallery,

@@ -5,10 +5,11 @@ from contextlib import suppress
 from typing import Any, cast
 
 import bpy
-from bpy.types import Context, Event, ShaderNodeTree
+from bpy.types import Context, Event, OperatorProperties, ShaderNodeTree
 
 from ..engine.errors import InputError, TilewrightError
 from ..engine.jobs.driving import Work
+from ..engine.layouts.controls import Controls
 from ..engine.limits import MAX_TILES
 from ..material.data.datablocks import find_again
 from ..material.group.finding import active_tile_node, is_tile_group, layout_of, setup_of
@@ -28,6 +29,14 @@ def source_at_hand(context: Context) -> str:
         if not layout_of(active_tile_node(context).node_tree).edits_read_source:
             return ""
     return SourceRef.from_setup(current_setup(context)).problem
+
+
+def _controls(context: Context) -> Controls:
+    """The active material's controls, which know what its tiles are."""
+    with suppress(InputError):
+        if node := active_tile_node(context):
+            return layout_of(node.node_tree).controls
+    return Controls()
 
 
 class TileNumber:
@@ -50,7 +59,7 @@ class TileNumber:
 
 
 class TILEWRIGHT_OT_choose_tile(Action, TileNumber):
-    """Choose this tile to weight, replace or paint with. Ctrl-click switches it off or on"""
+    """Choose this one to weight, replace or paint with. Ctrl-click switches it off or on"""
 
     bl_idname = "tilewright.choose_tile"
     bl_label = "Choose Tile"
@@ -80,6 +89,10 @@ class TILEWRIGHT_OT_replace_tile(JobAction, TileNumber):
     bl_label = "Replace"
     checks = (idle, editable_tiles, source_at_hand)
 
+    @classmethod
+    def description(cls, context: Context, _properties: OperatorProperties) -> str:
+        return _controls(context).replace_help
+
     def work(self, context: Context) -> Work[None]:
         from ..material.generate.materials import edit_tiles
 
@@ -98,6 +111,10 @@ class TILEWRIGHT_OT_more_tiles(JobAction):
     count: bpy.props.IntProperty(
         name="Count", description="How many to add", default=8, min=1, max=MAX_TILES, options=FRESH
     )
+
+    @classmethod
+    def description(cls, context: Context, _properties: OperatorProperties) -> str:
+        return _controls(context).more_help
 
     def work(self, context: Context) -> Work[None]:
         from ..material.generate.materials import edit_tiles

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import bpy
 from bpy.types import Context, Menu, Panel, UILayout
 
-from . import main, sections, thumbnails
+from . import bond, gallery, main, sections, thumbnails
 from .preferences import TILEWRIGHT_Preferences
 from .state import State
 
@@ -13,7 +13,9 @@ Draw = Callable[[UILayout, State], None]
 
 EDITORS = ("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR")
 SECTIONS: dict[str, Draw] = {
-    "Gallery": sections.draw_gallery,
+    "Bond and Size": bond.draw_bond,
+    "Joints": bond.draw_joints,
+    "Gallery": gallery.draw_gallery,
     "Surface": sections.draw_surface,
     "Maps": sections.draw_maps,
     "Prepare Photo": sections.draw_photo,
@@ -23,6 +25,13 @@ SECTIONS: dict[str, Draw] = {
     "Export and Import": sections.draw_exchange,
     "Library": sections.draw_library,
 }
+CONDITIONS: dict[Draw, Callable[[State], bool]] = {
+    bond.draw_bond: bond.has_bond,
+    bond.draw_joints: bond.has_joints,
+    gallery.draw_gallery: gallery.has_gallery,
+    sections.draw_cuts: sections.has_cuts,
+}
+"""When the sections show that do not always."""
 
 
 def _panel(
@@ -34,7 +43,7 @@ def _panel(
     def poll(_cls: type[Panel], context: Context) -> bool:
         if getattr(context.space_data, "tree_type", "ShaderNodeTree") != "ShaderNodeTree":
             return False
-        return draw is not sections.draw_gallery or bool(State.of(context).tree)
+        return draw not in CONDITIONS or CONDITIONS[draw](State.of(context))
 
     members = {
         "bl_space_type": editor,

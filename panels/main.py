@@ -63,6 +63,8 @@ def draw_main(layout: UILayout, state: State) -> None:
         None, (state.problem, _index_warning(state), *state.made.get("warnings", ()))
     ):
         paragraph(layout.box(), context, warning, "ERROR")
+    for note in state.headlines:
+        paragraph(layout.box(), context, note, "INFO")
 
 
 def _relief_controls(state: State) -> list[str]:

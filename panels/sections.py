@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import UILayout
 
-from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings, layout_named
+from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings
 from ..engine.naming.packing import BY_CHANNEL, CHANNELS, filled_by
 from ..engine.naming.roles import KINDS
 from ..engine.naming.sets import read_names
@@ -15,13 +15,9 @@ from ..material.data.source_images import file_name_of
 from ..material.group.finding import is_detiled, layout_of
 from ..material.library.sheet import SHEET
 from ..material.setup.properties import library_folders
-from ..operators.paint import TOOL
 from .state import State
-from .thumbnails import tile_icons
-from .widgets import form, names_in, paragraph, picture_button, remark, settings
+from .widgets import form, names_in, paragraph, remark, settings
 
-RARE_WEIGHT = 0.5
-"""A tile that appears under half as often as usual is marked as rare in the gallery."""
 UNREAD = {
     "uv": ("real_width", "fix_to_object"),
     "surface": ("keep_proportions",),
@@ -29,45 +25,6 @@ UNREAD = {
     "box": ("keep_proportions", "fix_to_object"),
 }
 """The settings that each mapping does not read."""
-
-
-def draw_gallery(layout: UILayout, state: State) -> None:
-    setup, context = state.setup, state.context
-    if not setup.gallery:
-        return
-    row = layout.row(align=True)
-    if context.area and context.area.type == "VIEW_3D" and context.mode == "OBJECT":
-        tool = context.workspace.tools.from_space_view3d_mode("OBJECT")
-        painting = bool(tool) and tool.idname == TOOL
-        button = row.operator(
-            "wm.tool_set_by_id", text="Paint Tiles", icon="BRUSH_DATA", depress=painting
-        )
-        button.name = "builtin.select_box" if painting else TOOL
-        if painting:
-            layout.row().prop(setup, "brush", expand=True)
-    row.prop(setup, "show_cuts", toggle=True, icon="GRID")
-
-    chosen = min(setup.chosen_tile, len(setup.gallery))
-    box, tile = layout.box(), setup.gallery[chosen - 1]
-    row = box.row()
-    row.prop(tile, "enabled", text=f"Use Tile {chosen}")
-    row.operator("tilewright.replace_tile", icon="FILE_REFRESH")
-    box.prop(tile, "weight", slider=True)
-
-    icons = tile_icons(state.tree)
-    grid = layout.grid_flow(row_major=True, columns=4, even_columns=True, align=True)
-    for number, tile in enumerate(setup.gallery, 1):
-        cell = grid.column(align=True)
-        mark = " off" if not tile.enabled else " rare" if tile.weight < RARE_WEIGHT else ""
-        cell.active = tile.enabled
-        picture_button(
-            cell,
-            "tilewright.choose_tile",
-            icons[number - 1] if number <= len(icons) else 0,
-            f"{number}{mark}",
-            depress=number == chosen,
-        ).tile = number
-    layout.operator("tilewright.more_tiles", icon="ADD")
 
 
 def draw_surface(layout: UILayout, state: State) -> None:
@@ -81,6 +38,10 @@ def draw_surface(layout: UILayout, state: State) -> None:
         unused = unused - {"real_width"} | {"depth"}
     if state.tree and "height" not in state.made["maps"]:
         unused |= {"relief", "depth"}
+    if state.is_made_with("piece_size"):
+        # The pieces' sizes are reckoned by it, under any mapping.
+        unused -= {"real_width"}
+    unused |= state.idle
     names = (name for name in names_in(MaterialSettings, "surface") if name not in unused)
     settings(layout, setup, names, state.automatic)
     column = layout.column(align=True)
@@ -113,7 +74,7 @@ def draw_maps(layout: UILayout, state: State) -> None:
             for channel in (each for each in CHANNELS if each not in filled_by(entry.red)):
                 column.prop(entry, channel)
     layout.operator("tilewright.add_map", icon="ADD")
-    for note in state.made.get("notes", ()):
+    for note in state.notes:
         paragraph(layout, state.context, note, "DOT")
 
 
@@ -154,9 +115,11 @@ def draw_cuts(layout: UILayout, state: State) -> None:
 
 
 def _relevant(state: State, names: Iterable[str]) -> list[str]:
-    """Without the settings that the chosen layout does not read."""
-    chosen = state.setup.layout
-    return [name for name in names if chosen == BEST or layout_named(chosen).reads(name)]
+    return [name for name in names if state.reads(name)]
+
+
+def has_cuts(state: State) -> bool:
+    return any(map(state.reads, names_in(TileSetSettings, "cuts")))
 
 
 def draw_existing(layout: UILayout, state: State) -> None:

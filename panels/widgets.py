@@ -1,5 +1,6 @@
 """Small pieces of layout that several panels use."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -34,6 +35,8 @@ AUTOMATIC = {name for name, (_, info) in TileSetSettings.schema().items() if inf
 
 def paragraph(layout: UILayout, context: Context, text: str, icon: "IconItems" = "NONE") -> None:
     """Draw text wrapped to the sidebar's width, which labels do not do by themselves."""
+    # The engine's messages also serve the command line.
+    text = re.sub(r" \(--[a-z-]+\)", "", text)
     width = (
         context.region.width / context.preferences.system.ui_scale
         if context.region and context.preferences.system.ui_scale

@@ -23,6 +23,11 @@ def layout_named(choice: str) -> Layout:
     return {name: layout for layout in LAYOUTS.values() for name in layout.choices}[choice]
 
 
+def layout_reading(setting: str) -> Layout:
+    """Return the first layout on which a setting has any effect."""
+    return next(layout for layout in LAYOUTS.values() if layout.reads(setting))
+
+
 def _choices() -> dict[str, tuple[str, str]]:
     choices = [each for layout in LAYOUTS.values() for each in layout.choices.items()]
     choices.insert(_PLACE_OF_BEST, (BEST, ("Best Looking", "Whichever suits the source")))

@@ -4,6 +4,8 @@
 - `storage.py` has `STORAGE`, a class of `Storage`. Blender's process loads it, so it imports no
   numba.
 - `work.py` has the functions of `Work`. Only the worker loads it.
+
+A fourth, `controls.py`, may tell the panel more about its settings.
 """
 
 from __future__ import annotations
@@ -11,11 +13,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 from ..settings import LayoutSettings
+from .controls import Controls
 
 if TYPE_CHECKING:
     from ..arrays import Array, Box, Pair
@@ -55,6 +60,11 @@ class Layout:
     @property
     def work(self) -> Work:
         return cast(Work, import_module(f"{__package__}.{self.name}.work"))
+
+    @cached_property
+    def controls(self) -> Controls:
+        module = f"{__package__}.{self.name}.controls"
+        return import_module(module).CONTROLS if find_spec(module) else Controls()
 
     def reads(self, setting: str) -> bool:
         """Return whether a setting has any effect on this layout."""

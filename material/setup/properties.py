@@ -10,9 +10,11 @@ is copied across.
 """
 
 import atexit
+import json
 import sys
 from collections.abc import Callable, Collection
 from contextlib import nullcontext, suppress
+from dataclasses import asdict
 from functools import partial
 from typing import Any, cast
 
@@ -27,13 +29,16 @@ from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
 from ...engine.settings import MaterialSettings
 from ..data.blend_files import ANY_BYTES
-from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
+from ..group.finding import active_tile_node, is_tile_group, layout_of, read_description, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
 from .assigning import by_hand, silently
 from .own_source import bring_source_back, remember_unknown_sources, set_source_aside
 from .settings_properties import properties_for, values_of
 from .units import with_units
+
+GALLERY_PAGE = 16
+"""The tiles on one page of the gallery."""
 
 
 def scene_setup(context: Context) -> Setup:
@@ -69,10 +74,14 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
 
     refuse_if_locked(tree)
     setup = setup_of(tree)
-    # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
-    tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
     uid, values = tree.session_uid, values_of(setup, TileSetSettings, MaterialSettings)
-    tile_set = yield from rearrange(TileGroup(tree), values, tiles, values["real_width"])
+    if setup.own.state == "aside":
+        # Only the seed is meant for this material while another source is open in its panel.
+        made = TileSetSettings.picked_from(TileGroup(tree).tile_set.settings)
+        values |= asdict(made) | {"seed": setup.seed}
+    tile_set = yield from rearrange(
+        TileGroup(tree), values, _gallery_of(setup), values["real_width"]
+    )
     if tile_set.real_width not in (0, values["real_width"]):
         tree = TileGroup.found_again(uid).tree
         with silently():
@@ -80,19 +89,45 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
         apply_material_settings(tree, ["real_width"])
 
 
+def applies_at_once(setup: Setup, name: str) -> bool:
+    """Return whether a layout's setting takes effect without Regenerate."""
+    tree = setup.id_data
+    if isinstance(tree, ShaderNodeTree) and is_tile_group(tree) and setup.own.state != "aside":
+        with suppress(InputError):
+            return name in (*layout_of(tree).rearranging, *layout_of(tree).restyling)
+    return False
+
+
 def _live_setting(name: str) -> Callable[[PropertyGroup, Context], None]:
     """Return the `update` of a setting that some layout applies without Regenerate."""
 
     def update(setup: PropertyGroup, context: Context) -> None:
         is_by_hand = sys._getframe().f_back is None
-        with suppress(InputError), by_hand() if is_by_hand else nullcontext():
-            if is_tile_group(tree := cast(ShaderNodeTree, setup.id_data)) and not silently:
-                if name in layout_of(tree).rearranging:
-                    _arrangement_changed(setup, context)
-                elif name in layout_of(tree).restyling:
-                    _update_callback(lambda tree: run(arrangement(tree)))(setup, context)
+        if silently or not applies_at_once(cast(Setup, setup), name):
+            return
+        tree = cast(ShaderNodeTree, setup.id_data)
+        with by_hand() if is_by_hand else nullcontext():
+            # A change that is still waiting, or was refused, would make even a colour need a job.
+            if name in layout_of(tree).rearranging or _is_behind(tree):
+                _arrangement_changed(setup, context)
+            else:
+                _update_callback(lambda tree: run(arrangement(tree)))(setup, context)
 
     return update
+
+
+def _is_behind(tree: ShaderNodeTree) -> bool:
+    """Whether a tile group is not yet arranged as its setup says."""
+    setup, made = setup_of(tree), read_description(tree)
+    values = json.loads(json.dumps(values_of(setup, TileSetSettings)))
+    names = ("seed", *layout_of(tree).rearranging)
+    tiles = [(round(each["weight"], 4), each["enabled"]) for each in made["tile_list"]]
+    return _gallery_of(setup) != tiles or any(values[n] != made["settings"].get(n) for n in names)
+
+
+def _gallery_of(setup: Setup) -> list[tuple[float, bool]]:
+    # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
+    return [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
 
 
 def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
@@ -172,6 +207,16 @@ def _source_changed(setup: Setup, _context: Context) -> None:
             setup.derive_maps |= sys._getframe().f_back is None and not bpy.app.background
     if setup.image and not bpy.app.background:
         WORKER.warm_up()
+
+
+def _page_of(setup: Setup) -> int:
+    return (min(setup.chosen_tile, len(setup.gallery)) - 1) // GALLERY_PAGE + 1
+
+
+def _turn_page(setup: Setup, page: int) -> None:
+    if page != _page_of(setup):
+        last = (len(setup.gallery) - 1) // GALLERY_PAGE
+        setup.chosen_tile = min(page - 1, last) * GALLERY_PAGE + 1
 
 
 def _channel_property(channel: str, *wide: str) -> Any:
@@ -299,6 +344,14 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
     gallery: bpy.props.CollectionProperty(type=TILEWRIGHT_PG_tile)
     chosen_tile: bpy.props.IntProperty(
         name="Tile", description="The tile to edit or paint with", default=1, min=1, options=set()
+    )
+    gallery_page: bpy.props.IntProperty(
+        name="Page",
+        description="The page of the gallery",
+        min=1,
+        options=set(),
+        get=_page_of,
+        set=_turn_page,
     )
     brush: bpy.props.EnumProperty(
         name="Brush",

@@ -1,8 +1,4 @@
-"""Every panel in every state, and registering.
-
-Without a window Blender has no layouts to draw into. This one checks each call against Blender's
-own description of UILayout, its icons, the operators and the properties.
-"""
+"""Every panel in every state, and registering."""
 
 import math
 import subprocess
@@ -11,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from checked_panels import CheckedLayout, drawn
 from checkout import ROOT
 from rendering import image_material
 
@@ -18,45 +15,6 @@ import tilewright
 from tilewright.material.group.finding import RECORD, active_tile_node
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.source import MAPPING_NODE
-
-
-class CheckedLayout:
-    def __init__(self, bpy, shown):
-        vars(self).update(bpy=bpy, shown=shown, enabled=True)
-
-    def __setattr__(self, name, value):
-        assert name in self.bpy.types.UILayout.bl_rna.properties
-        vars(self)[name] = value
-
-    def __getattr__(self, name):
-        parameters = self.bpy.types.UILayout.bl_rna.functions[name].parameters
-
-        def call(*arguments, **keywords):
-            assert keywords.keys() <= set(parameters.keys()), name
-            if "icon" in keywords:
-                assert keywords["icon"] in parameters["icon"].enum_items
-            self.shown.append(keywords.get("text", ""))
-            if name == "prop":
-                assert arguments[0].bl_rna.properties[arguments[1]].description
-                self.shown.append(arguments[1])
-            if name.startswith("operator"):
-                module, operator = arguments[0].split(".")
-                assert getattr(getattr(self.bpy.ops, module), operator).get_rna_type().description
-                return self.bpy.context.window_manager.operator_properties_last(arguments[0])
-            child = CheckedLayout(self.bpy, self.shown)
-            return {"icon": 0, "panel": (child, child)}.get(name, child)
-
-        return call
-
-
-def drawn(bpy):
-    from tilewright import panels
-
-    shown = []
-    for panel in panels.CLASSES:
-        if panel.poll(bpy.context):
-            panel.draw(SimpleNamespace(layout=CheckedLayout(bpy, shown)), bpy.context)
-    return " ".join(shown)
 
 
 def test_every_panel_in_every_state(bpy, pebble_set, photo, monkeypatch, tmp_path):
@@ -103,9 +61,10 @@ def test_the_panel_shows_what_best_chose_and_a_mosaic_s_own_settings(bpy, plane,
     setup, shown = current_setup(bpy.context), drawn(bpy)
     for words in ("Chosen: Mosaic", "2 off", "Export Mosaic", "Export as Atlas", "span", "turns"):
         assert words in shown
-    setup.layout = "mosaic"
-    assert "belt" in shown
-    assert "belt" not in drawn(bpy)
+    assert "belt" not in shown
+    setup.layout = "auto"
+    assert "belt" in drawn(bpy)
+    assert "turns" not in drawn(bpy)
     bpy.ops.tilewright.generate(layout="best", tiles=16)
     shown = drawn(bpy)
     assert "Chosen: Varied Borders" in shown

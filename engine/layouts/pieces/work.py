@@ -198,6 +198,7 @@ def _record(tile_set: TileSet, plan: Plan, settings: PiecesSettings) -> None:
         "tile_size": tile_set.storage.tile[::-1],
         "real_width": float(f"{plan.real_width:.7g}"),
         "piece_size": [round(each * per_pixel, 1) for each in plan.face],
+        "shortest_piece": round((plan.shortest or plan.face[0]) * per_pixel, 1),
         "joint": round(plan.joint[1] * per_pixel, 1),
     }
 

@@ -1,0 +1,1 @@
+"""The buttons for a bond and its joints."""

@@ -1,0 +1,104 @@
+"""The subpanels for a layout that lays pieces: their bond and size, and their joints."""
+
+from bpy.types import UILayout
+
+from ..engine.layouts import BEST, TileSetSettings, layout_reading
+from ..material.setup.units import OF_LAYOUTS, outcomes_of, shown_as
+from .state import State
+from .thumbnails import bond_icons
+from .widgets import form, names_in, paragraph, picture_button
+
+SLAB = "Veneer, marble or concrete can be cut into boards or tiles."
+NOT_TRUE = "With a UV map, the sizes on the mesh depend on how it is unwrapped."
+SHORT_LABELS = {
+    "piece_size": ("Length", "Width"),
+    "pattern_offset": ("Offset Right", "Up"),
+    "joint": ("Width",),
+    "joint_color": ("Color",),
+    "joint_depth": ("Depth",),
+    "joint_roughness": ("Roughness",),
+}
+"""One for each number. The subpanel's title says the rest."""
+
+
+def has_bond(state: State) -> bool:
+    """Under Best Looking, any source can be cut up."""
+    return state.reads("bond") or (state.setup.layout == BEST and not state.setup.verbatim)
+
+
+def has_joints(state: State) -> bool:
+    return state.reads("joint")
+
+
+def draw_bond(layout: UILayout, state: State) -> None:
+    if state.reads("bond"):
+        _draw_pictures(layout, state)
+        _draw_settings(layout, state, [n for n in names_in(TileSetSettings, "bond") if n != "bond"])
+    if not state.is_made_with("bond"):
+        if layout_reading("bond").controls.slab_settings(state.values):
+            paragraph(box := layout.box(), state.context, SLAB)
+            box.operator("tilewright.cut_slab", icon="MOD_BUILD")
+        _draw_reminder(layout, state, "bond")
+    elif state.mapping == "uv":
+        paragraph(box := layout.box(), state.context, NOT_TRUE, "INFO")
+        box.prop_enum(state.setup, "mapping", "surface", text="Use True Size")
+    elif (scale := state.values["scale"]) != 1:
+        text = f"Scale is {scale:g}, and these sizes are true at 1."
+        paragraph(layout.box(), state.context, text, "INFO")
+
+
+def draw_joints(layout: UILayout, state: State) -> None:
+    _draw_settings(layout, state, names_in(TileSetSettings, "joints"))
+    if not state.is_made_with("joint"):
+        _draw_reminder(layout, state, "joints")
+
+
+def _draw_pictures(layout: UILayout, state: State) -> None:
+    grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
+    for bond, icon in bond_icons().items():
+        is_chosen, cell = bond == state.values["bond"], grid.column(align=True)
+        picture_button(
+            cell, "tilewright.choose_bond", icon, bond.title(), depress=is_chosen
+        ).bond = bond
+
+
+def _draw_settings(layout: UILayout, state: State, names: list[str]) -> None:
+    """Draw those that count now, and say which of them are not in effect yet."""
+    column = form(layout)
+    for name in (each for each in names if state.reads(each)):
+        _draw_setting(column, state, name)
+    if waiting := [name for name in state.waiting if name in names or name == "real_width"]:
+        labels = ", ".join(state.setup.bl_rna.properties[name].name for name in waiting)
+        _draw_regenerate(layout, state, f"Waiting for Regenerate: {labels}.")
+
+
+def _draw_setting(layout: UILayout, state: State, name: str) -> None:
+    """Draw a setting, dimmed while it is the source's own, and otherwise with a way back."""
+    default, info = TileSetSettings.schema()[name]
+    labels, is_own = SHORT_LABELS.get(name, (info.label,)), state.values[name] == default
+    can_be_own = name in OF_LAYOUTS and (info.automatic or info.unit == "color")
+    row = layout.row(align=True)
+    fields = row.column(align=True)
+    # Without a value to show, dimming would only make the field look switched off.
+    fields.active = not (can_be_own and is_own and name in outcomes_of(state.setup))
+    for index, label in enumerate(labels):
+        fields.prop(state.setup, shown_as(name), text=label, index=index if labels[1:] else -1)
+    if can_be_own and not is_own:
+        row.operator("tilewright.reset_setting", text="", icon="LOOP_BACK").setting = name
+    else:
+        row.label(text="", icon="BLANK1")
+
+
+def _draw_reminder(layout: UILayout, state: State, section: str) -> None:
+    """Say that a section's settings need the main button, as no pieces are laid yet."""
+    schema, values = TileSetSettings.schema(), state.values
+    if any(values[name] != schema[name][0] for name in names_in(TileSetSettings, section)):
+        _draw_regenerate(layout, state, "These settings apply when you generate.")
+    elif state.reads("bond"):
+        paragraph(layout, state.context, "0 takes the source's own.")
+
+
+def _draw_regenerate(layout: UILayout, state: State, text: str) -> None:
+    paragraph(box := layout.box(), state.context, text, "TIME")
+    if state.is_of_source:
+        box.operator("tilewright.generate", text="Regenerate", icon="TEXTURE").by_shape = True
