@@ -30,8 +30,6 @@ __all__ = ["BUMP_IS_SLOW", "build_lookup", "cut_pictures", "sample"]
 BUMP_IS_SLOW = True
 CUT_LINE = 0.03
 """Half the width of the line that Show Cuts draws round a piece, in the width of a piece."""
-SHARPEST_FADE = 1.5
-"""Pixels. A narrower blend between two pieces is no softer than the maps' own filter."""
 
 
 class _NodeArithmetic:
@@ -76,18 +74,15 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
 
     with graph.frame("The point among the courses"):
         offset = -look.offset[0], -look.offset[1], 0.0
-        nudged = position = (place.position + place.shift).times_plus(cell, offset)
+        position = (place.position + place.shift).times_plus(cell, offset)
         if grid.is_upright:
-            nudged = position = graph.math("CROSS_PRODUCT", position, (0.0, 0.0, 1.0))
-        if grid.fade > SHARPEST_FADE:
-            # Cycles blends neighbours by its samples, each of which looks a little aside.
-            view = graph.node("CameraData", "View")["View Vector"]
-            luck = graph.node("TexWhiteNoise", "Luck", {0: view})["Color"]
-            nudged = (luck - 0.5).times_plus(
-                place.in_eevee.times_plus(-grid.fade, grid.fade), position
-            )
+            position = graph.math("CROSS_PRODUCT", position, (0.0, 0.0, 1.0))
+        # Cycles blends neighbours by its samples, each of which looks a little aside.
+        view = graph.node("CameraData", "View")["View Vector"]
+        noise = graph.node("TexWhiteNoise", "Luck", {0: view})["Color"]
+        luck = noise.times_plus(1 - place.in_eevee, place.in_eevee.times_plus(0.5, -0.5))
     with graph.frame("One lookup for each parity. Cycles needs only the first"):
-        given = {"Position": position, "Nudged": nudged, "By Parity": place.in_eevee}
+        given = {"Position": position, "Luck": luck, "By Parity": place.in_eevee}
         pieces = [
             graph.node(
                 "Group",

@@ -16,11 +16,13 @@ from .sampling import INDEX_NODE, Parts, turned
 
 _INPUTS = {
     "Position": VECTOR | {"description": "In pixels, along the courses and across them"},
-    "Nudged": VECTOR | {"description": "The position at which the piece is chosen"},
+    "Luck": VECTOR | {"description": "From -0.5 to 0.5: where in a blend the piece is chosen"},
     "Parity": VECTOR | {"description": "Whether to use odd columns, and odd rows"},
     "By Parity": FLOAT | {"description": "0 takes the piece under the point, of whatever parity"},
 }
 LEAST_WEIGHT = 1e-6
+SHARPEST_FADE = 1.5
+"""Pixels. A narrower blend between two pieces is no softer than the maps' own filter."""
 
 
 class _Search:
@@ -31,7 +33,10 @@ class _Search:
         self.given = graph.inputs(_INPUTS)
         parity = graph.node("SeparateXYZ", "Parities", {0: self.given["Parity"]})
         self.odd_column, self.odd_row, self.by_parity = parity[0], parity[1], self.given[3]
-        on_plane = graph.math("FRACTION", self.given["Nudged"] / (*grid.size, 1.0))
+        nudged = self.given["Position"]
+        if grid.fade > SHARPEST_FADE:
+            nudged = self.given["Luck"].times_plus(grid.fade, nudged)
+        on_plane = graph.math("FRACTION", nudged / (*grid.size, 1.0))
         apart = graph.node("SeparateXYZ", "On the plane", {0: on_plane})
         self.x, self.y = apart["X"], apart["Y"]
 
@@ -70,7 +75,17 @@ class _Search:
             course = self.past_joint(self.entry(texel, first + heads, "Bed joint"), self.y)
         row = self.nearest(course, self.odd_row, self.by_parity).called("Course")
         entry = self.entry(self.pair(self.x * (heads - 0.02), row), first + 0.01, "Head joint")
-        column = self.nearest(self.past_joint(entry, self.x), self.odd_column, self.by_parity)
+        x = self.x
+        if self.grid.splice:
+            aside = self.graph.math(
+                "DOT_PRODUCT", self.given["Luck"], (0.0, 0.0, self.grid.splice / self.grid.size[0])
+            )
+            x = (
+                self.graph.math("DOT_PRODUCT", entry, (0.0, 0.0, 1.0))
+                .called("Is a splice")
+                .times_plus(aside, x)
+            )
+        column = self.nearest(self.past_joint(entry, x), self.odd_column, self.by_parity)
         return self.pair(column.called("Piece"), row)
 
     def in_zigzag(self) -> Value:
@@ -124,8 +139,8 @@ def build_lookup(parts: Parts) -> None:
         search = _Search(graph, parts, grid)
         record = _SEARCHES[grid.family](search)
     with graph.frame("Read it from the index"):
-        labels = "Centre", "Size", "Source", "Scale", "Tint", "Luck"
-        centre, size, source, scale, tint, luck = (
+        labels = "Centre", "Size", "Source", "Scale", "Tint", "Luck", "Ends"
+        centre, size, source, scale, tint, luck, ends = (
             search.entry(record, block * grid.records[0] + 0.5, labels[block]) for block in RECORDS
         )
     with graph.frame("Find the point in the piece, and in the stock"):
@@ -150,15 +165,23 @@ def build_lookup(parts: Parts) -> None:
         half = (size * (grid.longest / 2, grid.longest / 2, 0.0)).called("Half its size")
         within = (half - graph.math("ABSOLUTE", extent)).called("Inside its slot")
         sides = graph.node("SeparateXYZ", "Ends and sides", {0: within})
-        shares = (
-            graph.node(
-                "Clamp", "Share", {0: sides[n].times_plus(1 / grid.fade, 0.5), 1: LEAST_WEIGHT}
-            )[0]
-            for n in (0, 1)
+        end_fade: Operand = grid.fade
+        border = sides[0]
+        if grid.splice:
+            is_right = graph.math("DOT_PRODUCT", extent, (1.0, 0.0, 0.0)) > 0.0
+            nearer = is_right.times_plus((-1.0, 1.0, 0.0), (1.0, 0.0, 0.0))
+            goes_on = graph.math("DOT_PRODUCT", ends, nearer).called("The board goes on")
+            end_fade = goes_on.times_plus(grid.splice - grid.fade, grid.fade)
+            within = goes_on.times_plus((2 * grid.splice, 0.0, 0.0), within)
+            border = goes_on.times_plus(2 * grid.splice, border)
+        by_ends, by_sides = (
+            graph.node("Clamp", "Share", {0: sides[axis] / fade + 0.5, 1: LEAST_WEIGHT})[0]
+            for axis, fade in enumerate((end_fade, grid.fade))
         )
-        outputs["Weight"] = next(shares) * next(shares)
-        outputs["Border"] = graph.math("MINIMUM", sides[0], sides[1])
-        outputs["Cut"] = _cut(graph, grid, look, within, extent, scale, turn)
+        outputs["Weight"] = by_ends * by_sides
+        outputs["Border"] = graph.math("MINIMUM", border, sides[1])
+        is_cut = graph.math("DOT_PRODUCT", ends, (0.0, 0.0, 1.0)).called("Ends are cut")
+        outputs["Cut"] = _cut(graph, grid, look, within, extent, is_cut, turn)
         outputs["Lift"] = _lift(graph, look, luck, half, inside, turn)
         graph.outputs(outputs)
     graph.finish()
@@ -170,7 +193,7 @@ def _cut(
     look: Look,
     within: Value,
     extent: Value,
-    scale: Value,
+    is_cut: Value,
     turn: Value | None,
 ) -> Value:
     """Return the field of the distance inside the outline to which the piece is cut."""
@@ -178,7 +201,6 @@ def _cut(
         look.slack - grid.joint[0] / 2,
         look.slack * (not grid.has_cut_sides) - grid.joint[1] / 2,
     )
-    is_cut = graph.math("DOT_PRODUCT", scale, (0.0, 0.0, 1.0)).called("Ends are cut")
     room = is_cut.times_plus((-look.slack, 0.0, 0.0), within + (*slack, 0.0))
     ends, sides = (
         graph.math("DOT_PRODUCT", room, axis) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))

@@ -25,6 +25,7 @@ CASES = {
     "chevron": ("boards", {"bond": "chevron", "joint": 12} | VARIED),
     "basket": ("bricks", {"bond": "basket", "joint": 12}),
     "upright boards": ("upright", {"pattern_offset": (100, 40)} | VARIED),
+    "spliced boards": ("boards", {"piece_size": (2400, 100), "shortest_piece": 1500} | VARIED),
     "uneven courses": ("ashlar", {}),
 }
 

@@ -16,7 +16,7 @@ from ... import portable
 from ...arrays import Array, Pair
 
 COURSES, HERRINGBONE, CHEVRON, BASKET = FAMILIES = "courses", "herringbone", "chevron", "basket"
-CENTRE, SIZE, SOURCE, SCALE, TINT, LUCK = RECORDS = range(6)
+CENTRE, SIZE, SOURCE, SCALE, TINT, LUCK, ENDS = RECORDS = range(7)
 WHITE = 2**16 - 1
 MOST_SCALE, MOST_TINT = 8.0, 8.0
 """What white stands for. Black is as much below zero for a scale, and zero for a tint."""
@@ -49,6 +49,8 @@ class Grid:
     """Of the usual slot."""
     joint: tuple[float, float] = (0.0, 0.0)
     """The width of head joints and of bed joints."""
+    splice: float = 0.0
+    """The length over which the stretches of a long board blend. 0 if no board has several."""
     is_repointed: bool = False
     """Whether the joints are made anew, because they have another width than the source's."""
     has_cut_ends: bool = False
@@ -78,7 +80,7 @@ class Grid:
         counts = (*self.cell, *self.cells, *self.records, self.slats)
         if self.family not in FAMILIES or min(counts) < 1 or max(self.size) > 2**17:
             raise ValueError("the bond's grid is out of range")
-        if min(*self.searches, *self.joint) < 0 or min(self.longest, self.width) <= 0:
+        if min(*self.searches, *self.joint, self.splice) < 0 or min(self.longest, self.width) <= 0:
             raise ValueError("a length of the bond is out of range")
 
 
@@ -93,9 +95,21 @@ class Slots:
     """Length and width. A chevron's length is measured straight across its column."""
     turn: Array
     """Anticlockwise, in steps of `TURN_STEP`."""
+    is_continued: Array
+    """Whether it is no piece of its own, but the next stretch of the board on its left."""
 
     def __len__(self) -> int:
         return len(self.turn)
+
+    def previous(self) -> Array:
+        """Return the slot on the left of each, in courses that wrap."""
+        column, row = self.place.T
+        return (np.arange(len(self)) - 1 + np.bincount(row)[row] * (column == 0)) % len(self)
+
+    def splices(self) -> Array:
+        """Return for each slot whether its board goes on to the left, and to the right."""
+        goes_on = np.isin(np.arange(len(self)), self.previous()[self.is_continued])
+        return np.column_stack([self.is_continued, goes_on])
 
     def __getitem__(self, chosen: Any) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[chosen] for f in fields(self)})
@@ -144,7 +158,8 @@ def encode_index(grid: Grid, laid: Laid, stock_shape: Pair) -> Array:
     records[:, CENTRE] = np.column_stack([laid.centre / grid.size % 1, (laid.turn + 1) / WHITE])
     records[:, SIZE] = np.column_stack([laid.size / grid.longest, (laid.tile + 1) / WHITE])
     records[:, SOURCE] = np.column_stack([laid.source / stock_shape[::-1] % 1, laid.is_painted])
-    records[:, SCALE] = np.column_stack([0.5 + laid.scale / (2 * MOST_SCALE), laid.is_cut])
+    records[:, SCALE, :2] = 0.5 + laid.scale / (2 * MOST_SCALE)
+    records[:, ENDS] = np.column_stack([laid.splices(), laid.is_cut])
     records[:, TINT], records[:, LUCK] = laid.tint / MOST_TINT, 0.5 + laid.luck / 2
     columns, rows = grid.records
     numbers = np.zeros((rows, columns), np.int64)
@@ -162,15 +177,15 @@ def _searches(grid: Grid, laid: Laid, firsts: Array) -> list[Array]:
     """Return the blocks of head joints and bed joints. `firsts` has each course's first piece."""
     (heads, beds), rows, starts = grid.searches, grid.records[1], laid.centre - laid.size / 2
     along = [
-        _nearest_joints(starts[first:end, 0] / grid.size[0], heads)
+        _nearest_joints(starts[first:end, 0] / grid.size[0], laid.is_continued[first:end], heads)
         for first, end in pairwise(firsts)
     ]
-    across = _nearest_joints(starts[firsts[:-1], 1] / grid.size[1], rows * beds)
+    across = _nearest_joints(starts[firsts[:-1], 1] / grid.size[1], np.zeros(rows), rows * beds)
     return [np.stack(along), across.reshape(rows, beds, 3)]
 
 
-def _nearest_joints(joints: Array, count: int) -> Array:
-    """For `count` even stretches of the plane: the nearest joint's number, and its place.
+def _nearest_joints(joints: Array, is_splice: Array, count: int) -> Array:
+    """Return for `count` even parts of the plane the nearest joint's number, place and kind.
 
     Joints are in planes, rise, and span less than one. A joint has the number of the piece after
     it, so the first comes last.
@@ -180,7 +195,7 @@ def _nearest_joints(joints: Array, count: int) -> Array:
     nearest = np.searchsorted((around[1:] + around[:-1]) / 2, (np.arange(count) + 0.5) / count)
     numbers = (nearest - 1) % len(joints) + 1
     places = (around[nearest] + BEYOND) / (1 + 2 * BEYOND)
-    return np.column_stack([numbers / WHITE, places, np.zeros(count)])
+    return np.column_stack([numbers / WHITE, places, is_splice[nearest % len(joints)]])
 
 
 def decode_index(grid: Grid, index: Array, stock_shape: Pair) -> Laid:
@@ -203,11 +218,12 @@ def decode_index(grid: Grid, index: Array, stock_shape: Pair) -> Laid:
         centre=centre,
         size=records[:, SIZE, :2] * grid.longest,
         turn=numbers[:, CENTRE, 2] - 1,
+        is_continued=numbers[:, ENDS, 0] > 0,
         tile=numbers[:, SIZE, 2] - 1,
         is_painted=numbers[:, SOURCE, 2] > 0,
         source=records[:, SOURCE, :2] * stock_shape[::-1],
         scale=(2 * records[:, SCALE, :2] - 1) * MOST_SCALE,
-        is_cut=numbers[:, SCALE, 2] > 0,
+        is_cut=numbers[:, ENDS, 2] > 0,
         tint=records[:, TINT] * MOST_TINT,
         luck=2 * records[:, LUCK] - 1,
     )

@@ -50,4 +50,4 @@ def gathering_of(study: Study) -> Gathering:
         raise InputError(f"'{survey.flat.name}' has no pieces to lay: {survey.doubt}. {REMEDY}")
     if survey.doubt:
         survey.flat.warnings.append(f"The pieces may be wrong, since {survey.doubt}.")
-    return Gathering(survey, is_slab=False)
+    return Gathering(survey, is_slab=False, evens_light=study.settings.even_lighting > 0)

@@ -33,6 +33,7 @@ from .index import Laid, decode_index, encode_index, pieces_at
 from .laying.arranging import LAID_FOR, arrange, bond_settings, weights_of
 from .laying.filling import fill
 from .laying.plan import Plan, plan_laying
+from .laying.splicing import boards_of
 from .laying.wrapping import wrapped
 from .stock.edges import grout_image
 from .stock.gathering import Gathering
@@ -123,7 +124,8 @@ def edit(folder: Path, change: Edit, _source: dict[str, Any] | None, out: Path) 
     staying = laid.is_painted & (weights[laid.tile] > 0)
     if change.spots:
         points = grid.point_of(np.array(change.spots), storage.style(tile_set).offset)
-        is_hit = np.isin(np.arange(len(laid)), pieces_at(grid, laid, points))
+        boards = boards_of(laid)[0]
+        is_hit = np.isin(boards, boards[pieces_at(grid, laid, points)])
         laid = refill(laid, random, kept=~is_hit, tile=change.tile)
         laid.is_painted[is_hit] = True
     elif change.replaced and not change.more:

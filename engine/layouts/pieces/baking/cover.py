@@ -33,8 +33,10 @@ class Wall:
 
     @cached_property
     def outlines(self) -> Array:
-        """A row for each piece: its centre, half its size, and its heading."""
-        return np.column_stack([self.laid.centre, self.laid.size / 2, headings(self.laid)])
+        """A row for each piece: its centre, half its size, its heading, and each end's fade."""
+        laid, grid = self.laid, self.storage.grid
+        fades = np.where(laid.splices(), grid.splice, grid.fade)
+        return np.column_stack([laid.centre, laid.size / 2, headings(laid), fades])
 
     @cached_property
     def by_piece(self) -> dict[str, Array]:
@@ -46,7 +48,8 @@ class Wall:
         vectors = {
             "source": laid.source / self.storage.shape[::-1],
             "scale": laid.scale / self.storage.shape[::-1],
-            "heading": self.outlines[:, 4:],
+            "heading": self.outlines[:, 4:6],
+            "beyond": 2 * grid.splice * laid.splices(),
             "limits": (laid.size - grid.joint) / 2 + look.slack * ~is_cut,
             "tint": laid.tint,
             "lift": laid.luck * np.column_stack([leans, np.full(len(laid), look.lift)]),
@@ -97,6 +100,8 @@ class Cover:
 
     def cut(self) -> Array:
         inside = self._each("limits") - np.abs(self._extent)
+        if self._wall.storage.grid.splice:
+            inside[0] += np.where(self._extent[0] > 0, *self._each("beyond")[::-1])
         is_end = inside[0] < inside[1]
         field = np.vstack([-np.sign(self._extent) * [is_end, ~is_end], inside.min(0)])
         turned = self.turned(field.copy(), mirrored=False)
@@ -142,7 +147,9 @@ def _cover(outlines: Array, band: Array, is_mitred: bool, numbers: Array, places
     for piece in range(len(outlines)):
         half_long, half_wide = outlines[piece, 2], outlines[piece, 3]
         cos, sin = outlines[piece, 4], outlines[piece, 5]
-        reach = half_long * 1.5 if is_mitred else half_long
+        reach = (
+            half_long * (1.5 if is_mitred else 1) + max(outlines[piece, 6], outlines[piece, 7]) / 2
+        )
         reach_x = abs(cos) * reach + abs(sin) * half_wide + fade
         reach_y = abs(sin) * reach + (1.5 if is_mitred else abs(cos)) * half_wide + fade
         # The plane wraps, so a piece may lie in the band several times.
@@ -157,7 +164,8 @@ def _cover(outlines: Array, band: Array, is_mitred: bool, numbers: Array, places
                         right, up = left + column * step - x, top - row * step - y
                         along, across = right * cos + up * sin, up * cos - right * sin
                         extent = right if is_mitred else along
-                        by_ends = min(0.5 + (half_long - abs(extent)) / fade, 1.0)
+                        end_fade = outlines[piece, 7 if extent > 0 else 6]
+                        by_ends = min(0.5 + (half_long - abs(extent)) / end_fade, 1.0)
                         by_sides = min(0.5 + (half_wide - abs(across)) / fade, 1.0)
                         if min(by_ends, by_sides) > 0 and count < numbers.shape[1]:
                             numbers[0, count], numbers[1, count] = row * columns + column, piece

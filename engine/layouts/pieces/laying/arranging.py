@@ -14,6 +14,7 @@ from ..stock.stock import Stock
 from .bonds import lay_out
 from .filling import fill
 from .plan import Plan
+from .splicing import spliced
 
 LAID_FOR = "laid_for"
 """In a set's `automatic`: the settings that its present slots were made for."""
@@ -44,5 +45,7 @@ def arrange(
     is_upright = stock.is_upright and plan.family == COURSES
     unit = (source_size[1], source_size[0]) if is_upright else source_size
     grid, slots = lay_out(stock, plan, settings, unit, stream(settings.seed, "bond"))
+    if plan.stretch:
+        slots = spliced(slots, plan.stretch, grid.size[0], stream(settings.seed, "splices"))
     grid = fitted_grid(replace(grid, is_upright=is_upright), slots)
     return grid, fill(stock, weights, grid, grid.size, slots, stream(settings.seed, "pieces"))

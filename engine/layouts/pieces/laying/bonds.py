@@ -22,12 +22,14 @@ LONGEST_PLANE = 49152
 """Pixels. Over more, the 16 bits of a piece's place would make joints uneven."""
 MOST_PIECES = 30000
 """More would slow a change of bond, and at this many no one sees the plane wrap."""
-FEWEST_ALONG = 6
+FEWEST_ALONG = 4
 """Pieces in a course, so that their lengths can be made to add up."""
 HEADERS = 0.22
 """The share of short pieces in a wild bond of bricks."""
 LONGEST_BRICK = 4.5
 """In its own width. A wild bond of longer pieces has no short ones."""
+SPLICE = 0.4
+"""In the width of a board. A longer blend shows two grains at once, and a shorter one a line."""
 ROOT_2 = math.sqrt(2)
 
 
@@ -48,7 +50,7 @@ def lay_out(
 
     period, patterns, is_cyclic = _pattern_of(stock, plan, settings)
     cycle = len(patterns) if is_cyclic else 1
-    grid, counts = _grid_for((period or length / 4, cycle * width), plan, settings.span, unit)
+    grid, counts = _grid_for((period or length, cycle * width), plan, settings.span, unit)
     periods, rows = counts * (1, cycle)
     beds = np.linspace(0, grid.size[1], rows + 1)
     if not period:
@@ -71,17 +73,24 @@ def _grid_for(
     period: tuple[float, float], plan: Plan, span: int, unit: tuple[int, int]
 ) -> tuple[Grid, Array]:
     """Return a grid whose cells hold whole periods, and the counts of periods in its plane."""
-    (length, width), counts = plan.slot, np.round(CELL * min(unit) / np.array(period)).clip(1)
+    (length, width), fitting = plan.slot, CELL * min(unit) / np.array(period)
+    counts, parts = np.round(fitting).clip(1), np.ones(2)
+    # A long board takes several cells, or a few of them would be too large to bake.
+    while plan.family == COURSES and fitting[0] * parts[0] < 0.5:
+        parts[0] *= 2
+    counts /= parts
     cell, wanted = np.round(counts * period), np.minimum(span * np.array(unit), LONGEST_PLANE)
     wanted = wanted * min(math.sqrt(MOST_PIECES * length * width / wanted.prod()), 1)
     # An even count of everything lets the shader's parities go on where the plane wraps.
-    cells = 2 * np.ceil(np.maximum(wanted, (FEWEST_ALONG * length, 8 * width)) / cell / 2)
+    wanted = np.maximum(wanted, (FEWEST_ALONG * length, 8 * width))
+    cells = 2 * parts * np.ceil(wanted / (2 * parts * cell))
     grid = Grid(
         family=plan.family,
         cell=(int(cell[0]), int(cell[1])),
         cells=(int(cells[0]), int(cells[1])),
         width=width,
         joint=plan.joint,
+        splice=SPLICE * width * bool(plan.stretch),
         is_repointed=plan.is_repointed,
         has_cut_sides=plan.has_cut_sides,
     )
@@ -136,6 +145,7 @@ def course_slots(beds: Array, heads: list[Array], length: float) -> Slots:
         centre=np.column_stack([left + right, beds[row] + beds[row + 1]]) / 2,
         size=np.column_stack([right - left, np.diff(beds)[row]]),
         turn=np.zeros(len(row), np.int64),
+        is_continued=np.zeros(len(row), bool),
     )
 
 
@@ -155,6 +165,7 @@ def _zigzag(grid: Grid, columns: int, rows: int) -> Slots:
         centre=np.column_stack([(column + 0.5) * wide, (row + higher) * pitch]),
         size=np.tile(size, (len(row), 1)),
         turn=1 - 2 * (column % 2),
+        is_continued=np.zeros(len(row), bool),
     )
 
 
@@ -169,4 +180,5 @@ def _basket(grid: Grid, columns: int, rows: int) -> Slots:
         centre=(np.column_stack([column, square]) + inside) * side,
         size=np.tile([side, side / grid.slats], (len(row), 1)),
         turn=2 * is_upright,
+        is_continued=np.zeros(len(row), bool),
     )

@@ -33,6 +33,13 @@ BLOCK, SHORT_BOARD = 5.0, 0.7
 has this share of what the source offers."""
 SHORTEST_BOARD = 0.55
 """Of the longest, where boards are laid as they come."""
+LONG_BOARDS = (8.0, 13.0, 32.0)
+"""In their width: boards that are photographed shorter than the first are laid as long as the
+second, since they would look like tiles, and can be asked for up to the third."""
+LONGEST_BOARD = 10000.0
+"""Pixels. Several must fit on the plane."""
+STRETCH = 0.38
+"""Of the source's boards, in a longer one. More cannot avoid a knot, and less is all splices."""
 SQUARE_BASKET = 0.02
 """By this share a piece's length may be changed, so that a basket's squares are square."""
 
@@ -53,6 +60,8 @@ class Plan:
     has_cut_sides: bool
     shortest: float
     """If the faces' lengths are to vary at random, the least."""
+    stretch: float
+    """If boards are longer than the source's, the length of the stretches that make them up."""
     notes: tuple[str, ...]
 
     @property
@@ -72,7 +81,7 @@ def plan_laying(stock: Stock, settings: PiecesSettings, unit: int, known_width: 
     own = stock.bond.length - stock.joint[0], stock.bond.height - stock.joint[1]
     per_mm, notes = unit / (1000 * (known_width or USUAL_WIDTH)), []
     if is_sized := all(settings.piece_size):
-        per_mm = _scale_for(stock, settings.piece_size, own, per_mm)
+        per_mm = _scale_for(stock, settings, own, per_mm)
         face = settings.piece_size[0] * per_mm, settings.piece_size[1] * per_mm
         _check_size(settings, face, own, stock)
         if stock.is_slab and abs(unit / (1000 * per_mm) / (known_width or USUAL_WIDTH) - 1) > 1e-6:
@@ -110,6 +119,7 @@ def plan_laying(stock: Stock, settings: PiecesSettings, unit: int, known_width: 
         is_sized=is_sized,
         has_cut_sides=stock.is_slab or face[1] * HIDDEN_STRETCH < own[1],
         shortest=_shortest(stock, settings, face, per_mm, notes, is_sized=is_sized),
+        stretch=STRETCH * own[0] * (_can_splice(stock, settings.bond) and face[0] > own[0]),
         notes=tuple(notes),
     )
 
@@ -120,18 +130,26 @@ def _looks_like_brick(stock: Stock) -> bool:
     return bond.has_ends and bond.is_even and has_shape and stock.joint[1] > MORTAR * bond.height
 
 
-def _longest(stock: Stock, own: tuple[float, float]) -> float:
+def _can_splice(stock: Stock, bond: str) -> bool:
+    is_long = stock.bond.length > 2.5 * stock.bond.height
+    return is_long and not (stock.bond.has_ends or stock.is_slab or bond in FAMILIES)
+
+
+def _longest(stock: Stock, bond: str, own: tuple[float, float]) -> float:
     """Return the longest face that the stock can give."""
+    if _can_splice(stock, bond):
+        return max(min(LONG_BOARDS[2] * own[1], LONGEST_BOARD), own[0])
     if stock.is_slab:
         return SLAB_SHARE * own[0]
     return own[0] * (1 if stock.bond.has_ends else GRAIN_STRETCH / 1.1)
 
 
 def _scale_for(
-    stock: Stock, size: tuple[float, ...], own: tuple[float, float], per_mm: float
+    stock: Stock, settings: PiecesSettings, own: tuple[float, float], per_mm: float
 ) -> float:
-    """Return the pixels in a millimetre at which the stock yields pieces of this size."""
-    by_length, by_width = _longest(stock, own) / size[0], own[1] / size[1]
+    """Return the pixels in a millimetre at which the stock yields pieces of the asked size."""
+    length, width = settings.piece_size
+    by_length, by_width = _longest(stock, settings.bond, own) / length, own[1] / width
     if stock.is_slab:
         return min(per_mm, by_length, SLAB_SHARE * by_width)
     if stock.bond.has_ends and 1 / HIDDEN_STRETCH < by_length / by_width < HIDDEN_STRETCH:
@@ -143,7 +161,7 @@ def _check_size(
     settings: PiecesSettings, face: tuple[float, float], own: tuple[float, float], stock: Stock
 ) -> None:
     length, width = settings.piece_size
-    shapes = NARROWEST / own[1], _longest(stock, own) / NARROWEST
+    shapes = NARROWEST / own[1], _longest(stock, settings.bond, own) / NARROWEST
     least = {HERRINGBONE: 1.5, CHEVRON: 1.0, BASKET: 1.0, "flemish": 1.0, "english": 1.0}
     low, high = width * max(least.get(settings.bond, 0), shapes[0], 0.1), width * shapes[1]
     asked = f"Piece Size (--piece-size) is {length:g} x {width:g} mm"
@@ -166,8 +184,11 @@ def _usual_face(
 ) -> tuple[float, float]:
     """Return the size that suits a bond, from the source's own."""
     length, width = own
-    if bond != SOURCE_BOND and not stock.bond.has_ends:
-        length *= 1 if bond == "wild" else SHORT_BOARD
+    if bond in (SOURCE_BOND, "wild"):
+        if _can_splice(stock, bond) and length < LONG_BOARDS[0] * width:
+            length = min(LONG_BOARDS[1] * width, _longest(stock, bond, own))
+    elif not stock.bond.has_ends:
+        length *= SHORT_BOARD
         length = min(length, BLOCK * width) if bond in FAMILIES else length
     if bond in (*FAMILIES, "flemish", "english") and length < 1.5 * width:
         width = max((length - joint) / 2, 0.3 * length)

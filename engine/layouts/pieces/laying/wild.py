@@ -11,7 +11,9 @@ TRIES = 12
 """Lengths or shifts among which each one is chosen. More would make a pattern of the best."""
 STAGGER = 0.28
 """In the usual length: nearer than this, joints of neighbouring courses look like one crack."""
-SAME_COURSE = 1.2
+ENOUGH = 6
+"""So many pieces of one height make a course that looks varied."""
+SAME_COURSE = 1.25
 """Pieces whose heights differ by less can lie in one course."""
 
 
@@ -38,7 +40,7 @@ def wild_joints(
     """Return the bed joints, and each course's head joints. Every count of pieces is even."""
     faces, beds = stock.sizes, even_beds
     if not (stock.bond.is_even or plan.is_sized or plan.has_cut_sides):
-        beds = _uneven_beds(faces, plan.joint[1], size[1], random)
+        beds = _uneven_beds(stock, plan.joint[1], size[1], random)
     if plan.shortest:
         offered = np.tile(np.linspace(plan.shortest, plan.face[0], 64), (len(beds) - 1, 1))
     else:
@@ -53,9 +55,15 @@ def wild_joints(
     return beds, heads
 
 
-def _uneven_beds(faces: Array, joint: float, height: int, random: Random) -> Array:
-    """Return an even number of courses, as high as the source's, that fill the plane."""
-    heights, shares = faces[:, 1] + joint, faces[:, 0] / faces[:, 0].sum()
+def _uneven_beds(stock: Stock, joint: float, height: int, random: Random) -> Array:
+    """Return an even number of courses, about as high as the source's, that fill the plane."""
+    lengths, heights = stock.sizes.T
+    # A height that few pieces have would show those few side by side, so it is rare and milder.
+    ratios = heights[:, None] / heights
+    company = (np.maximum(ratios, 1 / ratios) < SAME_COURSE).sum(1) / ENOUGH
+    shares, usual = lengths * company.clip(0, 1), np.median(heights)
+    heights = usual + (heights - usual) * (0.5 + company / 2).clip(0, 1) + joint
+    shares /= shares.sum()
     count = 2 * max(round(height / (heights * shares).sum() / 2), 1)
     # Evenly spread draws give each height its share, and so their sum is nearly right.
     drawn = heights[np.searchsorted(np.cumsum(shares), (np.arange(count) + 0.5) / count)]

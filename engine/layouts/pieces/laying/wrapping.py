@@ -39,7 +39,9 @@ def wrapped(grid: Grid, laid: Laid, corner: Array, size: Array) -> tuple[Laid, A
     # The unevenness of a bond's joints is no reason for another piece.
     is_kept = (np.abs(slots.size / before.size - 1) < 0.04).all(1)
     scale = before.scale * (before.size - grid.joint) / (slots.size - grid.joint)
-    return replace(before, **vars(slots), scale=scale), is_kept
+    return replace(
+        before, place=slots.place, centre=slots.centre, size=slots.size, scale=scale
+    ), is_kept
 
 
 def _closed(joints: Array, period: float, start: float, length: float) -> tuple[Array, Array]:

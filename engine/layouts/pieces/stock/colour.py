@@ -14,6 +14,7 @@ from ....guide.light import Curve, light_curve
 from ....source.maps import Map, Source
 from ....threads import bands, parallel
 from ..finishing import EDGE_SOFTNESS
+from .cast_light import CastLight
 from .edges import Edges
 
 TINTS = (0.2, 5.0)
@@ -22,8 +23,8 @@ MORTAR_BLUR = 0.6
 """In courses. Over this the mortar is evened. Less takes its grain, and more leaves patches."""
 MORTAR_GAINS = (0.6, 1.7)
 """The range of that correction. More would turn what is no mortar into a halo."""
-LIGHT_BLUR = 2.0
-"""In courses. What mortar and faces have in common at this size is light, not material."""
+LIT = 0.5
+"""Under cast light, this share of the differences between pieces is put down to it."""
 BRIGHTEST = 99.0
 """The percentile of a face that taking its tint out must not push beyond white."""
 
@@ -79,7 +80,9 @@ def can_be_tinted(source: Source) -> bool:
     return bool(color and color.roles["color"] is None and color.toned[0] and light_curve(color))
 
 
-def evened(color: Map, colours: Colours, edges: Edges, course: float) -> tuple[Map, Array]:
+def evened(
+    color: Map, colours: Colours, edges: Edges, course: float, cast: CastLight | None
+) -> tuple[Map, Array]:
     """Return the map for the stock, and each piece's tint. `course` is the usual one's height."""
     usual, step = colours.faces.mean(0), max(int(course / edges.texel[0] / 6), 1)
     drift = _mortar_drift(colours, edges, course, step)
@@ -93,17 +96,31 @@ def evened(color: Map, colours: Colours, edges: Edges, course: float) -> tuple[M
         ((np.arange(shape[axis]) + 0.5) / edges.texel[axis]).astype(int) for axis in (0, 1)
     )
     gains = resize(gains, shape_of(edges.owner), edges.wraps, smooth=True)[..., :channels] - 1
+    gains *= _unlike_faces(colours, edges)
+    on_faces = cast.gains[..., :channels] - 1 if cast else None
 
     def even_band(rows: slice) -> None:
         face = (distance[rows] / np.float32(EDGE_SOFTNESS) + np.float32(0.5)).clip(0, 1)
         owners = edges.owner[rows_of[rows]].take(columns_of, 1)
         light = curve.decode(color.pixels[rows, :, :channels])
         light *= gains[rows_of[rows]].take(columns_of, 1) * (1 - face) + 1
+        if on_faces is not None:
+            light *= on_faces[rows_of[rows]].take(columns_of, 1) * face + 1
         light /= by_owner.take(owners, 0) * face + 1
         pixels[rows, :, :channels] = curve.encode(light, pixels.dtype)
 
     parallel(even_band, bands(len(pixels), pixels[0].size))
-    return replace(color, pixels=pixels), tints / _light_on(colours, edges, drift, course, step)
+    return replace(color, pixels=pixels), portable.power(
+        tints, 1 - LIT * cast.strength
+    ) if cast else tints
+
+
+def _unlike_faces(colours: Colours, edges: Edges) -> Array:
+    """Return how clearly each pixel is mortar. A joint that is painted like the faces is none."""
+    faces = np.sqrt(np.vstack([colours.faces, colours.faces.mean(0)])).astype(np.float32)
+    apart = portable.lengths(faces[-1] - np.sqrt(colours.mortar))
+    unlike = portable.lengths(np.sqrt(colours.small) - faces[edges.owner])
+    return (unlike / np.float32(max(apart, 0.02))).clip(0, 1)[..., None]
 
 
 def _brightest(color: Map, colours: Colours, edges: Edges) -> Array:
@@ -128,14 +145,3 @@ def _mortar_drift(colours: Colours, edges: Edges, course: float, step: int) -> A
     trust = np.float32(0.1 * weight.mean() + 1e-9)
     local = (both[..., :3] + trust * colours.mortar.astype(np.float32)) / (both[..., 3:] + trust)
     return portable.log(local.clip(1e-6) / colours.mortar.astype(np.float32))
-
-
-def _light_on(colours: Colours, edges: Edges, drift: Array, course: float, step: int) -> Array:
-    """Return the light on each piece: the mortar's broad drift, as far as the faces follow it."""
-    broad = blur(drift, LIGHT_BLUR * course / edges.texel[0] / step, edges.wraps)
-    broad = resize(broad, shape_of(edges.owner), edges.wraps, smooth=True)
-    on_pieces = piece_means(broad, edges, len(colours.faces))
-    on_pieces -= on_pieces.mean(0)
-    faces = portable.log(colours.faces.clip(1e-6))
-    following = (on_pieces * (faces - faces.mean(0))).sum() / max((on_pieces**2).sum(), 1e-9)
-    return portable.exp(np.clip(following, 0, 1.5) * on_pieces)

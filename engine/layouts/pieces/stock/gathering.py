@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from PIL import Image
 
-from ....arrays import Array, Box, window
+from ....arrays import Array, Box, shape_of, window
 from ....filters import shrink
 from ....limits import MAX_TILES
 from ....source.grey import displayed
@@ -14,10 +14,11 @@ from ....source.maps import Source
 from ...preview import THUMBNAIL_SIDE, as_picture
 from ..look import OwnJoints
 from ..survey import Piece, Survey
+from .cast_light import CastLight, find_cast_light
 from .colour import Colours, can_be_tinted, evened
 from .edges import Edges, find_edges
 from .joints import allowed_mirrors, measure_joints, usual_joints
-from .kinds import find_clustering, find_kinds, find_salience
+from .kinds import find_clustering, find_kinds, find_salience, sketch_of
 from .source_bond import find_bond
 from .stock import ACROSS, ALONG, Clustering, SourceBond, Stock
 
@@ -31,6 +32,8 @@ SLAB_JOINT = 0.45
 """The brightness of the gap between pieces of a slab, against the slab's own."""
 SLAB_SPOTS = 0.2
 """In the shorter side of a slab: the width of the piece for which its salience is found."""
+BUTT_JOINT = 0.014
+"""In the width of a board. Ends are pushed closer together than sides, which shrink."""
 SHORTEST_BOARD = 0.3
 """In the usual board. A shorter offcut fits no slot."""
 
@@ -41,6 +44,7 @@ class Gathering:
 
     survey: Survey
     is_slab: bool
+    evens_light: bool = True
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -61,7 +65,11 @@ class Gathering:
 
     @cached_property
     def joint(self) -> tuple[float, float]:
-        return (0.0, 0.0) if self.is_slab else usual_joints(self.pieces)
+        if self.is_slab:
+            return 0.0, 0.0
+        heads, beds = usual_joints(self.pieces)
+        sawn = max(BUTT_JOINT * self.bond.height, 1.5)
+        return heads if self.bond.has_ends else min(heads, beds, sawn), beds
 
     @cached_property
     def edges(self) -> Edges:
@@ -82,12 +90,20 @@ class Gathering:
         return replace(colours, mortar=SLAB_JOINT * colours.faces[0]) if self.is_slab else colours
 
     @cached_property
+    def cast_light(self) -> CastLight | None:
+        if not (self.bond.has_ends and self.evens_light and can_be_tinted(self.survey.flat)):
+            return None
+        return find_cast_light(self.colours.small, self.colours.faces, self.edges, self.bond.height)
+
+    @cached_property
     def _evened(self) -> tuple[Source, Array]:
         """The source for the stock, and each piece's tint."""
         flat, tints = self.survey.flat, np.ones((len(self.pieces), 3))
         maps = flat.maps
         if can_be_tinted(flat) and not self.is_slab:
-            color, tints = evened(flat.lead, self.colours, self.edges, self.bond.height)
+            color, tints = evened(
+                flat.lead, self.colours, self.edges, self.bond.height, self.cast_light
+            )
             maps = [color if each is flat.lead else each for each in maps]
         if flat.never is not None and flat.never.any():
             # From afar a piece is blurred with what lies beside it in the stock.
@@ -101,7 +117,9 @@ class Gathering:
 
     def own_joints(self, source: Source) -> OwnJoints:
         """Return what the joints are like, in the stock's completed maps."""
-        return measure_joints(source, self.colours, self.edges, self.pieces, self.joint[1])
+        own = measure_joints(source, self.colours, self.edges, self.pieces, self.joint[1])
+        # A saw leaves a straight end.
+        return own if self.bond.has_ends else replace(own, raggedness=min(own.raggedness, 0.25))
 
     @cached_property
     def stock(self) -> Stock:
@@ -112,6 +130,8 @@ class Gathering:
         )
         width = SLAB_SPOTS * min(self.survey.flat.shape) if self.is_slab else self.bond.height
         salience, strike = find_salience(self.colours.small, self.colours.faces, self.edges, width)
+        if self.cast_light:
+            strike = np.maximum(strike, self.cast_light.strike)
         kinds = find_kinds(self.colours.small, tints, self.edges)
         stock = Stock(
             face=face,
@@ -123,6 +143,9 @@ class Gathering:
             strike=strike * self.bond.has_ends,
             mirror=np.zeros(count, np.int64),
             salience=salience,
+            sketch=np.zeros((1, 1, 1))
+            if self.bond.has_ends or self.is_slab
+            else sketch_of(self.colours.small, self.colours.faces, self.edges, shape_of(salience)),
             shape=self.survey.flat.shape,
             joint=self.joint,
             mirrors=ALONG | ACROSS,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....arrays import Array, shape_of
-from ....filters import blur
+from ....filters import blur, shrink
 from ....source.maps import Source
 from ..look import OwnJoints
 from ..survey import Piece
@@ -18,6 +18,8 @@ MOST_RAGGEDNESS = 0.025
 MOST_SHADOW = 0.45
 EVEN_LIGHT = 0.07
 """How much opposite edges may differ in brightness for a mirrored piece to look lit alike."""
+SLANTED = 0.2
+"""Marks that lean more would zigzag from one mirrored piece to the next."""
 BEVEL = 0.04
 """The width of an edge's rounding, in that of a piece, where no height map tells."""
 
@@ -68,7 +70,18 @@ def allowed_mirrors(colours: Colours, edges: Edges) -> int:
     lopsided = np.maximum(
         *(abs(_lopsidedness(grey, edges, near & (sign * edges.distance > 0))) for sign in (1, -1))
     )
+    if abs(_slant(grey, edges)) > SLANTED:
+        return 0
     return ALONG * bool(lopsided[0] < EVEN_LIGHT) + ACROSS * bool(lopsided[1] < EVEN_LIGHT)
+
+
+def _slant(grey: Array, edges: Edges) -> float:
+    """Return how much the marks on the faces lean one way, from -1 to 1, as cast shadows do."""
+    step = max(int(edges.reach / edges.texel[0] / 3), 1)
+    down, across = np.gradient(np.sqrt(shrink(grey[..., None], step)[..., 0]))
+    inside = shrink((edges.distance < 0.6 * edges.reach)[..., None], step)[..., 0] == 0
+    down, across = down[inside].astype(float), across[inside].astype(float)
+    return float(2 * (down * across).sum() / max((down**2 + across**2).sum(), 1e-9))
 
 
 def _lopsidedness(grey: Array, edges: Edges, zone: Array) -> Array:

@@ -3,21 +3,25 @@
 import numpy as np
 
 from .... import portable
-from ....arrays import Array
-from ....filters import blur, shrink
+from ....arrays import Array, Pair
+from ....filters import blur, resize, shrink
 from .colour import piece_means
 from .edges import Edges
-from .stock import Clustering
+from .stock import PLENTY, Clustering
 
 SPOT = 0.1
 """The size of what catches the eye, such as a knot or a chip, in the width of a piece."""
-STRIKING = 2.5
-"""How many times the usual piece's most salient spot makes a piece known at a glance."""
+PLAIN = 25
+"""The percentile that stands for a plain piece. Most may be marked, as by cast shadows."""
+STRIKING = 2.8
+"""How many times a plain piece's most salient spot makes a piece known at a glance."""
 SALIENCE_SIDE = 256
 """The most pixels a side of the stored salience, which only guides where boards are cut."""
 LEAST_SHARE = 0.15
 """Neighbours that agree less do so by chance."""
 FEWEST_PAIRS = 12
+MOST_DRAWN_OUT = 4.0
+"""How much wider than high a patch may be. Wider ones are seen as stripes from afar."""
 REACHES = (0.6, 0.9, 1.4, 2.0, 3.0, 4.5, 7.0)
 """The blurs that are tried, in pieces."""
 
@@ -37,11 +41,23 @@ def find_salience(light: Array, faces: Array, edges: Edges, width: float) -> tup
     owners = edges.owner[step // 2 :: step, step // 2 :: step][: len(salience), : salience.shape[1]]
     peaks = np.zeros(len(faces) + 1, np.float32)
     np.maximum.at(peaks, owners, salience)
-    usual = max(float(np.median(peaks[:-1])), 0.02)
-    strike = ((peaks[:-1] / usual - 1.2) / (STRIKING - 1.2)).clip(0, 2)
+    usual = max(float(np.percentile(peaks[:-1], PLAIN)), 0.02)
+    strike = ((peaks[:-1] / usual - 1.4) / (STRIKING - 1.4)).clip(0, 2)
     spots = (salience / max(3 * float(np.median(salience[owners >= 0])), 0.02) - 1).clip(0, 4) ** 2
     small = shrink(spots[..., None], -(-max(spots.shape) // SALIENCE_SIDE))
     return small[::-1, :, 0].copy(), strike
+
+
+def sketch_of(light: Array, faces: Array, edges: Edges, shape: Pair) -> Array:
+    """Return a small picture of boards without their tints: brightness, hue and roughness."""
+    plain = np.sqrt(light / faces.astype(np.float32)[edges.owner])
+    grey = plain.mean(2, keepdims=True)
+    rough = np.abs(np.diff(grey, axis=0, prepend=grey[:1])).clip(0, 0.2)
+    traits = np.concatenate([grey, 1.5 * (plain[..., :1] - plain[..., 2:]), 3 * rough], 2)
+    sketch = resize(traits, shape, smooth=True)
+    inside = resize(np.float32(edges.owner >= 0)[..., None], shape, smooth=True)[..., 0] > 0.9
+    spread = np.sqrt(sketch[inside].var(0).sum()) if inside.any() else 1
+    return ((sketch - sketch.mean((0, 1))) / max(spread, 0.01))[::-1].astype(np.float16)
 
 
 def find_kinds(light: Array, tints: Array, edges: Edges) -> Array:
@@ -70,7 +86,7 @@ def find_clustering(kinds: Array, slots: Array) -> Clustering:
             expected = portable.exp(-((apart / (along, across)) ** 2).sum(1) / 4)
             share = min(float((expected * likeness).sum() / (expected**2).sum()), 0.95)
             gain = float((share * expected * (2 * likeness - share * expected)).sum())
-            if share > LEAST_SHARE and gain > most:
-                reach = float(along * size[0]), float(across * size[1])
-                best, most = Clustering(share, reach), gain
+            reach = float(along * size[0]), float(across * size[1])
+            if share > LEAST_SHARE and gain > most and reach[0] < MOST_DRAWN_OUT * reach[1]:
+                best, most = Clustering(share * min(len(kinds) / PLENTY, 1), reach), gain
     return best

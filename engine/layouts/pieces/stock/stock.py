@@ -11,6 +11,7 @@ from ....errors import InputError
 from ....recipe.storage import DAMAGED, pack_described, unpack_array, unpack_description
 
 FORMAT = 1
+FEW, PLENTY = 12, 40
 ALONG, ACROSS = 1, 2
 """The bits of a mirroring: end for end, and side for side."""
 
@@ -67,6 +68,8 @@ class Stock:
     """How it is mirrored, if it was added as a variant of another."""
     salience: Array
     """A small picture of the maps, bottom row first: how much each spot catches the eye."""
+    sketch: Array
+    """As small: for boards, the look by which two stretches match. Its variance is 1."""
     shape: tuple[int, int]
     joint: tuple[float, float]
     """The width of the source's head joints and bed joints."""
@@ -85,6 +88,11 @@ class Stock:
     def picked(self, tiles: Any) -> Self:
         """Return a stock of these tiles, by their numbers."""
         return replace(self, **{name: getattr(self, name)[tiles] for name in self._BY_TILE})
+
+    @property
+    def scarcity(self) -> float:
+        """From 0 with plenty of pieces to 1 with so few that each is seen again and again."""
+        return min(max((PLENTY - len(self)) / (PLENTY - FEW), 0.0), 1.0)
 
     @property
     def sizes(self) -> Array:
@@ -107,7 +115,9 @@ def unpack_stock(packed: bytes, tiles: int) -> Stock:
         given = unpack_description(packed, FORMAT)
         patterns = tuple(map(tuple, given["bond"]["patterns"]))
         stock = Stock(
-            **{name: unpack_array(packed, name) for name in (*Stock._BY_TILE, "salience")},
+            **{
+                name: unpack_array(packed, name) for name in (*Stock._BY_TILE, "salience", "sketch")
+            },
             shape=tuple(given["shape"]),
             joint=tuple(given["joint"]),
             mirrors=given["mirrors"],
