@@ -57,7 +57,11 @@ def shown_and_baked(bpy, plane, folder, engine, roles, corner):
         point = add_node(plain.node_tree, "Mapping", scale).outputs[0]
         encoding = "srgb" if role == "color" else "data"
         image = new_image(role, baked[role].name, encoding, baked[role].read_bytes())
-        glow(plain, add_node(plain.node_tree, "TexImage", {0: point}, image=image).outputs[0])
+        # Cycles would filter the encoded bytes, which darkens every sharp joint of the bake.
+        read = add_node(
+            plain.node_tree, "TexImage", {0: point}, image=image, interpolation="Closest"
+        )
+        glow(plain, read.outputs[0])
         glow(tiled, tile_node_of(tiled).outputs[output_name(role)])
         pictures = []
         for plane.active_material in (tiled, plain):
@@ -80,5 +84,5 @@ def test_the_material_matches_the_bake_where_the_plane_wraps(bpy, plane, tmp_pat
         mean, line = errors(shown, baked)
         assert baked.std() > 1.5, role
         assert mean <= (1.5 if engine == "CYCLES" else 2.5), (role, mean)
-        # The bake is filtered once more than the material, which shows along a sharp joint.
+        # A bake has one sample in a pixel, which shows along a sharp joint.
         assert line <= 5, (role, line)

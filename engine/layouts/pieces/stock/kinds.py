@@ -55,7 +55,9 @@ def sketch_of(light: Array, faces: Array, edges: Edges, shape: Pair) -> Array:
     rough = np.abs(np.diff(grey, axis=0, prepend=grey[:1])).clip(0, 0.2)
     traits = np.concatenate([grey, 1.5 * (plain[..., :1] - plain[..., 2:]), 3 * rough], 2)
     sketch = resize(traits, shape, smooth=True)
-    inside = resize(np.float32(edges.owner >= 0)[..., None], shape, smooth=True)[..., 0] > 0.9
+    inside = (
+        resize((edges.owner[..., None] >= 0).astype(np.float32), shape, smooth=True)[..., 0] > 0.9
+    )
     spread = np.sqrt(sketch[inside].var(0).sum()) if inside.any() else 1
     return ((sketch - sketch.mean((0, 1))) / max(spread, 0.01))[::-1].astype(np.float16)
 
