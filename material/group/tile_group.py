@@ -260,7 +260,7 @@ class TileGroup:
         node, name = self._image_node(file), old.name
         image = new_image(name, file, "data", content)
         node.image = _in_blocks(image, file) if file == self.tile_set.index else image
-        for each in self.tree.nodes:
+        for each in (*self.tree.nodes, *self.lookup.nodes):
             if isinstance(each, ShaderNodeTexImage) and each.image == old:
                 each.image = node.image
         mark_changed(self.tree, self.lookup)
