@@ -17,7 +17,7 @@ from . import (
     source,
 )
 from .bond import choices
-from .prepare import corners, mask
+from .prepare import corners, editor, joints, mask
 
 _MODULES = (
     base,
@@ -32,6 +32,7 @@ _MODULES = (
     objects,
     paint,
     corners,
+    joints,
     mask,
     source,
 )
@@ -59,7 +60,7 @@ def unregister() -> None:
         bpy.app.timers.unregister(gallery.rearrange_when_settled)
     if base.Running.stop:
         base.Running.stop()
-    corners.TILEWRIGHT_OT_set_corners.stop_drawing()
+    editor.Overlay.close_all()
     if not bpy.app.background:
         bpy.utils.unregister_tool(paint.PaintTool)
     for cls in reversed(CLASSES):

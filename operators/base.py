@@ -191,7 +191,15 @@ class JobAction(Action):
 
     def cancel(self, _context: Context) -> None:
         """Blender also calls this when another file is opened, or the window closes."""
-        if Running.progress is getattr(self, "_progress", None) and Running.stop:
+        self.stop_job()
+
+    @property
+    def has_job(self) -> bool:
+        """Whether the running job is this operator's."""
+        return Running.progress is getattr(self, "_progress", False)
+
+    def stop_job(self) -> None:
+        if self.has_job and Running.stop:
             Running.stop()
 
     def _advance(self, context: Context) -> Status:
@@ -204,7 +212,7 @@ class JobAction(Action):
             return {"CANCELLED"}
         finally:
             if done:
-                self.cancel(context)
+                self.stop_job()
         if done:
             return {"FINISHED"}
         assert self._progress.job

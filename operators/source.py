@@ -175,7 +175,7 @@ class TILEWRIGHT_OT_preset(Action):
     bl_idname = "tilewright.preset"
     bl_label = "Presets"
     checks = (editable_setup,)
-    kept: ClassVar[tuple[str, ...]] = ("seed", "corners", "derive_maps")
+    kept: ClassVar[tuple[str, ...]] = ("seed", "corners", "joint_edits", "derive_maps")
 
     preset: bpy.props.EnumProperty(
         name="Preset",

@@ -4,11 +4,13 @@ from bpy.types import UILayout
 
 from ..engine.layouts import BEST, TileSetSettings, layout_reading
 from ..material.setup.units import OF_LAYOUTS, outcomes_of, shown_as
+from ..operators.base import Running
 from .state import State
 from .thumbnails import bond_icons
 from .widgets import form, names_in, paragraph, picture_button
 
 SLAB = "Veneer, marble or concrete can be cut into boards or tiles."
+MISSED = "If it has bricks or boards that were missed, show where their joints are."
 NOT_TRUE = "With a UV map, the sizes on the mesh depend on how it is unwrapped."
 SHORT_LABELS = {
     "piece_size": ("Length", "Width"),
@@ -38,6 +40,9 @@ def draw_bond(layout: UILayout, state: State) -> None:
         if layout_reading("bond").controls.slab_settings(state.values):
             paragraph(box := layout.box(), state.context, SLAB)
             box.operator("tilewright.cut_slab", icon="MOD_BUILD")
+        if not state.reads("joint"):
+            paragraph(box := layout.box(), state.context, MISSED)
+            draw_correcting(box, state)
         _draw_reminder(layout, state, "bond")
     elif state.mapping == "uv":
         paragraph(box := layout.box(), state.context, NOT_TRUE, "INFO")
@@ -47,7 +52,18 @@ def draw_bond(layout: UILayout, state: State) -> None:
         paragraph(layout.box(), state.context, text, "INFO")
 
 
+def draw_correcting(layout: UILayout, state: State) -> None:
+    row, edits = layout.row(align=True), state.values["joint_edits"]
+    row.operator("tilewright.correct_joints", icon="GREASEPENCIL")
+    if edits:
+        row.operator("tilewright.reset_setting", text="", icon="LOOP_BACK").setting = "joint_edits"
+    is_behind = state.is_of_source and edits != state.made["settings"].get("joint_edits", "")
+    if is_behind and not Running.progress:
+        _draw_regenerate(layout, state, "Waiting for Regenerate: the corrected joints.")
+
+
 def draw_joints(layout: UILayout, state: State) -> None:
+    draw_correcting(layout, state)
     _draw_settings(layout, state, names_in(TileSetSettings, "joints"))
     if not state.is_made_with("joint"):
         _draw_reminder(layout, state, "joints")

@@ -18,6 +18,8 @@ from ..material.setup.properties import library_folders
 from .state import State
 from .widgets import form, names_in, paragraph, remark, settings
 
+BY_HANDLES = ("corners", "joint_edits")
+"""The settings that are edited on the photograph."""
 UNREAD = {
     "uv": ("real_width", "fix_to_object"),
     "surface": ("keep_proportions",),
@@ -83,7 +85,7 @@ def draw_photo(layout: UILayout, state: State) -> None:
     settings(
         layout,
         setup,
-        (name for name in names_in(TileSetSettings, "photo") if name != "corners"),
+        (name for name in names_in(TileSetSettings, "photo") if name not in BY_HANDLES),
         {},
     )
     row = layout.row(align=True)

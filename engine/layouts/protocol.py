@@ -17,7 +17,7 @@ from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, Self, cast
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, cast
 
 from ..settings import LayoutSettings
 from .controls import Controls
@@ -161,6 +161,28 @@ class Storage:
     def edited_index(self, tile_set: TileSet, index: Array, edit: Edit) -> Array:
         """Return an index's pixels after a quick edit."""
         raise NotImplementedError
+
+
+class Chart(TypedDict):
+    """The joints that were found. Points are x and y in the photograph's pixels."""
+
+    size: list[int]
+    """The photograph's width and height."""
+    beds: list[list[list[float]]]
+    """The points of each joint that runs along the courses."""
+    heads: list[list[list[float]]]
+    """The two ends of each joint that crosses a course."""
+    pieces: list[list[list[float]]]
+    """The four corners of each piece that is used."""
+    doubt: str
+    """Why they cannot be trusted, as a clause for the user, or nothing."""
+
+
+class Charting(Protocol):
+    """What the worker also does for the layout that reads `joint_edits`."""
+
+    def chart(self, study: Study, /) -> Chart:
+        """Return the joints of a source, with the edits applied."""
 
 
 class Work(Protocol):

@@ -42,6 +42,7 @@ class Study(Analysis):
     ) -> None:
         """A `Source` counts as prepared already. `relief` shapes the maps that are derived."""
         self._given, self._preparation = source, preparation
+        self.request = None if isinstance(source, Source) else source
         self.settings, self.relief = settings, relief
         self.notes: list[str] = []
         """What the user should be told about the choice of a layout."""

@@ -7,7 +7,7 @@ from ..layouts import LAYOUTS
 from .baking import bake
 from .libraries import plan_library
 from .textures import grow, seamless
-from .tile_sets import convert_tile_set, edit_tile_set, make_tile_set, mend_tile_set
+from .tile_sets import chart_joints, convert_tile_set, edit_tile_set, make_tile_set, mend_tile_set
 
 # Loading declares the kernels, which compile in this order: an atlas's need not wait for the rest.
 for _layout in LAYOUTS.values():
@@ -16,6 +16,7 @@ for _layout in LAYOUTS.values():
 TASKS: dict[str, Callable[..., Any]] = {
     "make": make_tile_set,
     "edit": edit_tile_set,
+    "chart": chart_joints,
     "mend": mend_tile_set,
     "convert": convert_tile_set,
     "bake": bake,

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ..layouts import BEST, DEFAULT_LAYOUT, LAYOUTS, TileSetSettings, layout_named
+from ..layouts import BEST, DEFAULT_LAYOUT, LAYOUTS, TileSetSettings, layout_named, layout_reading
 from ..layouts.folder import read_description, read_tile_set
-from ..layouts.protocol import Edit, Layout
+from ..layouts.protocol import Chart, Charting, Edit, Layout
 from ..layouts.study import Study
 from ..naming.request import SourceRequest
 from ..settings import ReliefSettings
@@ -58,6 +58,13 @@ def _overruled(layout: Layout, settings: TileSetSettings) -> list[str]:
         for other in LAYOUTS.values()
         if other is not layout and other.is_asked_for(settings)
     ]
+
+
+def chart_joints(source: dict[str, Any], settings: dict[str, Any]) -> Chart:
+    """Return the joints that are found in a source, on its photograph."""
+    request, chosen = SourceRequest.from_json(source), TileSetSettings.from_dict(settings)
+    work = cast(Charting, layout_reading("joint_edits").work)
+    return work.chart(Study(request, chosen, ReliefSettings()))
 
 
 def edit_tile_set(

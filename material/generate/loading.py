@@ -51,7 +51,7 @@ def load_tile_set(
         assign(setup, {name: made[name] for name in made if name not in kept})
         source.store(setup)
         remember_source(setup)
-        setup.own.corners = made["corners"]
+        setup.own.corners, setup.own.joint_edits = made["corners"], made["joint_edits"]
         show_gallery(setup, tile_set)
         setup.problem = ""
         if setup.show_cuts:

@@ -110,8 +110,9 @@ def regenerate(
         group = TileGroup.found_again(uid)
         setup, before = setup_of(group.tree), group.tile_set
         now = values_of(setup, TileSetSettings, MaterialSettings)
-        # The seed must be the arrangement's, and the corners those of the source that is stored.
+        # The seed must be the arrangement's, and corners and joints those of the stored source.
         typed = {name for name in now if now[name] != at_click[name]} - {"seed", "corners"}
+        typed.discard("joint_edits")
         with new_data_removed():
             tile_set = load_tile_set(group, job.folder / "set", source, kept=typed)
     style = MaterialSettings.picked_from(asdict(style) | {name: now[name] for name in typed})

@@ -43,6 +43,7 @@ class Source(Protocol):
     verbatim: bool
     upright: bool
     corners: Sequence[float]
+    joint_edits: str
 
 
 class OwnSource(Source, Protocol):

@@ -21,7 +21,7 @@ from .settings_properties import assign
 if TYPE_CHECKING:
     from ...engine.layouts.tile_set import TileSet
 
-_PREPARATION = ("mask", "mask_path", "corners")
+_PREPARATION = ("mask", "mask_path", "corners", "joint_edits")
 
 
 def remember_source(setup: Setup) -> None:

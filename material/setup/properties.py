@@ -202,6 +202,7 @@ def _source_changed(setup: Setup, _context: Context) -> None:
         with silently():
             setup.maps.clear()
             setup.mask, setup.mask_path, setup.corners = None, "", (0,) * 8
+            setup.joint_edits = ""
             setup.upright = setup.verbatim = False
             # A script that assigns an image gets only the maps that it asks for.
             setup.derive_maps |= sys._getframe().f_back is None and not bpy.app.background
@@ -277,6 +278,7 @@ class TILEWRIGHT_PG_own_source(bpy.types.PropertyGroup):
     verbatim: bpy.props.BoolProperty(description="The maps come from a de-tiled material")
     upright: bpy.props.BoolProperty(description="The source was opened by path")
     corners: bpy.props.FloatVectorProperty(size=8, description="Its perspective corners")
+    joint_edits: bpy.props.StringProperty(description="The corrections to its joints")
 
 
 class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):

@@ -51,7 +51,7 @@ def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
     set_source_aside(setup)
     with silently():
         SourceRef(parts, upright=True).store(setup)
-        setup.corners = (0,) * 8
+        setup.corners, setup.joint_edits = (0,) * 8, ""
         setup.derive_maps = has_color and not others
     notes, warnings = left_out(replace(request, files=chosen))
     return choice + notes + offer_true_size(setup), warnings
@@ -60,7 +60,7 @@ def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
 def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:
     """Open the set or variant in the source's folder for which the file `name` stands.
 
-    Variants show one surface, so another of the same set keeps the mask and the corners.
+    Variants show one surface, so another of the same set keeps the mask, corners and joints.
     """
     offer = offer_for(setup)
     option = next((each for each in offer.options if readable(each.lead) == name), None)
@@ -69,10 +69,12 @@ def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:
         remedy = f"Choose one of: {known}." if known else "Open a folder that holds several."
         raise InputError(f"There is no set or variant '{name}' beside the source. {remedy}")
     preparation = setup.mask, setup.mask_path, tuple(setup.corners), setup.derive_maps
+    joint_edits = setup.joint_edits
     remarks = open_files(setup, [offer.folder / option.lead_like(offer.lead)])
     if option.of is offer.current.of:
         with silently():
             setup.mask, setup.mask_path, setup.corners, setup.derive_maps = preparation
+            setup.joint_edits = joint_edits
     return remarks
 
 

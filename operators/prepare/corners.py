@@ -1,15 +1,13 @@
 """Setting the perspective corners."""
 
-from typing import ClassVar, cast
-
 import bpy
-from bpy.types import Area, Context, Event, SpaceImageEditor
+from bpy.types import Context, Event
 
-from ...material.data.editors import area_at, regions_at
+from ...engine.errors import InputError
 from ...material.setup.properties import current_setup
 from ..base import Action, Status, editable_setup
 from ..choosing import FRESH
-from .editor import has_source, main_region, show_in_image_editor
+from .editor import Overlay, has_source, is_over_the_image, main_region, readable_source
 
 CORNER_HINT = (
     "Drag a corner, or click where the nearest belongs. Shift drags finely. "
@@ -25,7 +23,6 @@ class TILEWRIGHT_OT_set_corners(Action):
     bl_idname = "tilewright.set_corners"
     bl_label = "Set Perspective Corners"
     checks = (has_source, editable_setup)
-    drawing: ClassVar[list[object]] = []
 
     corners: bpy.props.FloatVectorProperty(
         name="Corners",
@@ -43,31 +40,26 @@ class TILEWRIGHT_OT_set_corners(Action):
         from .drawing import FOOT, draw
         from .handles import Handles
 
-        setup = current_setup(context)
-        if not setup.image.size[0]:
-            self.report({"ERROR"}, f"Blender cannot read '{setup.image.name}'. Open it again.")
+        try:
+            size = readable_source(context).size
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        self._area = show_in_image_editor(context, setup.image, "VIEW", foot=FOOT).as_pointer()
-        self._image = setup.image.session_uid
-        self._handles = Handles.starting_at(setup.corners, *setup.image.size)
-        self.stop_drawing()
-        self._handler = SpaceImageEditor.draw_handler_add(
-            draw, (self._handles, self._area), "WINDOW", "POST_PIXEL"
-        )
-        self.drawing.append(self._handler)
+        self._handles = Handles.starting_at(current_setup(context).corners, *size)
+        self._overlay = Overlay(context, draw, self._handles, foot=FOOT)
         context.workspace.status_text_set(CORNER_HINT)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> Status:
-        area, key = self._editor(context), event.type if event.value == "PRESS" else ""
+        area, key = self._overlay.area(context), event.type if event.value == "PRESS" else ""
         if area is None or key in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
             return {"CANCELLED"}
         if key in ("RET", "NUMPAD_ENTER"):
             return self._keep(context)
         handles, region = self._handles, main_region(area)
-        if not (handles.is_held or _is_over_the_image(area, event)):
+        if not (handles.is_held or is_over_the_image(area, event)):
             if key != "LEFTMOUSE":
                 return {"PASS_THROUGH"}
             # The click may be on Generate, which must find the corners set.
@@ -91,14 +83,6 @@ class TILEWRIGHT_OT_set_corners(Action):
         region.tag_redraw()
         return {"RUNNING_MODAL"} if handles.is_held else {"PASS_THROUGH"}
 
-    def _editor(self, context: Context) -> Area | None:
-        """The area with the handles, unless it, its image or the source has been changed."""
-        area = area_at(self._area, "IMAGE_EDITOR")
-        if area is None or self._handler not in self.drawing:
-            return None
-        images = cast(SpaceImageEditor, area.spaces.active).image, current_setup(context).image
-        return area if all(each and each.session_uid == self._image for each in images) else None
-
     def _keep(self, context: Context) -> Status:
         if problem := self._handles.problem:
             self.report({"WARNING"}, problem)
@@ -109,18 +93,7 @@ class TILEWRIGHT_OT_set_corners(Action):
         return self.execute(context)
 
     def cancel(self, context: Context) -> None:
-        if getattr(self, "_handler", None) in self.drawing:
-            self.stop_drawing()
+        if overlay := getattr(self, "_overlay", None):
+            overlay.close(context)
         if context.workspace:
             context.workspace.status_text_set(None)
-        for area in context.screen.areas if context.screen else ():
-            area.tag_redraw()
-
-    @classmethod
-    def stop_drawing(cls) -> None:
-        while cls.drawing:
-            SpaceImageEditor.draw_handler_remove(cls.drawing.pop(), "WINDOW")
-
-
-def _is_over_the_image(area: Area, event: Event) -> bool:
-    return [each.type for each in regions_at(area, event.mouse_x, event.mouse_y)] == ["WINDOW"]

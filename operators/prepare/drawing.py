@@ -1,9 +1,7 @@
 """Drawing the perspective corners in the Image Editor, with the straightened picture below."""
 
-import textwrap
 from typing import Any
 
-import blf
 import bpy
 import gpu
 import numpy as np
@@ -12,23 +10,20 @@ from gpu_extras.batch import batch_for_shader
 from ...engine.arrays import Array, Pair
 from ...engine.source.perspective import clockwise, in_photograph, rectify
 from .handles import Handles
-
-Color = tuple[float, float, float, float]
+from .overlay import BACKING, LINE, MARGIN, WHITE, Color, caption, lines, rectangle, wrapped
 
 OUTLINE: Color = (1.0, 0.6, 0.1, 1.0)
 """Orange, like Blender's selection."""
 GUIDE: Color = (1.0, 0.6, 0.1, 0.9)
 REFUSED: Color = (1.0, 0.15, 0.1, 1.0)
-WHITE: Color = (1.0, 1.0, 1.0, 1.0)
-BACKING: Color = (0.05, 0.05, 0.05, 0.85)
 FOOT = 0.38
 """The preview's share of the editor's height, caption included. More shrinks the photograph."""
 PIECES = 32
 """A side of the preview is drawn in this many straight pieces. Fewer show kinks in steep views."""
 GUIDES = 4
 """The preview and the outline are divided this often, to hold the photograph's lines against."""
-# In pixels at an interface scale of 1.
-HANDLE, MARGIN, TEXT, LINE, LETTER = 7, 8, 11, 16, 6
+HANDLE = 7
+"""In pixels at an interface scale of 1."""
 
 
 def draw(handles: Handles, area: int) -> None:
@@ -38,21 +33,20 @@ def draw(handles: Handles, area: int) -> None:
     scale, problem = bpy.context.preferences.system.ui_scale, handles.problem
     gpu.state.blend_set("ALPHA")
     if problem:
-        letters = max(int((bpy.context.region.width / scale - 2 * MARGIN) / LETTER), 1)
-        _caption(textwrap.wrap(problem, letters), 0)
+        caption(wrapped(problem), 0)
     else:
         homography, shape = rectify(handles.corners, (handles.height, handles.width))
         guides = in_photograph(homography, _guides() * shape[::-1])
-        _lines(_on_screen(handles, guides), GUIDE, 1)
+        lines(_on_screen(handles, guides), GUIDE, 1)
         _preview(handles, homography, shape)
     color = REFUSED if problem else OUTLINE
     outline = _loop(_on_screen(handles, clockwise(handles.corners)))
-    _lines(outline, BACKING, 4)
-    _lines(outline, color, 2)
+    lines(outline, BACKING, 4)
+    lines(outline, color, 2)
     for number, centre in enumerate(_on_screen(handles, np.array(handles.points))):
-        square = _rectangle(centre - HANDLE * scale, centre + HANDLE * scale)
-        _lines(_loop(square), BACKING, 5)
-        _lines(_loop(square), WHITE if number == handles.active else color, 2.5)
+        square = rectangle(centre - HANDLE * scale, centre + HANDLE * scale)
+        lines(_loop(square), BACKING, 5)
+        lines(_loop(square), WHITE if number == handles.active else color, 2.5)
     gpu.state.blend_set("NONE")
 
 
@@ -72,7 +66,7 @@ def _preview(handles: Handles, homography: Array, shape: Pair) -> None:
     room = np.array([region.width, FOOT * region.height - LINE * scale]) - 2 * margin
     size *= max((room / size).min(), 0)
     origin = np.array([(region.width - size[0]) / 2, margin])
-    _caption([f"Straightened: {shape[1]} \u00d7 {shape[0]} px. Enter confirms"], margin + size[1])
+    caption([f"Straightened: {shape[1]} \u00d7 {shape[0]} px. Enter confirms"], margin + size[1])
     if not context.space_data.image:
         return
     places, uvs = preview_mesh(handles, homography, shape)
@@ -83,32 +77,7 @@ def _preview(handles: Handles, homography: Array, shape: Pair) -> None:
     shader.uniform_sampler("image", gpu.texture.from_image(context.space_data.image))
     vertices = {"pos": (origin + places * size).tolist(), "texCoord": uvs.tolist()}
     batch_for_shader(shader, "TRIS", vertices).draw(shader)
-    _lines(origin + _guides() * size, GUIDE, 1)
-
-
-def _caption(lines: list[str], above: float) -> None:
-    """Darken the foot of the editor, and write `lines` on it, `above` pixels up."""
-    scale, width = bpy.context.preferences.system.ui_scale, bpy.context.region.width
-    top = above + (len(lines) * LINE + MARGIN) * scale
-    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    shader.uniform_float("color", BACKING)
-    band = _rectangle(np.zeros(2), np.array([width, top]))[[0, 1, 2, 0, 2, 3]]
-    batch_for_shader(shader, "TRIS", {"pos": band.tolist()}).draw(shader)
-    blf.size(0, TEXT * scale)
-    blf.color(0, *WHITE)
-    for number, line in enumerate(lines, 1):
-        blf.position(0, (width - blf.dimensions(0, line)[0]) / 2, top - number * LINE * scale, 0)
-        blf.draw(0, line)
-    # Drawing text switches blending off.
-    gpu.state.blend_set("ALPHA")
-
-
-def _lines(ends: Array, color: Color, width: float) -> None:
-    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
-    shader.uniform_float("lineWidth", width * bpy.context.preferences.system.ui_scale)
-    shader.uniform_float("color", color)
-    batch_for_shader(shader, "LINES", {"pos": [(x, y, 0) for x, y in ends]}).draw(shader)
+    lines(origin + _guides() * size, GUIDE, 1)
 
 
 def _on_screen(handles: Handles, pixels: Array) -> Array:
@@ -125,10 +94,6 @@ def _guides() -> Array:
     """The ends of level and upright lines across the unit square."""
     level = np.array([(x, n / GUIDES) for n in range(1, GUIDES) for x in (0, 1)])
     return np.concatenate([level, level[:, ::-1]])
-
-
-def _rectangle(low: Array, high: Array) -> Array:
-    return np.array([low, (high[0], low[1]), high, (low[0], high[1])])
 
 
 def _loop(corners: Array) -> Array:

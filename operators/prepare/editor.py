@@ -1,11 +1,13 @@
-"""Bringing up an Image Editor for the source."""
+"""Bringing up an Image Editor for the source, and drawing over it."""
 
-from typing import Literal, cast
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, cast
 
 import bpy
-from bpy.types import Area, Context, Image, Region, SpaceImageEditor
+from bpy.types import Area, Context, Event, Image, Region, SpaceImageEditor
 
-from ...material.data.editors import open_editors
+from ...engine.errors import InputError
+from ...material.data.editors import area_at, open_editors, regions_at
 from ...material.setup.properties import current_setup
 
 SPLIT = 0.45
@@ -18,6 +20,60 @@ FIRST_DRAW_SECONDS = 0.15
 
 def has_source(context: Context) -> str:
     return "" if current_setup(context).image else "Open a source image first"
+
+
+class Overlay:
+    """A drawing over the source in an Image Editor. A new one ends the one before it."""
+
+    handlers: ClassVar[list[object]] = []
+
+    def __init__(
+        self, context: Context, draw: Callable[[Any, int], None], subject: Any, *, foot: float
+    ) -> None:
+        """`draw` gets the subject and the area's pointer. `foot` stays free below the image."""
+        image = readable_source(context)
+        self._area = show_in_image_editor(context, image, "VIEW", foot=foot).as_pointer()
+        self._image = image.session_uid
+        self.close_all()
+        self._handler = SpaceImageEditor.draw_handler_add(
+            draw, (subject, self._area), "WINDOW", "POST_PIXEL"
+        )
+        self.handlers.append(self._handler)
+
+    def area(self, context: Context) -> Area | None:
+        """The area with the drawing, unless it, its image or the source has been changed."""
+        area = area_at(self._area, "IMAGE_EDITOR")
+        if area is None or self._handler not in self.handlers:
+            return None
+        images = cast(SpaceImageEditor, area.spaces.active).image, current_setup(context).image
+        return area if all(each and each.session_uid == self._image for each in images) else None
+
+    def redraw(self) -> None:
+        if area := area_at(self._area, "IMAGE_EDITOR"):
+            main_region(area).tag_redraw()
+
+    def close(self, context: Context) -> None:
+        if self._handler in self.handlers:
+            self.close_all()
+        for area in context.screen.areas if context.screen else ():
+            area.tag_redraw()
+
+    @classmethod
+    def close_all(cls) -> None:
+        while cls.handlers:
+            SpaceImageEditor.draw_handler_remove(cls.handlers.pop(), "WINDOW")
+
+
+def readable_source(context: Context) -> Image:
+    """Return the panel's source image. Raises InputError if Blender cannot show it."""
+    image = current_setup(context).image
+    if not image.size[0]:
+        raise InputError(f"Blender cannot read '{image.name}'. Open it again.")
+    return image
+
+
+def is_over_the_image(area: Area, event: Event) -> bool:
+    return [each.type for each in regions_at(area, event.mouse_x, event.mouse_y)] == ["WINDOW"]
 
 
 def show_in_image_editor(

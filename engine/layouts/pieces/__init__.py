@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import InputError
 from ...schema import setting
 from ...settings import LayoutSettings
+from ...settings.joint_edits import parse_edits
 from ..protocol import Layout
 
 SOURCE_BOND = "source"
@@ -95,9 +96,17 @@ class PiecesSettings(LayoutSettings):
         "joints",
         high=5,
     )
+    joint_edits: str = setting(
+        "",
+        "Joint Edits",
+        "Corrections to the joints that are found, at x,y in pixels from the top left, such as "
+        "'add head 410,95; remove bed 300,212'",
+        "photo",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        parse_edits(self.joint_edits)
         if not re.fullmatch("(#?[0-9a-fA-F]{6})?", self.joint_color):
             raise InputError(
                 f"Joint Color (--joint-color) is {self.joint_color!r}, but must be six hexadecimal "

@@ -53,3 +53,7 @@ class Survey:
     their faces and 0 in their joints. It follows chipped edges and round corners."""
     doubt: str = ""
     """Empty if the pieces can be trusted. Otherwise why not, as a clause for the user."""
+    beds: list[Array] = field(default_factory=list)
+    """For showing: (points, 2), the x and y along each bed joint, of a piece or not."""
+    heads: list[tuple[float, float, float]] = field(default_factory=list)
+    """The same: the x, top and bottom of each head joint."""

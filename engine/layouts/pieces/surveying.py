@@ -3,13 +3,14 @@
 from ...errors import InputError
 from ...progress import report
 from ...source.flattening import flattened
-from ...source.geometry import turn_upright
 from ...source.lighting import even_lighting
 from ..study import Study
 from . import SOURCE_BOND
+from .correcting.corrections import Corrections
+from .correcting.placing import placing_of
 from .finding.finder import find_pieces
 from .stock.gathering import Gathering
-from .stock.slab import CLOCKWISE, survey_slab
+from .stock.slab import survey_slab
 from .survey import Survey
 
 NO_COURSES = "no courses of bricks, tiles or boards were found"
@@ -21,17 +22,14 @@ REMEDY = (
 
 def survey_of(study: Study) -> Survey:
     """Return the pieces that can be found in a study's source."""
-    if not (flattening := study.flattening):
+    placing = study.once(placing_of)
+    if not (flattening := placing.flattening):
         return Survey(study.loaded, doubt=NO_COURSES)
     report("Finding the pieces", 0.15)
-    if study.settings.straighten:
-        flat = flattened(study.loaded, flattening)
-    else:
-        flat = study.loaded.copy()
-        if flattening.is_upright:
-            turn_upright(flat, CLOCKWISE)
+    flat = flattened(study.loaded, flattening)
     even_lighting(flat, study.settings.even_lighting)
-    return find_pieces(flat, is_upright=flattening.is_upright)
+    corrections = Corrections.placed(study.settings.joint_edits, placing.from_photograph)
+    return find_pieces(flat, is_upright=flattening.is_upright, corrections=corrections)
 
 
 def is_slab(study: Study) -> bool:

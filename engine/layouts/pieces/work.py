@@ -22,13 +22,15 @@ from ...source.maps import Map, Source
 from ...source.normals import green_direction
 from ...threads import parallel, together
 from ..folder import read_description, write_description
-from ..protocol import Edit
+from ..protocol import Chart, Edit
 from ..reading import read_bytes, read_maps
 from ..study import Study
 from ..tile_set import Tile, TileSet
 from . import PiecesSettings
 from .baking.cover import Wall
 from .baking.plane import preview, render
+from .correcting.chart import chart_of
+from .correcting.placing import placing_of
 from .index import Laid, decode_index, encode_index, pieces_at
 from .laying.arranging import LAID_FOR, arrange, bond_settings, weights_of
 from .laying.filling import fill
@@ -57,6 +59,10 @@ def objection(study: Study, *, insisted: bool) -> str | None:
         return None
     is_expected = insisted or study.pattern.regular
     return f"Did not lay the source as pieces, since {survey.doubt}." * is_expected
+
+
+def chart(study: Study) -> Chart:
+    return chart_of(study.once(survey_of), study.once(placing_of))
 
 
 def make(study: Study, out: Path) -> None:
