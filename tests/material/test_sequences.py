@@ -8,9 +8,10 @@ import os
 import random
 
 import bpy
+import numpy as np
 import pytest
-from layout_samples import SAMPLES
-from samples import as_bytes, noise, save
+from layout_samples import SAMPLES, bricks
+from samples import save
 from scenes import changes, linked, reopen, snapshot
 
 from tilewright.engine.layouts import LAYOUTS
@@ -18,7 +19,7 @@ from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.locking import why_locked
 from tilewright.material.setup.properties import current_setup
 
-SIDE = 128
+SIDE = 192
 ARRANGEMENT = {"index", "gallery", "description"}
 TILES = ARRANGEMENT | {"maps"}
 WIRING, MAPPINGS = {"style", "nodes", "shape"}, ("uv", "box", "world", "surface")
@@ -159,8 +160,9 @@ def addressed(target):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("TILEWRIGHT_SEQUENCES", "1"))))
 def test_what_is_not_addressed_is_unchanged(bpy, tmp_path, seed):
     chance = random.Random(seed)
+    # Every layout can be made from a wall.
     photos = [
-        save(tmp_path / name / f"{name}.png", as_bytes(noise(SIDE, SIDE, seed=n)))
+        save(tmp_path / name / f"{name}.png", np.roll(bricks(SIDE)["color"], n, 2))
         for n, name in enumerate("abc")
     ]
     artist = Artist(chance, photos)
