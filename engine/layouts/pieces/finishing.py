@@ -18,6 +18,8 @@ Term = Any
 NORMALS = frozenset(("normal", BROAD_NORMAL))
 EDGE_SOFTNESS = 1.0
 """The width over which a face gives way to its joint. Less shows steps in a bake."""
+FRINGE = 0.7
+"""So much of a face is tinged by its old mortar, and goes with it."""
 WEAR_SIZE = 5
 """Chips are the grout's grain, enlarged so many times."""
 CORNER = 0.5
@@ -147,6 +149,8 @@ class Finish:
     def _edge(self) -> Term:
         """The field of the distance inside the finished face."""
         do, edge = self.do, self._own_edge
+        if self.look.is_repointed:
+            edge = edge - do.vector(0, 0, FRINGE)
         if self.has_grout:
             # Mixing the two near a tie rounds the corner, since each then counts as nearer.
             radius = max(CORNER * self.look.joint[1], 1)
@@ -179,7 +183,7 @@ class Finish:
         do, own = self.do, self.look.own
         beside = do.ramp(do.z(self._edge), 1 / max(0.5 * self.look.joint[1], 1), 1)
         light = do.dot(self._edge, do.vector(*own.shadow, 0)) - SHADE
-        gain = do.z(self._sand) * own.grain + (1 + SHADE / 2) + beside * light
+        gain = do.z(self._sand) * self.look.grain + (1 + SHADE / 2) + beside * light
         return gain * do.vector(*self.look.color)
 
     def _drop(self, edge: Term, width: float, bevel: float) -> Term:

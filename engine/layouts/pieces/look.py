@@ -25,8 +25,10 @@ MOST_BEVEL = 0.4
 SLACK = 0.25
 """The share of a new joint into which a piece's own edge may bulge. More closes narrow joints."""
 GROUT_SIDE = 256
-GROUT_TEXELS = 90
+GROUT_TEXELS = 160
 """Across a piece. More make sand too fine to see, and fewer make it blobs."""
+SAND, MOST_GRAIN = 0.055, 0.28
+"""Grout has at least this grain over the root of its brightness, or a dark one would look flat."""
 LIFT = 0.5
 """A piece stands out by this share of what its lean raises a side by."""
 
@@ -63,6 +65,7 @@ class Look:
     has_cuts: bool
     joint: tuple[float, float]
     color: Triple
+    grain: float
     depth: float
     bevel: float
     roughness: float
@@ -78,9 +81,12 @@ class Look:
     grout_texel: float
 
     def grout_span(self, size: float) -> tuple[float, float]:
-        """Return what the grout's image spans, about `size` times enlarged. It divides a cell."""
-        wanted = GROUT_SIDE * self.grout_texel * size
-        along, across = (side / max(round(side / wanted), 1) for side in self.cell)
+        """Return what the grout's image spans, about `size` times enlarged.
+
+        It divides a cell, or if enlarged two, so that it goes on where a bake wraps.
+        """
+        wanted, cells = GROUT_SIDE * self.grout_texel * size, min(size, 2)
+        along, across = (cells * n / max(round(cells * n / wanted), 1) for n in self.cell)
         return along, across
 
     @property
@@ -110,13 +116,15 @@ class Look:
         is_derived = "normal" in tile_set.derived.roles
         steepness = tile_set.source_size[0] * storage.depth / made.real_width
         lean = math.radians(asked.tilt_variation) / (depth_mm * per_mm)
+        color = _linear(asked.joint_color) if asked.joint_color else own.color
         return cls(
             own=own,
             offset=(asked.pattern_offset[0] * per_mm, asked.pattern_offset[1] * per_mm),
             is_repointed=grid.is_repointed or bool(asked.joint_color or asked.edge_wear),
             has_cuts=grid.has_cut_ends or grid.has_cut_sides,
             joint=grid.joint,
-            color=_linear(asked.joint_color) if asked.joint_color else own.color,
+            color=color,
+            grain=max(own.grain, min(SAND / math.sqrt(max(color) + 1e-6), MOST_GRAIN)),
             depth=asked.joint_depth / depth_mm or own.depth,
             bevel=asked.bevel * per_mm or own.bevel,
             roughness=asked.joint_roughness,

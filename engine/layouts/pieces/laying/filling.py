@@ -9,6 +9,7 @@ from .... import portable
 from ....arrays import Array
 from ....filters import blur
 from ....randomness import Random
+from ..finishing import FRINGE
 from ..index import CHEVRON, Grid, Laid, Slots
 from ..stock.stock import Stock
 from .choosing import FREE, IS_CUT, KEPT, SCALE_X, TILE, choose
@@ -18,7 +19,7 @@ NEAR = 0.9
 """How far a piece keeps from itself, in the side of a square that the whole stock would fill."""
 FARTHEST = 30
 """The most of that, in the side of one piece. More only costs time."""
-KIND = 22.0
+KIND = 70.0
 """The cost of a piece of the opposite kind, where kinds keep together completely."""
 RARITY = 1.0
 """The cost of a striking piece, which makes it about a third as common."""
@@ -109,11 +110,11 @@ def fill(
 
 def _offers(stock: Stock, weights: Array, grid: Grid) -> Array:
     """Return a row for each tile, as the kernel reads it."""
-    faces = stock.face
+    inwards = np.array([1, 1, -1, -1])
+    faces = stock.face + FRINGE * inwards
     if not grid.is_repointed:
         # The slot keeps a thin joint in one piece, and the face keeps a wide one even.
-        inset = np.array([1, 1, -1, -1]) * np.tile(stock.joint, 2) / 2
-        faces = (faces + stock.slot + inset) / 2
+        faces = (stock.face + stock.slot + inwards * np.tile(stock.joint, 2) / 2) / 2
     cost = RARITY * stock.strike - portable.log(weights.clip(1e-12)) + 1e9 * (weights <= 0)
     # Kinds are ranked by how often they are laid, so that rare ones fill only small patches.
     order, odds = stock.kind.argsort(kind="stable"), portable.exp(cost.min() - cost)

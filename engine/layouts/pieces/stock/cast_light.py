@@ -19,7 +19,7 @@ SHIFTS = (-0.8, -0.4, 0.0, 0.4, 0.8)
 """In courses: how far aside a shadow may go on beyond a bed joint."""
 CROSSING = (0.1, 0.2)
 """Over this range of the correlation across joints, marks come to count as cast light."""
-VISIBLE = (0.09, 0.14)
+VISIBLE = (0.11, 0.14)
 """And over this range of the deviation that they share there, in logarithms."""
 RARE = 8.0
 """The strike of a piece with twice the unevenness of the cleanest fifth."""

@@ -21,7 +21,7 @@ LEAST_JOINT = 0.3
 the picture shows none. Otherwise a faint joint could not be sunk or coloured."""
 DEEPEST_CHIP = 0.2
 """In the width of a piece. What looks like mortar further inside a face is a stain."""
-GRAIN = {0.7: 0.55, 2.0: 0.6, 7.0: 0.55}
+GRAIN = {0.6: 0.72, 1.8: 0.56, 7.0: 0.4}
 """The grout's noise: for blurs in texels, their weights. Sand, trowel marks and damp."""
 
 
