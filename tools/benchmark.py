@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,7 @@ class Benchmark:
         self.scratch, self.out, self.runs = scratch, scratch / "out", runs
         self.bricks, self.photos = corpus / "pbr" / "Bricks008", corpus / "photos"
         self.leaves = self.photos / "irregular" / "leaves_forest.jpg"
+        self.laid, self.wall = corpus / "laid", corpus / "pbr" / "Brick_Wall_017"
 
     def make(self, source: Path, *options: Any, **more: Any) -> tuple[float, str]:
         return self.command("make", source, *options, **more)
@@ -190,25 +192,69 @@ class Benchmark:
         return rendering_rows(self._scene(), self.bricks, self.out)
 
     def sizes(self) -> Iterator[Row]:
-        maps, before = pebbles(1024), 0.0
+        maps, before = {f"a_{role}": each for role, each in pebbles(1024).items()}, 0.0
         for side in (1024, 2048, 4096, 8192):
-            shutil.rmtree(folder := self.scratch / "set", ignore_errors=True)
-            folder.mkdir()
-            for role, pixels in maps.items():
-                planes = [
-                    Image.fromarray(plane).resize((side, side))
-                    for plane in pixels.transpose(2, 0, 1)
-                ]
-                write_image(folder, f"a_{role}", np.dstack(list(map(np.asarray, planes))))
+            folder = self._enlarged(maps, side)
             options = ("", MOSAIC) if side == 4096 else (MOSAIC,)
             *atlases, (seconds, memory) = self.makes_in_turns(folder, *options)
             if before:
                 yield f"a mosaic of four maps at {side} px / at half that", seconds, before, memory
             for atlas, its_memory in atlases:
-                stored = stored_pixels(self.out, read_tile_set(self.out)) / (len(maps) * side**2)
-                remark = f"{memory} / {its_memory}; it stores {stored:.2f} of the source's pixels"
+                remark = f"{memory} / {its_memory}; {self._stored(len(maps), side)}"
                 yield "that mosaic / the atlas", seconds, atlas, remark
             before = seconds
+
+    def pieces(self) -> Iterator[Row]:
+        # The default atlas would also look for pieces, to advise them.
+        options = "--layout corner", "--layout pieces"
+        (atlas, memory), (ours, its_memory) = self.makes_in_turns(
+            self.laid / "brick_orange.jpg", *options
+        )
+        yield (
+            "`make` a wall of 1500 px, pieces / the atlas",
+            ours,
+            atlas,
+            f"{its_memory} / {memory}",
+        )
+        maps = {path.stem: np.atleast_3d(Image.open(path)) for path in self.wall.iterdir()}
+        folder = self._enlarged(maps, 4096)
+        (atlas, memory), (ours, its_memory) = self.makes_in_turns(folder, *options)
+        remark = f"{its_memory} / {memory}; {self._stored(len(maps), 4096)}"
+        yield (
+            f"`make` a wall of {len(maps)} maps at 4096 px, pieces / the atlas",
+            ours,
+            atlas,
+            remark,
+        )
+
+        bpy = self._scene()
+        from tilewright.material.setup.properties import current_setup
+
+        folder, bonds = self._enlarged(maps, 2048), cycle(("flemish", "herringbone"))
+        colors = cycle(("303030", "c0c0c0"))
+        whole, bond, color = in_turns(
+            lambda: bpy.ops.tilewright.generate(filepath=str(folder), new_material=True),
+            lambda: setattr(current_setup(bpy.context), "bond", next(bonds)),
+            lambda: setattr(current_setup(bpy.context), "joint_color", next(colors)),
+            runs=self.runs,
+        )
+        yield "another bond for that wall at 2048 px / generating it", bond, whole, ""
+        yield "another joint colour / generating it", color, whole, ""
+
+    def _enlarged(self, maps: dict[str, Any], side: int) -> Path:
+        """Return a folder with these maps, by their files' names, at another size."""
+        shutil.rmtree(folder := self.scratch / "set", ignore_errors=True)
+        folder.mkdir()
+        for name, pixels in maps.items():
+            planes = [
+                Image.fromarray(each).resize((side, side)) for each in pixels.transpose(2, 0, 1)
+            ]
+            write_image(folder, name, np.dstack(list(map(np.asarray, planes))))
+        return folder
+
+    def _stored(self, maps: int, side: int) -> str:
+        stored = stored_pixels(self.out, read_tile_set(self.out)) / (maps * side**2)
+        return f"it stores {stored:.2f} of the source's pixels"
 
     def library(self) -> Iterator[Row]:
         folder, shelf = self.photos / "hard", self.scratch / "library"
@@ -226,7 +272,18 @@ class Benchmark:
         return bpy
 
 
-PARTS = ("photo", "sizes", "click", "editing", "cores", "rendering", "floor", "peers", "library")
+PARTS = (
+    "photo",
+    "sizes",
+    "pieces",
+    "click",
+    "editing",
+    "cores",
+    "rendering",
+    "floor",
+    "peers",
+    "library",
+)
 
 
 def main() -> None:

@@ -20,6 +20,7 @@ CYCLES_SIDE, CYCLES_SAMPLES = 384, 10
 EEVEE_SIDE, EEVEE_SAMPLES = 256, 2
 ATLAS, MOSAIC, PLAIN, HEXAGONS = "an atlas", "a mosaic", "plain images", "hex-tiling"
 SURFACE = "a mosaic with the Surface mapping"
+PIECES, REPOINTED = "pieces", "pieces in a herringbone with new joints"
 
 
 def rendering_rows(bpy: Any, source: Path, scratch: Path) -> Iterator[Row]:
@@ -53,9 +54,11 @@ def rendering_rows(bpy: Any, source: Path, scratch: Path) -> Iterator[Row]:
 
     scene.render.engine = "CYCLES"
     pairs = [(ATLAS, PLAIN), (MOSAIC, PLAIN), (MOSAIC, HEXAGONS), (SURFACE, MOSAIC)]
+    pairs += [(PIECES, PLAIN), (REPOINTED, PLAIN)]
     yield from compare("lit, in Cycles", CYCLES_SIDE, pairs)
     scene.render.engine = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
     system, pairs = bpy.context.preferences.system, [(ATLAS, HEXAGONS), (MOSAIC, HEXAGONS)]
+    pairs.append((PIECES, HEXAGONS))
     system.anisotropic_filter = "FILTER_2"
     yield from compare("lit, in EEVEE", EEVEE_SIDE, pairs)
     system.anisotropic_filter = "FILTER_0"
@@ -73,7 +76,9 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     materials = {}
     mosaic = {"layout": "mosaic", "turns": "yes"}
     surface = mosaic | {"mapping": "surface", "real_width": 2.0}
-    for name, options in ((ATLAS, {"tiles": 16}), (MOSAIC, mosaic), (SURFACE, surface)):
+    repointed = {"bond": "herringbone", "joint": 8.0, "joint_color": "505050"}
+    by_name = {ATLAS: {"tiles": 16}, MOSAIC: mosaic, SURFACE: surface}
+    for name, options in (by_name | {PIECES: {"layout": "pieces"}, REPOINTED: repointed}).items():
         bpy.ops.tilewright.generate(filepath=str(source), scale=SCALE, new_material=True, **options)
         materials[name] = bpy.context.object.active_material
     images = {

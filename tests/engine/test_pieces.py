@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import asdict
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from laid import BLUE, cover_against_blue, faces_in
 from samples import as_bytes, bake, make, noise, save, save_set
 from walls import boards, photograph, wall
 
+from tilewright.engine.arrays import Box
 from tilewright.engine.errors import InputError
 from tilewright.engine.files.read import read_channels
 from tilewright.engine.layouts.folder import read_description, write_description
@@ -182,14 +184,16 @@ def test_a_stain_over_many_bricks_stays_a_patch(tmp_path_factory):
     drawn = wall(3, (640, 800), variety=0.03)
     stain = noise(640, 800, 1, sigma=60, seed=1)
     stained = 1 - 0.45 * drawn.faces[..., None] * (stain > np.percentile(stain, 65))
-    likeness = []
+    slots = drawn.whole_slots()
+    pairs = [(a, b) for a, b in pairwise(slots) if a.right == b.left]
     for gain in (stained, 1):
-        maps = {"color": as_bytes(drawn.maps["color"] / 255 * gain)}
-        laid = laid_in(made(tmp_path_factory, maps, even_lighting=0))
+        color = as_bytes(drawn.maps["color"] / 255 * gain)
+        means = [[color[Box(*map(round, slot)).slices].mean() for slot in pair] for pair in pairs]
+        laid = laid_in(made(tmp_path_factory, {"color": color}, even_lighting=0))
         tints = laid.tint.mean(1)
-        likeness.append(np.corrcoef(tints, tints[laid.previous()])[0, 1])
-    assert likeness[0] > 0.35
-    assert abs(likeness[1]) < 0.15
+        own, found = (np.corrcoef(*np.transpose(means)), np.corrcoef(tints, tints[laid.previous()]))
+        assert found[0, 1] == pytest.approx(own[0, 1], abs=0.15)
+        assert (found[0, 1] > 0.2) == (gain is stained)
 
 
 def test_a_striking_brick_is_rare(tmp_path):

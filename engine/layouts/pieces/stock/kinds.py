@@ -91,5 +91,4 @@ def find_clustering(kinds: Array, slots: Array) -> Clustering:
             reach = float(along * size[0]), float(across * size[1])
             if share > LEAST_SHARE and gain > most and reach[0] < MOST_DRAWN_OUT * reach[1]:
                 best, most = Clustering(share * min(len(kinds) / PLENTY, 1), reach), gain
-    print(best)
     return best
