@@ -233,3 +233,16 @@ def trace(strips: Strips, lines: Lines, rows: Array, wander: float) -> Array:
         path.append(step[np.arange(len(rows)), path[-1]])
     paths = rows[:, None] + offsets[np.stack(path[::-1], 1)] + 0.5
     return running_mean(paths, 1).astype(np.float64)
+
+
+def on_steps(strips: Strips, paths: Array) -> Array:
+    """Return level paths on the sharpest steps near these, for boards that touch.
+
+    Such boards are straight, and with no gap to follow a traced path strays into the grain.
+    """
+    steps = np.sqrt((np.diff(strips.planes, prepend=strips.planes[..., :1]) ** 2).sum(0))
+    profile = (steps * strips.valid).sum(0)
+    near = (np.median(paths, 1).astype(np.intp)[:, None] + np.arange(-4, 6)).clip(
+        0, len(profile) - 1
+    )
+    return np.take_along_axis(near, profile[near].argmax(1)[:, None], 1) + 0 * paths

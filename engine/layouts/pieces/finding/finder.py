@@ -8,7 +8,7 @@ from ....source.maps import Source
 from ..correcting.chart import traced_beds, traced_heads
 from ..correcting.corrections import UNCORRECTED, USUAL_REACH, Corrections
 from ..survey import Survey
-from .beds import find_beds, strips_of
+from .beds import find_beds, on_steps, strips_of
 from .doubts import NO_COURSES, POSSIBLE, Standing, doubt_about, soundness_of, standing_of
 from .faces import face_mask
 from .foreign import without_foreign
@@ -41,7 +41,7 @@ def find_pieces(
     if soundness.has_mortar:
         joints = middles
     else:
-        mortar = Mortar.unseen(view)
+        joints, mortar = replace(joints, beds=on_steps(strips, joints.beds)), Mortar.unseen(view)
 
     heads = find_heads(view, joints, mortar, soundness.grain)
     joints = replace(joints, heads=heads.places)

@@ -62,11 +62,10 @@ def _covered(above: Array, joint: Array, below: Array, seen: Array) -> Array:
     sides = (above + below) / 2
     contrast = _distance(joint - sides, spread)
     is_hidden = contrast < HIDDEN * np.median(contrast[seen])
-    # In a shadow a joint still shows, but it is darker too, and the faces keep their hue.
+    # In a shadow a joint still shows, but it is darker too, and the faces gain no colour.
     own, own_spread = _usual(joint[:, seen])
-    darker = (usual - sides) / spread
-    is_shaded = (own - joint)[0] > STRANGE * own_spread[0]
-    is_shaded &= darker[0] > 2 * _distance(darker[1:], 1)
+    is_shaded = (own - joint)[0] > STRANGE / 2 * own_spread[0]
+    is_shaded &= _distance(sides[1:], spread[1:]) < _distance(usual[1:], spread[1:]) + 1
     # Knots may face each other across a joint. A shadow is wider, or crosses several.
     return _clustered(covered & is_hidden, 2) | _clustered(covered & (is_hidden | is_shaded), 4)
 

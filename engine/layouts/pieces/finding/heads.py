@@ -31,8 +31,8 @@ BUTT_JOINT = 0.3
 """The least likeness that a board's end has over nearly its whole width."""
 BUTT_HAIRLINE = 0.02
 """The same for its own contrast, where the long joints are too faint to say what one looks like."""
-BUTT_MARGIN = 7.0
-"""How many times it exceeds three quarters of the marks on boards."""
+BUTT_MARGIN = 6.5
+"""How many times it exceeds four fifths of the marks on boards."""
 ROUNDS = 3
 """Of learning. Few joints change after the second."""
 BOND_HELP = 0.3
@@ -168,10 +168,15 @@ def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
 def _of_boards(signs: Signs, courses: _Courses) -> Heads:
     """Return only the lines that plainly cross a whole board."""
     clarity = np.zeros(courses.seen.shape, np.float32)
-    for spans, faintest in ((signs.weakest, BUTT_JOINT), (signs.hairline, BUTT_HAIRLINE)):
+    kinds = (
+        (signs.weakest, BUTT_JOINT),
+        (signs.hairline, BUTT_HAIRLINE),
+        (signs.step, BUTT_HAIRLINE),
+    )
+    for spans, faintest in kinds:
         spans = running_mean(spans, 1, courses.wrap)
-        marks = spans[courses.marks(spans)]
-        least = max(faintest, BUTT_MARGIN * np.percentile(marks, 75) if len(marks) else 0)
+        marks = spans[courses.marks(spans + 1)]
+        least = max(faintest, BUTT_MARGIN * np.percentile(marks, 80) if len(marks) else 0)
         clarity = np.maximum(clarity, spans * np.float32(EVEN_ODDS / least))
     spacings = [Spacing.free(courses.pitch)] * len(clarity)
     return Heads(

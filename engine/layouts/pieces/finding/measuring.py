@@ -1,6 +1,7 @@
 """From joints to pieces: measuring the four joints around each, to a part of a pixel."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,19 @@ class Cells:
         return self.slots[:, 2:] - self.slots[:, :2]
 
 
+class _Measured(NamedTuple):
+    """The joints at the first and at the last side of each cell, as (2, cells) arrays."""
+
+    start: Array
+    stop: Array
+    contrast: Array
+    before: Array
+    """The likeness at `start`."""
+    after: Array
+    certainty: Array
+    """Of its place, from 0 to 1."""
+
+
 def measure_cells(view: View, joints: Joints, mortar: Mortar) -> Cells:
     """Return the cells between the joints, course by course from the left."""
     courses, ends, closed = _spans(view, joints)
@@ -56,16 +70,16 @@ def measure_cells(view: View, joints: Joints, mortar: Mortar) -> Cells:
     rows = np.stack([joints.rows_at(each, numbers, columns, view) for each in paths])
     strays = np.sort(np.abs(rows - rows.mean(2, keepdims=True)))[..., -3].max(0)
     sections, middles = _sections(view, mortar, rows, columns[None], offsets, 0)
-    beds = _measure(sections, middles, mortar.width, closed[:, ::2].T)
+    beds = _in_line(_measure(sections, middles, mortar.width, closed[:, ::2].T), courses)
 
-    top, bottom = beds[1][0, :, None], beds[0][1, :, None]
+    top, bottom = beds.stop[0, :, None], beds.start[1, :, None]
     if not view.wraps[0]:
         top, bottom = top.clip(0), bottom.clip(max=view.shape[0])
     rows = top + (0.1 + 0.8 * along[::2] + 0.4 / SAMPLES) * (bottom - top)
     sections, middles = _sections(view, mortar, ends.T[..., None], rows[None], offsets, 1)
     heads = _measure(sections, middles, mortar.width, closed[:, 1::2].T)
 
-    starts, stops, contrasts, before, after = (
+    starts, stops, contrasts, before, after, _ = (
         np.stack([bed[0], head[0], bed[1], head[1]], 1)
         for bed, head in zip(beds, heads, strict=True)
     )
@@ -108,8 +122,8 @@ def _sections(
     return (likeness * weights[..., None]).sum(-2), (paths * weights).sum(-1)
 
 
-def _measure(sections: Array, middles: Array, width: float, closed: Array) -> list[Array]:
-    """Return where each joint starts and stops, its contrast, and the levels at its two edges."""
+def _measure(sections: Array, middles: Array, width: float, closed: Array) -> _Measured:
+    """Find each joint in its section. One that is faint gets the usual width, around its path."""
     count = sections.shape[-1]
     places, outer = np.arange(count) - count // 2, max(count // 5, 2)
     gap = int(width / 8)
@@ -133,7 +147,22 @@ def _measure(sections: Array, middles: Array, width: float, closed: Array) -> li
     trust *= widths < WIDEST * usual + 1
     widths = usual + trust * (widths.clip(max(NARROWEST * usual, 1)) - usual)
     middles = middles + np.minimum(2 * trust, 1) * ((start + stop) / 2 - count // 2)
-    return [middles - widths / 2, middles + widths / 2, contrast, *levels]
+    # A face that is nearly as like a joint draws the joint towards itself.
+    certainty = trust * (contrast / (2 * np.abs(faces[0] - faces[1]) + 1e-3)).clip(0, 1)
+    before, after = levels
+    return _Measured(middles - widths / 2, middles + widths / 2, contrast, before, after, certainty)
+
+
+def _in_line(beds: _Measured, courses: Array) -> _Measured:
+    """Draw bed joints towards those beside them, as far as their own places are uncertain."""
+    middles, weights = (beds.start + beds.stop) / 2, beds.certainty**2 + 0.05
+    sums, totals = np.zeros((2, *middles.shape))
+    for step in range(-2, 3):
+        others = (np.arange(len(courses)) + step).clip(0, len(courses) - 1)
+        shares = weights[:, others] * (courses[others] == courses) / (1 + abs(step) / 2)
+        sums, totals = sums + shares * middles[:, others], totals + shares
+    shift = (1 - beds.certainty) * (sums / totals - middles)
+    return beds._replace(start=beds.start + shift, stop=beds.stop + shift)
 
 
 def _crossing(sections: Array, first: Array, level: Array) -> Array:

@@ -12,7 +12,7 @@ from .view import View
 
 HIDDEN_JOINT = 0.75
 """A line this clear across a piece may be a joint that the bond argued away."""
-HIDDEN_BED = 0.55
+HIDDEN_BED = 0.4
 """The same for a line along it, against the bed joints: two low blocks may fill one course."""
 STRICT = 0.7
 """The share of equally high courses from which the others are suspect."""
@@ -31,7 +31,9 @@ def plausible_cells(view: View, cells: Cells, heads: Heads, mortar: Mortar) -> A
     is_kept = (
         is_whole & _has_beds(view, cells, is_whole, usual) & _is_one_high(cells, is_whole, usual)
     )
-    is_kept &= _inner_bed(view, cells, mortar) < HIDDEN_BED * max(usual, 0.5)
+    # Grain makes lines along a board, so one must be plainer there.
+    plainest = (2 if heads.are_boards else 1) * HIDDEN_BED * max(usual, 0.5)
+    is_kept &= _inner_bed(view, cells, mortar) < plainest
     # A slot is a rectangle, so a joint that strays from it would be laid doubled, or not at all.
     straight_enough = np.percentile(cells.strays[is_whole], 100 * STRAIGHTEST)
     is_kept &= cells.strays <= max(mortar.width + 2, straight_enough)

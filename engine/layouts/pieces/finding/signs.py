@@ -7,7 +7,7 @@ import numpy as np
 from ....arrays import Array
 from .joints import Joints
 from .mortar import Mortar
-from .profiles import flanks, running_max, running_mean
+from .profiles import flanks, padded, running_max, running_mean
 from .view import View
 
 BANDS = 6
@@ -29,7 +29,9 @@ class Signs:
     strongest: Array
     """The likeness that two bands reach."""
     hairline: Array
-    """The contrast of a thin line of any kind, or of a sharp step, in all bands but one."""
+    """How much paler or darker a thin line is than the faces, in all bands but one."""
+    step: Array
+    """The same for a sharp step in lightness, which is all that shows where boards touch."""
 
 
 def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
@@ -60,11 +62,11 @@ def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
     slopes = np.abs(np.gradient(bands[1:].mean(1), axis=-1)).sum(0)
     kinds.append(3 * running_mean(slopes, wide + 1, wrap) * seen)
     weakest, strongest = (np.max([each[..., n] for each in ranks], 0) * seen for n in (1, -2))
-    # Close boards may show only a step of colour. Unlike a stain's edge, it is sharp.
-    sharp = np.abs(np.roll(bands[1], 2, -1) - np.roll(bands[1], -2, -1)) / 2
-    sharp[..., [0, 1, -2, -1]] *= wrap
-    hairline = np.max([ranked(each)[..., 1] for each in (*others[2:4], sharp)], 0) * seen
-    return Signs(seen, likeness, np.stack(kinds), weakest, strongest, hairline)
+    hairline = np.maximum(*(ranked(each)[..., 1] for each in others[2:4])) * seen
+    means = padded(running_mean(bands[1], 2, wrap), 3, wrap)
+    steps = np.sort(np.moveaxis(means[..., 6:] - means[..., :-6], 0, -1).copy())
+    step = np.maximum(steps[..., 1], -steps[..., -2]) * seen
+    return Signs(seen, likeness, np.stack(kinds), weakest, strongest, hairline, step)
 
 
 def _bands(view: View, joints: Joints, mortar: Mortar) -> tuple[Array, Array]:
