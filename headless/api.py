@@ -7,14 +7,14 @@ the settings of docs/settings.md.
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from ..engine.errors import InputError
 from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work, run
-from ..engine.layouts import TileSetSettings
+from ..engine.layouts import LAYOUTS, TileSetSettings
 from ..engine.limits import UNPACK_LIMIT
 from ..engine.naming.request import PathLike, SourceRequest, request_for_paths
 from ..engine.progress import Listener
@@ -25,7 +25,8 @@ from .making import make_folder
 from .paths import resolved
 
 MAKE_DEFAULTS: dict[str, Any] = {"layout": "auto"}
-"""Programs read the atlases that `make` writes, so it makes a mosaic only when asked to."""
+"""Programs read the atlases that `make` writes, so it makes another layout only when asked to,
+by name or by a bond or a joint."""
 
 Sources = PathLike | Iterable[PathLike]
 
@@ -46,6 +47,9 @@ def make(
     file that has it. Without `pack`, the material refers to the images beside it.
     """
     chosen, style = _split(MAKE_DEFAULTS | settings)
+    styled = [layout.name for layout in LAYOUTS.values() if layout.is_styled_by(chosen)]
+    if styled and "layout" not in settings:
+        chosen = replace(chosen, layout=styled[0])
     request, has_width = _request(source, roles, mask), "real_width" in settings
     work = make_folder(request, resolved(out), chosen, style, pack=pack, has_width=has_width)
     return run(work, progress)

@@ -102,11 +102,11 @@ def make(source, out, **options):
     return json.loads((out / "tileset.json").read_text())
 
 
-def bake(folder, cells=(8, 8), *, wrap=False):
+def bake(folder, cells=(8, 8), *, wrap=False, origin=(0, 0)):
     """Each role's plane."""
     out = folder / f"baked {len(list(folder.iterdir()))}"
     out.mkdir()
-    files = TASKS["bake"](str(folder), cells, wrap, 0, str(out))
+    files = TASKS["bake"](str(folder), cells, wrap, 0, str(out), origin=origin)
     return {role: read_channels(out / name) for role, name in files.items()}
 
 

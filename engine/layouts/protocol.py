@@ -70,6 +70,13 @@ class Layout:
         """Return whether a setting has any effect on this layout."""
         return setting in self.settings.schema() and setting not in self.unread
 
+    def is_styled_by(self, settings: LayoutSettings) -> bool:
+        """Return whether a setting that says how its pattern looks differs from its default."""
+        defaults = self.settings.schema()
+        return any(
+            getattr(settings, n) != defaults[n][0] for n in self.rearranging + self.restyling
+        )
+
     def is_asked_for(self, settings: LayoutSettings) -> bool:
         """Return whether one of its own or claimed settings differs from its default."""
         shared = LayoutSettings.schema().keys() - set(self.claimed)
@@ -127,6 +134,9 @@ class Storage:
         """Raise ValueError unless it could have been made, with so many tiles."""
         raise NotImplementedError
 
+    def check_index(self, index: Array) -> None:
+        """Raise InputError for an index's pixels that no edit or bake could work with."""
+
     def summary(self, tiles: int) -> str:
         """Return a few words on what was made."""
         raise NotImplementedError
@@ -147,6 +157,10 @@ class Storage:
     def style(self, tile_set: TileSet) -> object:
         """Return what its `restyling` settings come to. Raises InputError if one cannot work."""
         return None
+
+    def style_json(self, tile_set: TileSet) -> dict[str, Any]:
+        """Return further keys of `tileset.json`, which give the `style` to other programs."""
+        return {}
 
     def spot_names(
         self, tile_set: TileSet, index: Callable[[], Array]

@@ -1,5 +1,6 @@
 """The description of a tile set, as stored in `tileset.json` and with a material."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -97,6 +98,9 @@ class TileSet:
         del stored["storage"], stored["derived"]
         if self.derived.roles:
             stored["derived"] = self.derived.to_json()
+        # A description on its way to an edit may have a style that only the edit makes possible.
+        with suppress(InputError):
+            stored |= self.storage.style_json(self)
         return {
             "format": self.kind.format,
             **stored,

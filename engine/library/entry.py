@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..layouts import TileSetSettings
+from ..layouts import NEWEST_FORMAT, TileSetSettings
 from ..settings import MaterialSettings
 
 _FIRST_SETTINGS = frozenset(
@@ -59,6 +59,8 @@ class Entry:
     settings: dict[str, Any] = field(default_factory=dict)
     has_layout: bool = False
     """Whether the entry's layout was asked for, and is not just the default."""
+    newest_format: int = NEWEST_FORMAT
+    """That of the release that first built it. `best` chooses no later layout by itself."""
     has_width: bool = False
     """Whether the entry's Source Width was asked for."""
     follows_vendor: bool = True

@@ -17,6 +17,9 @@ from ..naming.metadata import true_size
 from ..paths import same_file
 from ..progress import report
 
+LAST_UNRECORDED_FORMAT = 2
+"""The newest format of the last release whose records do not name theirs."""
+
 
 def plan_library(
     folder: str, out: str, config: str, settings: dict[str, Any], pack: bool, unpack_limit: int
@@ -49,6 +52,7 @@ def plan_library(
         if record and not entry.has_layout:
             # A built material keeps its layout. Records without one are from before the mosaic.
             entry.settings["layout"] = record.get("layout", "auto")
+            entry.newest_format = record.get("newest_format", LAST_UNRECORDED_FORMAT)
         _take_true_size(entry, record)
         with suppress(OSError):
             current = (record.get("wishes"), record.get("stamps")) == (

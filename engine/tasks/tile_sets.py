@@ -4,7 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from ..layouts import BEST, DEFAULT_LAYOUT, LAYOUTS, TileSetSettings, layout_named, layout_reading
+from ..layouts import (
+    BEST,
+    DEFAULT_LAYOUT,
+    LAYOUTS,
+    NEWEST_FORMAT,
+    TileSetSettings,
+    layout_named,
+    layout_reading,
+)
 from ..layouts.folder import read_description, read_tile_set
 from ..layouts.protocol import Chart, Charting, Edit, Layout
 from ..layouts.study import Study
@@ -22,29 +30,32 @@ def make_tile_set(
     out: str,
     relief: dict[str, Any] | None = None,
     known_width: float = 0,
+    newest_format: int = NEWEST_FORMAT,
 ) -> None:
     """Solve a tile set for `source`, and write its folder to `out`.
 
-    `relief` holds the settings that shape derived maps. For `known_width`, see `Study`.
+    `relief` holds the settings that shape derived maps. For `known_width`, see `Study`. Unless
+    a setting asks for it, `best` takes no layout of a later format than `newest_format`.
     """
     chosen = TileSetSettings.from_dict(settings)
     request, shaping = SourceRequest.from_json(source), ReliefSettings.from_dict(relief or {})
     study = Study(request, chosen, shaping, known_width=known_width)
     if chosen.layout == BEST:
-        layout = _best_layout(study)
-        study.notes += _overruled(layout, chosen)
+        layout = _best_layout(study, newest_format)
     else:
         layout = layout_named(chosen.layout)
     if chosen.layout == FREE_CHOICE:
-        better = _best_layout(study)
+        better = _best_layout(study, NEWEST_FORMAT)
         study.notes = [ADVICE.format(better.name)] * (better is not layout)
+    study.notes += _overruled(layout, chosen)
     layout.work.make(study, Path(out))
 
 
-def _best_layout(study: Study) -> Layout:
+def _best_layout(study: Study, newest_format: int) -> Layout:
     """Return the layout that settings ask for, or else the last in the table that suits."""
     asked = [each for each in LAYOUTS.values() if each.is_asked_for(study.settings)]
-    for layout in (*asked, *reversed(LAYOUTS.values())):
+    allowed = [each for each in LAYOUTS.values() if each.format <= newest_format]
+    for layout in (*asked, *reversed(allowed)):
         if (objection := layout.work.objection(study, insisted=layout in asked)) is None:
             break
         study.notes += [objection] * bool(objection)
@@ -52,11 +63,15 @@ def _best_layout(study: Study) -> Layout:
 
 
 def _overruled(layout: Layout, settings: TileSetSettings) -> list[str]:
-    """Return a note for each other layout whose settings were given in vain."""
+    """Return a note for each other layout whose settings were given in vain.
+
+    Beside a layout that is named, settings that only tune another are not worth a note.
+    """
+    is_given = Layout.is_asked_for if settings.layout == BEST else Layout.is_styled_by
     return [
         f"Used the layout {layout.name}, so the settings of the layout {other.name} had no effect."
         for other in LAYOUTS.values()
-        if other is not layout and other.is_asked_for(settings)
+        if other is not layout and is_given(other, settings)
     ]
 
 

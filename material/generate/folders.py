@@ -17,6 +17,7 @@ from ...engine.staging import staged_folder
 from ..data.datablocks import new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
+from ..group.finding import tile_node_of
 from ..group.tile_group import TileGroup
 from ..setup.edits import save_whole
 from ..setup.source_ref import SourceRef
@@ -48,6 +49,7 @@ def import_folder(folder: Path, objects: list[Object], *, by_shape: bool = False
             name=tile_set.name,
             by_shape=by_shape,
         )
+        tile_set.storage.check_index(TileGroup(tile_node_of(material).node_tree).index_pixels())
         for each in objects:
             if in_edit_mode(each):
                 assign_to_faces(each, material, Faces.selected_in(each))

@@ -49,6 +49,8 @@ def load_tile_set(
     setup, made = setup_of(group.tree), asdict(TileSetSettings.picked_from(tile_set.settings))
     with silently():
         assign(setup, {name: made[name] for name in made if name not in kept})
+        if tile_set.real_width:
+            setup.real_width = tile_set.real_width
         source.store(setup)
         remember_source(setup)
         setup.own.corners, setup.own.joint_edits = made["corners"], made["joint_edits"]

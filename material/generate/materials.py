@@ -9,7 +9,7 @@ from bpy.types import Object, ShaderNodeTree
 from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
-from ...engine.layouts import TileSetSettings
+from ...engine.layouts import NEWEST_FORMAT, TileSetSettings
 from ...engine.layouts.protocol import Edit
 from ...engine.layouts.tile_set import TileSet
 from ...engine.naming.request import SourceRequest
@@ -39,11 +39,12 @@ def submit_make(
     style: MaterialSettings | None = None,
     *,
     has_width: bool = False,
+    newest_format: int = NEWEST_FORMAT,
 ) -> Job:
     """Start the worker on a tile set, to be written to `out`. Returns the job, to yield.
 
     Derived maps follow the `style` as far as its live controls can still undo it. `has_width`
-    says that its Source Width is true, and no mere default.
+    says that its Source Width is true, and no mere default. `newest_format` limits `best`.
     """
     out.mkdir(exist_ok=True)
     names = ["invert_relief", "roughness"] if style else []
@@ -52,7 +53,7 @@ def submit_make(
     relief = {name: getattr(style, name) for name in names}
     given = {"source": asdict(request), "settings": asdict(settings), "relief": relief}
     width = style.real_width if style and has_width else 0
-    return job.submit("make", **given, known_width=width, out=str(out))
+    return job.submit("make", **given, known_width=width, newest_format=newest_format, out=str(out))
 
 
 def generate(

@@ -94,7 +94,15 @@ def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any
         made = job.folder / "set" if entry.pack else staging
         style = MaterialSettings.picked_from(entry.settings)
         settings = TileSetSettings.picked_from(entry.settings)
-        yield submit_make(job, request, settings, made, style, has_width=entry.has_width)
+        yield submit_make(
+            job,
+            request,
+            settings,
+            made,
+            style,
+            has_width=entry.has_width,
+            newest_format=entry.newest_format,
+        )
         tile_set = read_tile_set(made)
         (staging / store.PLANE).write_bytes((made / "preview.png").read_bytes())
 
@@ -116,6 +124,7 @@ def _build(entry: Entry, staging: Path, unpack_limit: int) -> Work[dict[str, Any
         "images": entry.images,
         "catalog": store.catalog_path(entry.catalog),
         "layout": entry.settings["layout"],
+        "newest_format": entry.newest_format,
         "follows_vendor": entry.follows_vendor,
         "tiles": len(tile_set.tiles),
         "blender": store.version_text(store.written_by(staging)),

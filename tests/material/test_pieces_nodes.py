@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 from checkout import tilewright
-from layout_samples import bricks
+from laid_samples import CASES, drawn
 from rendering import ENGINES, add_node, errors, glow, look, render, set_uvs
 from samples import save_set
-from walls import boards, wall
 
 from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.settings import MaterialSettings
@@ -16,29 +15,6 @@ from tilewright.material.group.finding import tile_node_of
 from tilewright.material.layouts.sampling import output_name
 from tilewright.material.setup.source_ref import SourceRef
 from tilewright.material.wiring.shader import new_material
-
-JOINTS = {"joint": 14, "joint_color": "303840", "joint_depth": 9, "bevel": 6, "edge_wear": 0.5}
-VARIED = {"tilt_variation": 3, "tint_variation": 2, "joint_roughness": 0.3}
-CASES = {
-    "flemish": ("bricks", {"bond": "flemish", "pattern_offset": (70, -30)} | JOINTS | VARIED),
-    "herringbone": ("bricks", {"bond": "herringbone"} | VARIED),
-    "chevron": ("boards", {"bond": "chevron", "joint": 12} | VARIED),
-    "basket": ("bricks", {"bond": "basket", "joint": 12}),
-    "upright boards": ("upright", {"pattern_offset": (100, 40)} | VARIED),
-    "spliced boards": ("boards", {"piece_size": (2400, 100), "shortest_piece": 1500} | VARIED),
-    "uneven courses": ("ashlar", {}),
-}
-
-
-def drawn(kind):
-    if kind == "bricks":
-        return bricks(384)
-    if kind == "ashlar":
-        return wall(1, (384, 384), bond="wild", heights=(0.7, 1, 1.5), piece=(32, 72)).maps
-    maps = boards(2, (320, 480), ends=False, relief=True, joint=4).maps
-    if kind == "upright":
-        maps = {role: np.rot90(maps[role]).copy() for role in ("color", "height")}
-    return maps
 
 
 def shown_and_baked(bpy, plane, folder, engine, roles, corner):

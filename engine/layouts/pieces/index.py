@@ -229,6 +229,16 @@ def decode_index(grid: Grid, index: Array, stock_shape: Pair) -> Laid:
     )
 
 
+def could_be_laid(grid: Grid, slots: Slots) -> bool:
+    """Return whether slots that were read from an index have faces, and cover the plane once."""
+    area = slots.size.prod(1).sum() * (math.sqrt(2) if grid.family == CHEVRON else 1)
+    is_covered = abs(area / math.prod(grid.size) - 1) < 0.01
+    has_rows = len(np.unique(slots.place[:, 1])) == grid.records[1]
+    return bool(
+        is_covered and has_rows and (slots.size > grid.joint).all() and slots.turn.max() < 3
+    )
+
+
 def headings(slots: Slots) -> Array:
     """Return the unit vector along each slot."""
     angles = TURN_STEP * np.arange(-1, 3)

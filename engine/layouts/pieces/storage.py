@@ -11,7 +11,8 @@ from ...arrays import Array, Pair
 from ...errors import InputError
 from ...limits import MAX_IMAGE_SIDE, MAX_TILES
 from ..protocol import Storage
-from .index import Grid, Laid, decode_index, index_shape, pieces_at
+from .finishing import WEAR_SIZE
+from .index import Grid, Laid, could_be_laid, decode_index, index_shape, pieces_at
 from .look import GROUT_SIDE, Look, OwnJoints
 
 if TYPE_CHECKING:
@@ -55,6 +56,12 @@ class PiecesStorage(Storage):
     def style(self, tile_set: "TileSet") -> Look:
         return Look.of(tile_set, self)
 
+    def style_json(self, tile_set: "TileSet") -> dict[str, Any]:
+        look = self.style(tile_set)
+        numbers = {k: v for k, v in vars(look).items() if k not in ("own", "joint", "cell")}
+        spans = {"sand_span": look.grout_span(1), "chips_span": look.grout_span(WEAR_SIZE)}
+        return {"look": numbers | spans | {"reshapes": look.reshapes, "slack": look.slack}}
+
     def tiles_shown(self, index: Array) -> tuple[Array, Array]:
         """Return for each cell the tile at its middle, and whether that was painted."""
         laid, (columns, rows) = self.laid_in(index), self.cells_in((0, 0))
@@ -72,9 +79,16 @@ class PiecesStorage(Storage):
 
     def laid_in(self, index: Array) -> Laid:
         """Return the pieces that an index's pixels describe."""
-        if index.shape != (*index_shape(self.grid), 3) or index.dtype != np.uint16:
-            raise InputError("The index is not the one that the tile set describes. Regenerate.")
-        return decode_index(self.grid, index, self.shape)
+        if index.shape == (*index_shape(self.grid), 3) and index.dtype == np.uint16:
+            laid = decode_index(self.grid, index, self.shape)
+            if could_be_laid(self.grid, laid):
+                return laid
+        raise InputError(
+            "The index is not the one that the tile set describes. Make the set again."
+        )
+
+    def check_index(self, index: Array) -> None:
+        self.laid_in(index)
 
     def to_json(self) -> dict[str, Any]:
         return {
