@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from checkout import ROOT
+from laid_samples import CASES, drawn
 from samples import bake, make, save_set, stones
 
 from tilewright.engine.files.read import read_channels
+from tilewright.engine.layouts.pieces.index import FAMILIES
 
 VERTEX = """#version 330
 out vec2 place;
@@ -45,19 +47,29 @@ def load(context, path, *, srgb=False, mipmaps=True):
     return texture
 
 
-def draw(context, shader, expression, shape, textures, uniforms):
-    """(rows, columns, 3) floats, top row first."""
-    source = (ROOT / "docs" / shader).read_text()
+def draw(context, shader, expression, shape, textures, uniforms, prelude=""):
+    """(rows, columns, 3) floats, top row first. What the shader does not read is passed over."""
+    source = prelude + (ROOT / "docs" / shader).read_text()
     program = context.program(VERTEX, f"#version 330\n{source}{FRAGMENT % expression}")
-    for unit, (name, texture) in enumerate(textures.items()):
+    for unit, texture in enumerate(textures.values()):
         texture.use(unit)
-        program[name] = unit
-    for name, value in uniforms.items():
-        program[name] = value
+    for name, value in (uniforms | {name: unit for unit, name in enumerate(textures)}).items():
+        if program.get(name, None):
+            program[name] = value
     frame = context.simple_framebuffer(shape[1::-1], dtype="f4")
     frame.use()
     context.vertex_array(program, []).render(vertices=3)
     return np.frombuffer(frame.read(dtype="f4"), np.float32).reshape(*shape[:2], 3)[::-1]
+
+
+def errors_of(picture, baked, role):
+    """In steps of a byte."""
+    picture = picture.clip(0, 1)[..., : baked.shape[2]]
+    if role == "color":
+        picture = np.where(
+            picture < 0.0031308, 12.92 * picture, 1.055 * picture ** (1 / 2.4) - 0.055
+        )
+    return 255 * np.abs(picture - baked / np.iinfo(baked.dtype).max)
 
 
 def placing(made, baked):
@@ -111,11 +123,60 @@ def test_the_mosaic_shader_draws_what_bake_writes(context, tmp_path):
             "corner": tuple(-period),
         }
         picture = draw(context, "mosaic.glsl", expression, baked.shape, textures, uniforms)
-        picture = picture.clip(0, 1)[..., : baked.shape[2]]
-        if role == "color":
-            picture = np.where(
-                picture < 0.0031308, 12.92 * picture, 1.055 * picture ** (1 / 2.4) - 0.055
-            )
-        error = 255 * np.abs(picture - baked / np.iinfo(baked.dtype).max)
+        error = errors_of(picture, baked, role)
         assert error.mean() < 0.5, role
         assert error.max() < 4, role
+
+
+CUBIC = """
+vec4 cubic(sampler2D map, vec2 uv, vec2 across, vec2 up) {
+    vec2 size = vec2(textureSize(map, 0)), first = floor(uv * size - 0.5);
+    vec2 t = uv * size - 0.5 - first;
+    vec2 weights[4] = vec2[](t * (t * (1 - 0.5 * t) - 0.5), t * t * (1.5 * t - 2.5) + 1,
+                             t * (t * (2 - 1.5 * t) + 0.5), t * t * (0.5 * t - 0.5));
+    vec4 sum = vec4(0), low = vec4(1e9), high = vec4(-1e9);
+    for (int n = 0; n < 16; n++) {
+        int x = n % 4, y = n / 4;
+        vec4 value = texelFetch(map, ivec2(mod(first + vec2(x, y) - 0.5, size)), 0);
+        sum += weights[x].x * weights[y].y * value;
+        if (x % 3 != 0 && y % 3 != 0) { low = min(low, value); high = max(high, value); }
+    }
+    return clamp(sum, low, high);
+}
+#define textureGrad cubic
+"""
+"""The filter with which pieces are baked. With it, only the shader's own errors remain."""
+ROLES = ("other", "color", "normal", "height", "roughness", "ao", "metallic")
+
+
+def pieces_uniforms(made):
+    """Every key of the description, named as a member of the shader's structs would be."""
+    inner = {f"{k}.{n}": made[k][n] for k in ("grid", "own_joints", "look") for n in made[k]}
+    return made | inner | {"grid.family": FAMILIES.index(made["grid"]["family"])}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CASES)
+def test_the_pieces_shader_draws_what_bake_writes(context, tmp_path, case):
+    (kind, settings), folder = CASES[case], tmp_path / "set"
+    maps = drawn(kind)
+    if case == "flemish":
+        maps |= {"ao": maps["height"], "metallic": maps["roughness"] // 2}
+    made = make(save_set(tmp_path / "wall", maps), folder, layout="pieces", span=2, **settings)
+    textures = {
+        "piecesIndex": load(context, folder / made["index"], mipmaps=False),
+        "piecesEdges": load(context, folder / made["edges"]),
+        "piecesGrout": load(context, folder / made["grout"]),
+    }
+    # Around the origin, where the plane wraps both ways.
+    half = np.ceil(np.divide((200, 80), made["tile_size"])).astype(int)
+    corner = tuple(-half * made["tile_size"] / made["source_size"])
+    for role, baked in bake(folder, (2 * half).tolist(), origin=(-half).tolist()).items():
+        textures["map"] = load(context, folder / made["maps"][role], srgb=role == "color")
+        uniforms = pieces_uniforms(made) | placing(made, baked) | {"corner": corner}
+        given = (f"samplePieces(map, uv, {ROLES.index(role)})", baked.shape, textures, uniforms)
+        error = errors_of(draw(context, "pieces.glsl", *given, prelude=CUBIC), baked, role)
+        assert error.mean() < 0.5, role
+        assert error.max() < 4, role
+        if role == "color":
+            assert errors_of(draw(context, "pieces.glsl", *given), baked, role).mean() < 1.5

@@ -7,6 +7,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 from checkout import ROOT
+from layout_samples import bricks
 from samples import make, save, swatch
 
 import tilewright
@@ -39,10 +40,16 @@ def keys_in(value, *, passing=()):
 
 
 @pytest.mark.parametrize(
-    ("layout", "kind"), [("corner", "An atlas: format 1"), ("mosaic", "A mosaic: format 2")]
+    ("layout", "kind"),
+    [
+        ("corner", "An atlas: format 1"),
+        ("mosaic", "A mosaic: format 2"),
+        ("pieces", "Pieces: format 3"),
+    ],
 )
 def test_a_tile_set_folder(photo, tmp_path, layout, kind):
-    made = make(photo, folder := tmp_path / "set", layout=layout, span=2, derive_maps=True)
+    source = save(tmp_path / "wall.png", bricks(256)["color"]) if layout == "pieces" else photo
+    made = make(source, folder := tmp_path / "set", layout=layout, span=2, derive_maps=True)
     named = named_under("The tile set folder", kind)
     assert made["derived"]
     assert keys_in(made, passing={*SETTINGS, *KINDS}) - named == set()
