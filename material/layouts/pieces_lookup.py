@@ -6,6 +6,9 @@ four and blend them. Cycles asks for the one under the point.
 """
 
 from collections.abc import Callable
+from typing import cast
+
+from bpy.types import ShaderNodeTexImage
 
 from ...engine.layouts.pieces import index
 from ...engine.layouts.pieces.index import BEYOND, RECORDS, WHITE, Grid, index_shape
@@ -43,11 +46,13 @@ class _Search:
     def entry(self, texel: Value, first_column: float, label: str) -> Value:
         """Read the index at a column and a row, which are counted from a block's first column."""
         rows, columns = index_shape(self.grid)
-        point = texel.times_plus(
-            (1 / columns, 1 / rows, 0.0), (first_column / columns, 0.5 / rows, 0.0)
-        )
         settings = {"name": INDEX_NODE, "image": self._image, "interpolation": "Closest"}
-        return self.graph.node("TexImage", label, {0: point}, **settings)["Color"]
+        read = self.graph.node("TexImage", label, {0: texel}, **settings)
+        # The node's own mapping takes Cycles one step, and a Vector Math node three.
+        mapping = cast(ShaderNodeTexImage, read.node).texture_mapping
+        mapping.scale = 1 / columns, 1 / rows, 1
+        mapping.translation = first_column / columns, 0.5 / rows, 0
+        return read["Color"]
 
     def pair(self, column: Operand, row: Operand) -> Value:
         return self.graph.node("CombineXYZ", "Column and row", {0: column, 1: row})[0]
@@ -58,13 +63,12 @@ class _Search:
         shifted = math("MULTIPLY_ADD", by_parity, 0.5, place) - odd
         return math("SNAP", shifted, math("ADD", by_parity, 1.0)) + odd
 
-    def past_joint(self, entry: Value, place: Value) -> Value:
+    def past_joint(self, entry: Value, place: Value, axis: int) -> Value:
         """Return just over the number of an entry's joint, or just under for a place before it."""
-        number, joint = (
-            self.graph.math("DOT_PRODUCT", entry, weights)
-            for weights in ((WHITE, 0.0, 0.0), (0.0, 1 + 2 * BEYOND, 0.0))
-        )
-        return (place + BEYOND > joint.called("The joint's place")).times_plus(0.5, number - 0.25)
+        # No place lies a whole piece from its entry's joint, so this stays within a half.
+        gain = 0.45 * self.grid.size[axis] / self.grid.longest
+        joint = self.graph.math("DOT_PRODUCT", entry, (WHITE, -gain * (1 + 2 * BEYOND), 0.0))
+        return (place + BEYOND).times_plus(gain, joint)
 
     def in_courses(self) -> Value:
         (columns, rows), (heads, beds) = self.grid.records, self.grid.searches
@@ -72,20 +76,14 @@ class _Search:
         if beds:
             stretch = (course * beds).floor() + 0.5
             texel = self.pair(self.graph.math("MODULO", stretch, beds), (stretch / beds).floor())
-            course = self.past_joint(self.entry(texel, first + heads, "Bed joint"), self.y)
+            course = self.past_joint(self.entry(texel, first + heads, "Bed joint"), self.y, 1)
         row = self.nearest(course, self.odd_row, self.by_parity).called("Course")
         entry = self.entry(self.pair(self.x * (heads - 0.02), row), first + 0.01, "Head joint")
-        x = self.x
-        if self.grid.splice:
-            aside = self.graph.math(
-                "DOT_PRODUCT", self.given["Luck"], (0.0, 0.0, self.grid.splice / self.grid.size[0])
-            )
-            x = (
-                self.graph.math("DOT_PRODUCT", entry, (0.0, 0.0, 1.0))
-                .called("Is a splice")
-                .times_plus(aside, x)
-            )
-        column = self.nearest(self.past_joint(entry, x), self.odd_column, self.by_parity)
+        x, math = self.x, self.graph.math
+        if splice := self.grid.splice / self.grid.size[0]:
+            is_splice = math("DOT_PRODUCT", entry, (0.0, 0.0, 1.0)).called("Is a splice")
+            x = is_splice.times_plus(math("DOT_PRODUCT", self.given["Luck"], (0.0, 0.0, splice)), x)
+        column = self.nearest(self.past_joint(entry, x, 0), self.odd_column, self.by_parity)
         return self.pair(column.called("Piece"), row)
 
     def in_zigzag(self) -> Value:

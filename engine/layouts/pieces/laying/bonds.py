@@ -92,6 +92,7 @@ def _grid_for(
         joint=plan.joint,
         splice=SPLICE * width * bool(plan.stretch),
         is_repointed=plan.is_repointed,
+        has_cut_ends=plan.bond != SOURCE_BOND or plan.is_sized,
         has_cut_sides=plan.has_cut_sides,
     )
     return grid, (counts * cells).astype(int)

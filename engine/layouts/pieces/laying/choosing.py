@@ -15,15 +15,15 @@ HAS_ENDS, KIND, STRIKE, MIRROR, COST = range(8, 13)
 """An offer: a tile's face, its zone, and the rest of its row in the stock."""
 SOURCE_X, SOURCE_Y, SCALE_X, SCALE_Y, TILE, IS_CUT = range(6)
 """A choice."""
-WIDE, HIGH, REACH, KIND_COST, CUTS_SIDES, MIRRORS, SKETCH_X, SKETCH_Y, ZOOM, SPLICE = range(10)
+WIDE, HIGH, REACH, KIND_COST, CUTS_SIDES, MIRRORS, SKETCH_X, SKETCH_Y, ZOOM, SPLICE, CUTTING = (
+    range(11)
+)
 """The rules: the plane's size, how far a twin counts, and so on. See `filling.py`."""
 
 STRETCH = 0.05
 """The stretch one way that costs as much as chance may decide."""
 GRAIN_STRETCH = 0.12
 """The same for a board that is drawn out along its grain."""
-CUTTING = 7.0
-"""The cost of cutting a piece that has ends of its own. It is then stretched by an eighth first."""
 TWIN = 12.0
 """The cost of a piece right beside itself. It fades with the distance."""
 SAME_STRETCH = 5.0
@@ -59,9 +59,9 @@ def _fit(offer: Array, job: Array, rules: Array) -> tuple:
     if offer[HAS_ENDS] and not job[MUST_CUT]:
         whole_across = min(most_across, most_along) if rules[CUTS_SIDES] else most_across
         whole = _misfit(most_along / whole_across, STRETCH) + _misfit(whole_across, rules[ZOOM])
-        if whole < cut + CUTTING:
+        if whole < cut + rules[CUTTING]:
             return whole, most_along, whole_across, False
-        cut += CUTTING
+        cut += rules[CUTTING]
     return cut, along, across, True
 
 

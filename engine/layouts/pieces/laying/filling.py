@@ -23,6 +23,9 @@ KIND = 70.0
 """The cost of a piece of the opposite kind, where kinds keep together completely."""
 RARITY = 1.0
 """The cost of a striking piece, which makes it about a third as common."""
+CUTTING = {True: 7.0, False: 60.0}
+"""The cost of cutting a piece that has ends, which is rather stretched by an eighth. Where no other
+is cut it is stretched by up to a half, since new ends make the whole shader slower."""
 ZOOMS = (0.13, 0.26)
 """The change of size that costs as much as chance may decide: with many pieces, and with few."""
 JITTERS, BOARD_JITTER = (0.01, 0.04), 0.09
@@ -73,7 +76,7 @@ def fill(
     rules = (
         *(*size, reach, KIND * stock.clustering.share, grid.has_cut_sides, stock.mirrors),
         *(columns / stock.shape[1], rows / stock.shape[0]),
-        *(portable.interp(stock.scarcity, (0, 1), ZOOMS), grid.splice),
+        *(portable.interp(stock.scarcity, (0, 1), ZOOMS), grid.splice, CUTTING[grid.has_cut_ends]),
     )
     luck = random.random(2**16 + 1).clip(1e-9, 1 - 1e-9)
     choose(

@@ -119,7 +119,7 @@ class Gathering:
         """Return what the joints are like, in the stock's completed maps."""
         own = measure_joints(source, self.colours, self.edges, self.pieces, self.joint[1])
         # A saw leaves a straight end.
-        return own if self.bond.has_ends else replace(own, raggedness=min(own.raggedness, 0.25))
+        return own if self.bond.has_ends else replace(own, raggedness=0.0)
 
     @cached_property
     def stock(self) -> Stock:
