@@ -8,7 +8,7 @@ import numpy as np
 
 from .... import portable
 from ....arrays import Array
-from .profiles import flanks, padded, peaks, running_max, running_mean, weighted_median
+from .profiles import flanks, peaks, rises, running_max, running_mean, weighted_median
 from .spacing import ODD_LENGTH, Spacing, choose_joints, eased, lengths_between
 from .view import View
 
@@ -127,9 +127,7 @@ def _edges(strips: Strips, stretch: int, breadth: int) -> Array:
     planes = running_mean(strips.planes.swapaxes(1, 2), stretch).swapaxes(1, 2)
     before, after = flanks(planes, 0, strips.wrap)
     hairlines = np.maximum(np.minimum(before, after), -np.maximum(before, after)).max(0).clip(0)
-    means = padded(running_mean(planes, breadth, strips.wrap), breadth + 1, strips.wrap)
-    steps = means[..., 2 * breadth + 2 :] - means[..., : -2 * breadth - 2]
-    return hairlines + np.sqrt((steps**2).sum(0)) / 2
+    return hairlines + np.sqrt((rises(planes, breadth, strips.wrap) ** 2).sum(0)) / 2
 
 
 def _level_profile(lines: Array, strips: Strips, reach: int) -> Array:

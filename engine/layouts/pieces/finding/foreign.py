@@ -64,10 +64,16 @@ def _covered(above: Array, joint: Array, below: Array, seen: Array) -> Array:
     is_hidden = contrast < HIDDEN * np.median(contrast[seen])
     # In a shadow a joint still shows, but it is darker too, and the faces gain no colour.
     own, own_spread = _usual(joint[:, seen])
-    is_shaded = (own - joint)[0] > STRANGE / 2 * own_spread[0]
+    is_shaded = (own - joint)[0] > STRANGE * own_spread[0]
     is_shaded &= _distance(sides[1:], spread[1:]) < _distance(usual[1:], spread[1:]) + 1
-    # Knots may face each other across a joint. A shadow is wider, or crosses several.
-    return _clustered(covered & is_hidden, 2) | _clustered(covered & (is_hidden | is_shaded), 4)
+    # A smear of mortar or a chip hides a joint too, and has a colour that many joints have.
+    is_small_thing = covered & is_hidden
+    others = joint[:, seen & ~covered][:, None, :: seen.sum() // 1500 + 1]
+    apart = _distance(sides[:, is_small_thing, None] - others, spread)
+    are_alike = apart < 0.25 * strange[is_small_thing, None]
+    is_small_thing[is_small_thing.copy()] = are_alike.sum(1) <= 0.03 * others.shape[2]
+    # Knots or peeling paint may meet across a joint. A shadow is wider, or crosses several.
+    return _clustered(is_small_thing, 2) | _clustered(covered & (is_hidden | is_shaded), 8)
 
 
 def _clustered(places: Array, least: int) -> Array:

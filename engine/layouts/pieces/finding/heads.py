@@ -168,12 +168,9 @@ def _of_bricks(signs: Signs, courses: _Courses, grain: float) -> Heads | None:
 def _of_boards(signs: Signs, courses: _Courses) -> Heads:
     """Return only the lines that plainly cross a whole board."""
     clarity = np.zeros(courses.seen.shape, np.float32)
-    kinds = (
-        (signs.weakest, BUTT_JOINT),
-        (signs.hairline, BUTT_HAIRLINE),
-        (signs.step, BUTT_HAIRLINE),
-    )
-    for spans, faintest in kinds:
+    # Where boards have gaps along them, a step without one is a stain.
+    plainest = (signs.weakest, BUTT_JOINT) if signs.likeness.any() else (signs.step, BUTT_HAIRLINE)
+    for spans, faintest in (plainest, (signs.hairline, BUTT_HAIRLINE)):
         spans = running_mean(spans, 1, courses.wrap)
         marks = spans[courses.marks(spans + 1)]
         least = max(faintest, BUTT_MARGIN * np.percentile(marks, 80) if len(marks) else 0)

@@ -47,6 +47,12 @@ def ridges(values: Array, reach: int, wrap: bool) -> Array:
     return np.minimum(*flanks(values, reach, wrap))
 
 
+def rises(values: Array, reach: int, wrap: bool) -> Array:
+    """Return how much higher the values are after each place than before it."""
+    means = padded(running_mean(values, reach, wrap), reach + 1, wrap)
+    return means[..., 2 * reach + 2 :] - means[..., : -2 * reach - 2]
+
+
 def peaks(profile: Array, reach: int, wrap: bool) -> Array:
     """Return where a 1D profile is positive and highest within `reach`. Of equals, the first."""
     at = np.flatnonzero((profile >= running_max(profile, reach, wrap)) & (profile > 0))

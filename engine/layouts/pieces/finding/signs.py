@@ -7,7 +7,7 @@ import numpy as np
 from ....arrays import Array
 from .joints import Joints
 from .mortar import Mortar
-from .profiles import flanks, padded, running_max, running_mean
+from .profiles import flanks, rises, running_max, running_mean
 from .view import View
 
 BANDS = 6
@@ -63,9 +63,10 @@ def read_signs(view: View, joints: Joints, mortar: Mortar) -> Signs:
     kinds.append(3 * running_mean(slopes, wide + 1, wrap) * seen)
     weakest, strongest = (np.max([each[..., n] for each in ranks], 0) * seen for n in (1, -2))
     hairline = np.maximum(*(ranked(each)[..., 1] for each in others[2:4])) * seen
-    means = padded(running_mean(bands[1], 2, wrap), 3, wrap)
-    steps = np.sort(np.moveaxis(means[..., 6:] - means[..., :-6], 0, -1).copy())
-    step = np.maximum(steps[..., 1], -steps[..., -2]) * seen
+    sharp, lasting = (rises(bands[1], reach, wrap) for reach in (2, int(joints.pitch / 2) + 2))
+    # The edge of a knot is sharp too, but the board's own colour returns beyond it.
+    steps = (np.minimum(sign * sharp, 1.5 * sign * lasting) for sign in (-1, 1))
+    step = np.maximum(*(np.sort(np.moveaxis(each, 0, -1).copy())[..., 1] for each in steps)) * seen
     return Signs(seen, likeness, np.stack(kinds), weakest, strongest, hairline, step)
 
 
