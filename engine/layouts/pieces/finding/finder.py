@@ -11,13 +11,13 @@ from ..survey import Survey
 from .beds import find_beds, on_steps, strips_of
 from .doubts import NO_COURSES, POSSIBLE, Standing, doubt_about, soundness_of, standing_of
 from .faces import face_mask
-from .foreign import without_foreign
 from .heads import find_heads
 from .joints import Joints
 from .measuring import measure_cells
 from .mortar import Mortar, learn_mortar
-from .plausibility import plausible_cells
-from .selection import pieces_in
+from .sorting.foreign import without_foreign
+from .sorting.plausibility import plausible_cells
+from .sorting.selection import pieces_in
 from .view import view_of
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ....arrays import Array, Box, window
-from ..survey import Piece, Rectangle
-from .measuring import Cells
-from .view import View
+from .....arrays import Array, Box, window
+from ...survey import Piece, Rectangle
+from ..measuring import Cells
+from ..view import View
 
 SHORTEST_BOARD = 1.5
 """The least length of a board that runs out of sight, against its width."""

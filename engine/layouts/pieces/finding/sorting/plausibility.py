@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ....arrays import Array
-from .heads import Heads
-from .measuring import Cells
-from .mortar import Mortar
-from .profiles import ridges, running_max
-from .spacing import DOUBLE, EVEN_ODDS, ODD_LENGTH
-from .view import View
+from .....arrays import Array
+from ..heads import Heads
+from ..measuring import Cells
+from ..mortar import Mortar
+from ..profiles import ridges, running_max
+from ..spacing import DOUBLE, EVEN_ODDS, ODD_LENGTH
+from ..view import View
 
 HIDDEN_JOINT = 0.75
 """A line this clear across a piece may be a joint that the bond argued away."""

@@ -5,11 +5,11 @@ A striking piece ends at its joints. What is foreign runs across them.
 
 import numpy as np
 
-from ....arrays import Array
-from .joints import Joints
-from .mortar import Mortar
-from .profiles import running_mean
-from .view import View
+from .....arrays import Array
+from ..joints import Joints
+from ..mortar import Mortar
+from ..profiles import running_mean
+from ..view import View
 
 STRANGE = 3.2
 """How far a foreign colour lies from the usual one, in deviations."""

@@ -1,0 +1,1 @@
+"""Sorting the cells between joints into pieces and what is left out."""
