@@ -17,12 +17,13 @@ uniform struct Grid {
 uniform struct OwnJoints {
     float width, raggedness, level, depth, bevel, roughness, occlusion;
     vec2 shadow;
+    vec3 color;
 } own_joints;
 uniform struct Look {
     bool is_repointed, has_cuts, reshapes;
     vec2 offset, sand_span, chips_span;
     vec3 color;
-    float grain, depth, bevel, roughness, wear, tint, lean, lift, steepness, slack;
+    float grain, depth, bevel, roughness, wear, tint, lean, lift, steepness, slack, blurred_share;
 } look;
 
 const vec3 XY = vec3(1, 1, 0), Z = vec3(0, 0, 1);
@@ -150,8 +151,8 @@ vec4 finished(sampler2D map, int role, Piece piece, vec2 point, mat2 steps) {
     if (role == OTHER || (role == NORMAL && normal_turn == 0)) return value;
 
     // The distance inside the face: as photographed, and after cutting and wear.
-    vec3 own = 2.0 * fromSource(piecesEdges, piece, steps).rgb - 1.0;
-    own = vec3(piece.laid * own.xy, own.z * edges_reach);
+    vec4 edges = 2.0 * fromSource(piecesEdges, piece, steps) - 1.0;
+    vec3 own = vec3(piece.laid * edges.xy, edges.z * edges_reach);
     vec3 edge = own - (look.is_repointed ? 0.7 : 0.0) * Z, sand = vec3(0);
     float joint = grid.joint.y, grouted = 0.0;
     if (look.is_repointed || look.has_cuts) {
@@ -168,8 +169,11 @@ vec4 finished(sampler2D map, int role, Piece piece, vec2 point, mat2 steps) {
     if (role == COLOR) {
         float beside = ramp(1.0 + edge.z / max(0.5 * joint, 1.0));
         float gain = 1.07 + look.grain * sand.z + beside * (dot(edge.xy, own_joints.shadow) - 0.14);
-        vec3 tinted = value.rgb * (1.0 + (piece.tint - 1.0) * ramp(own.z + 0.5) * look.tint);
-        return vec4(mix(tinted, gain * look.color, grouted), value.a);
+        // From afar, mipmaps blur mortar into the face. It must take no tint, but the joints' colour.
+        float mortar = (1.0 - edges.a) * ramp(own.z * float(textureSize(piecesEdges, 0).y) / map_size.y - 1.0);
+        vec3 face = max(value.rgb - mortar * own_joints.color, 0.0) / max(1.0 - mortar, 1e-3);
+        face *= 1.0 + (piece.tint - 1.0) * ramp(own.z + 0.5) * look.tint;
+        return vec4(mix(mix(face, gain * look.color, grouted), look.color, mortar * look.blurred_share), value.a);
     }
     if (role == METALLIC) return value * (1.0 - grouted);
     if (role == ROUGHNESS) {

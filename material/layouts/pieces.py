@@ -142,8 +142,18 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                 if role in NORMALS and green:
                     normal = finish.normal(vectors(file, 1, is_directx=green < 0), green)
                     values[role] = upright(normal, is_directx=green < 0).times_plus(0.5, 0.5)
+                elif role == "color" and channel is None:
+                    alpha = blended(stock(EDGES, "Alpha"))
+                    mortar = (_blurred_mortar(do, storage, edge, alpha) * place.in_eevee).called(
+                        "Mortar that mipmaps have blurred into the face"
+                    )
+                    face = (mortar * tuple(-each for each in look.own.color) + color()) / (
+                        1 - mortar
+                    )
+                    finished = finish.value(role, graph.math("MAXIMUM", face, (0.0, 0.0, 0.0)))
+                    values[role] = do.mix(mortar * look.blurred_share, finished, look.color)
                 elif channel is None:
-                    values[role] = finish.value(role, color()) if role == "color" else color()
+                    values[role] = color()
                 elif channel == 3:
                     values[role] = finish.value(role, blended(stock(file, "Alpha")))
                 else:
@@ -172,6 +182,17 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             line = graph.math("LESS_THAN", of_pieces("Border"), CUT_LINE * grid.width)
             lines.append((line, CUT_COLOR))
     return Sampled(values, lines, slope, rise)
+
+
+def _blurred_mortar(
+    do: _NodeArithmetic, storage: PiecesStorage, edge: Value, alpha: Value
+) -> Value:
+    """Return the share of mortar in a face's colour, which from close by is 0.
+
+    From afar it would take the face's tint, and shine through joints of another colour.
+    """
+    texel = storage.shape[0] / storage.edges_shape[0]
+    return do.ramp(alpha, -2.0, 2.0) * do.ramp(do.z(edge), 1 / texel, -1.0)
 
 
 def cut_pictures(_tile_set: TileSet, _recipe: bytes) -> dict[str, bytes]:

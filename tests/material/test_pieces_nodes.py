@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from checkout import tilewright
 from laid_samples import CASES, drawn
-from rendering import ENGINES, add_node, errors, glow, look, render, set_uvs
+from rendering import (
+    ENGINES,
+    add_node,
+    errors,
+    glow,
+    image_material,
+    look,
+    node_of,
+    render,
+    set_uvs,
+)
 from samples import save_set
 
 from tilewright.engine.layouts.folder import read_tile_set
@@ -62,3 +72,23 @@ def test_the_material_matches_the_bake_where_the_plane_wraps(bpy, plane, tmp_pat
         assert mean <= (1.5 if engine == "CYCLES" else 2.5), (role, mean)
         # A bake has one sample in a pixel, which shows along a sharp joint.
         assert line <= 5, (role, line)
+
+
+@pytest.mark.eevee
+@pytest.mark.parametrize("joints", [{}, {"joint_color": "202020"}], ids=["own", "dark"])
+def test_from_afar_the_mortar_takes_no_tint_and_keeps_its_new_colour(bpy, plane, tmp_path, joints):
+    source = save_set(tmp_path / "wall", {"color": drawn("bricks")["color"]})
+    tilewright.make(source, folder := tmp_path / "set", layout="pieces", span=2, **joints)
+    baked = tilewright.bake(folder, tmp_path / "baked", cells=(8, 8))["color"]
+    size = np.divide(8, read_tile_set(folder).cells_per_unit)
+    tiled = material_from(folder, SourceRef(()), MaterialSettings(), [], name="Tiled")
+    plain = image_material(baked, 1 / size)
+    glow(tiled, tile_node_of(tiled).outputs["Color"])
+    glow(plain, node_of(plain, "TEX_IMAGE").outputs[0])
+    set_uvs(plane, (0, 0), size)
+    pictures = []
+    for plane.active_material in (tiled, plain):
+        pictures.append(render("EEVEE", 128, samples=4))
+    shown, wanted = (each.reshape(32, 4, 32, 4, 3).mean((1, 3)) for each in pictures)
+    # With the mortar left in the faces, the errors are 5 and 15.
+    assert errors(shown, wanted)[0] < 3.5

@@ -97,6 +97,14 @@ class Look:
         )
 
     @property
+    def blurred_share(self) -> float:
+        """How much joint to show for the mortar that is blurred into a face from afar.
+
+        Of a new joint, the piece's outline draws the middle at any distance, and not the slack.
+        """
+        return min(2 * self.slack / max(self.own.width, 1), 1.5) if self.is_repointed else 1.0
+
+    @property
     def reshapes(self) -> bool:
         """Whether the joints have another profile than in the stock."""
         changed = (self.depth, self.bevel) != (self.own.depth, self.own.bevel)

@@ -59,8 +59,9 @@ class PiecesStorage(Storage):
     def style_json(self, tile_set: "TileSet") -> dict[str, Any]:
         look = self.style(tile_set)
         numbers = {k: v for k, v in vars(look).items() if k not in ("own", "joint", "cell")}
+        derived = "reshapes", "slack", "blurred_share"
         spans = {"sand_span": look.grout_span(1), "chips_span": look.grout_span(WEAR_SIZE)}
-        return {"look": numbers | spans | {"reshapes": look.reshapes, "slack": look.slack}}
+        return {"look": numbers | spans | {name: getattr(look, name) for name in derived}}
 
     def tiles_shown(self, index: Array) -> tuple[Array, Array]:
         """Return for each cell the tile at its middle, and whether that was painted."""

@@ -101,7 +101,7 @@ def make(study: Study, out: Path) -> None:
         storage.style(tile_set),
         decode_index(storage.grid, index, storage.shape),
         grid.size,
-        {write_image(out, name, pixels): pixels for name, pixels in fields.items()},
+        {write_image(out, name, pixels): pixels[..., :3] for name, pixels in fields.items()},
     )
     files = parallel(lambda each: write_image(out, f"map_{each.name}", each.pixels), source.maps)
     for file, each in zip(files, source.maps, strict=True):

@@ -45,8 +45,11 @@ class Edges:
         return across / np.float32(2 * self.texel[1]), up / np.float32(2 * self.texel[0])
 
     def image(self) -> Array:
-        """Return the field of the distance as 8-bit pixels."""
-        return stored(0.5 + 0.5 * np.dstack([*self.slopes(), self.distance / self.reach]), np.uint8)
+        """Return the field of the distance as 8-bit pixels. Alpha falls to a half in joints."""
+        # What lies further from all faces than a joint is wide is no mortar.
+        face = (self.distance / self.texel[0] + 0.5).clip(0, 1) + (self.distance <= -self.reach)
+        channels = np.dstack([*self.slopes(), self.distance / self.reach, face])
+        return stored(0.5 + 0.5 * channels, np.uint8)
 
     def at_size(self, shape: Pair) -> Array:
         """Return the distance as (rows, columns, 1) of another size."""
