@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from mosaics import edited
 from samples import bake, bricks, noise, periodic, run_task, save
+from walls import BONDS, MORTARS, wall
 
 from tilewright import InputError
 from tilewright.engine.files.read import read_channels
@@ -16,10 +17,24 @@ from tilewright.engine.settings import GrowSettings, SeamlessSettings
 CASES = int(os.environ.get("TILEWRIGHT_FUZZ", 20))
 LENGTHS = (2, 3, 5, 12, 16, 17, 31, 50, 90, 140)
 DEMANDS = {"tile_size", "size", "block", "overlap", "belt", "period", "corners"}
+DEMANDS |= {"piece_size", "shortest_piece", "joint", "joint_depth", "bevel"}
 
 
-def random_source(random, folder):
-    height, width = random.choice([48, 49, 63, 80, 131, 200, 333], 2)
+def random_wall(random, height, width):
+    options = {
+        "bond": random.choice([*BONDS, "wild", "endless"]),
+        "piece": (random.integers(14, 40), random.integers(40, 120)),
+        "joint": random.integers(2, 6),
+        "mortar": random.choice(list(MORTARS)),
+        "heights": (1, 1.5)[: random.integers(1, 3)],
+    }
+    is_upright = random.random() < 0.3
+    shape = (width, height) if is_upright else (height, width)
+    return np.rot90(wall(random.integers(99), shape, **options).maps["color"], is_upright)
+
+
+def random_source(random, folder, *, is_wall=False):
+    height, width = random.choice([48, 49, 63, 80, 131, 200, 333][5 * is_wall :], 2)
     channels = random.integers(1, 5)
     textures = (
         lambda: noise(
@@ -31,6 +46,8 @@ def random_source(random, folder):
         lambda: np.full((height, width, 4), random.integers(2)),
         lambda: random.random((height, width, 4)) < 0.01,
     )
+    if is_wall:
+        textures = (lambda: np.tile(random_wall(random, height, width) / 255, 2),)
     unit = textures[random.integers(len(textures))]()[..., :channels].astype(float)
     depth = random.choice([np.uint8, np.uint16, np.float32])
     scaled = (
@@ -82,7 +99,7 @@ def random_settings(random, group):
 
 
 def assert_a_result(attempt, folder, mask, settings):
-    """Only a mask or a length can ask too much of a source. Without them, nothing is refused."""
+    """Only a mask, a length or pieces can ask too much of a source. Nothing else is refused."""
     print(settings)
     try:
         attempt(folder / "out", mask, settings)
@@ -91,7 +108,9 @@ def assert_a_result(attempt, folder, mask, settings):
     else:
         return
     ordinary = {name: value for name, value in settings.items() if name not in DEMANDS}
-    assert re.search(r"\. (Lower|Move|Put|Paint) ", cause_and_remedy)
+    if ordinary.get("layout") == "pieces" and "has no pieces" in cause_and_remedy:
+        ordinary["layout"] = "best"
+    assert re.search(r"\. (Lower|Move|Put|Paint|Change|Raise|Otherwise) ", cause_and_remedy)
     assert mask or ordinary != settings, cause_and_remedy
     attempt(folder / "ordinary", None, ordinary)
 
@@ -123,7 +142,8 @@ def test_a_result_or_a_clear_refusal(tmp_path, task, group, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(CASES // 2))
-def test_a_mosaic_that_can_be_edited_or_a_clear_refusal(tmp_path, seed):
+@pytest.mark.parametrize("kind", ["mosaic", "pieces"])
+def test_a_set_that_can_be_edited_or_a_clear_refusal(tmp_path, kind, seed):
     random = np.random.default_rng([seed, 0])
 
     def attempt(out, mask, settings):
@@ -133,8 +153,8 @@ def test_a_mosaic_that_can_be_edited_or_a_clear_refusal(tmp_path, seed):
         planes = bake(folder, random.integers(1, 5, 2).tolist(), wrap=True)
         assert all(np.isfinite(plane).all() for plane in planes.values())
 
-    mask = random_source(random, tmp_path / "source")
-    settings = random_settings(random, TileSetSettings) | {"layout": "mosaic"}
+    mask = random_source(random, tmp_path / "source", is_wall=kind == "pieces")
+    settings = random_settings(random, TileSetSettings) | {"layout": kind}
     assert_a_result(attempt, tmp_path, mask, settings)
 
 

@@ -15,6 +15,7 @@ from samples import save
 from scenes import changes, linked, reopen, snapshot
 
 from tilewright.engine.layouts import LAYOUTS
+from tilewright.engine.layouts.pieces import BONDS
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.locking import why_locked
 from tilewright.material.setup.properties import current_setup
@@ -23,6 +24,7 @@ SIDE = 192
 ARRANGEMENT = {"index", "gallery", "description"}
 TILES = ARRANGEMENT | {"maps"}
 WIRING, MAPPINGS = {"style", "nodes", "shape"}, ("uv", "box", "world", "surface")
+PATTERN = {"index", "description", "settings"}
 ops = bpy.ops.tilewright
 
 
@@ -47,6 +49,8 @@ class Artist:
             "width": (lambda: self.set("real_width", pick(1, 9)), WIRING),
             "rotation": (lambda: self.set("rotation", 15 * pick(3)), WIRING),
             "seed": (lambda: self.set("seed", pick(99)), ARRANGEMENT | {"settings"}),
+            "bond": (lambda: self.set("bond", self.chance.choice([*BONDS])), PATTERN),
+            "joints": (lambda: self.set("joint_color", f"{pick(2**24):06x}"), PATTERN),
             "cuts": (lambda: self.set("show_cuts", not setup.show_cuts), {"cuts"}),
             "toggle": (lambda: ops.choose_tile(tile=pick(1, 6), toggle=True), ARRANGEMENT),
             "paint": (lambda: ops.paint_cell(cell=(pick(4), pick(4))), ARRANGEMENT),
