@@ -193,7 +193,7 @@ vec4 finished(sampler2D map, int role, Piece piece, vec2 point, mat2 steps) {
 
     // The field of what is added to the height.
     vec3 relief = look.reshapes ? own_joints.depth * ownDrop - look.depth * newDrop : vec3(0);
-    relief += 0.35 * grouted / look.steepness * sand;
+    relief += 0.2 * grouted / look.steepness * sand;
     relief += piece.lift * (1.0 - newDrop.z) - piece.lift.z * newDrop * XY;
     if (role == HEIGHT) return mix(value, vec4(own_joints.level), grouted) + relief.z;
 

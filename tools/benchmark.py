@@ -216,7 +216,9 @@ class Benchmark:
             atlas,
             f"{its_memory} / {memory}",
         )
-        maps = {path.stem: np.atleast_3d(Image.open(path)) for path in self.wall.iterdir()}
+        maps = {
+            path.stem: np.atleast_3d(np.asarray(Image.open(path))) for path in self.wall.iterdir()
+        }
         folder = self._enlarged(maps, 4096)
         (atlas, memory), (ours, its_memory) = self.makes_in_turns(folder, *options)
         remark = f"{its_memory} / {memory}; {self._stored(len(maps), 4096)}"

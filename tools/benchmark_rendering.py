@@ -77,7 +77,7 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     mosaic = {"layout": "mosaic", "turns": "yes"}
     surface = mosaic | {"mapping": "surface", "real_width": 2.0}
     repointed = {"bond": "herringbone", "joint": 8.0, "joint_color": "505050"}
-    by_name = {ATLAS: {"tiles": 16}, MOSAIC: mosaic, SURFACE: surface}
+    by_name: dict[str, dict[str, Any]] = {ATLAS: {"tiles": 16}, MOSAIC: mosaic, SURFACE: surface}
     for name, options in (by_name | {PIECES: {"layout": "pieces"}, REPOINTED: repointed}).items():
         bpy.ops.tilewright.generate(filepath=str(source), scale=SCALE, new_material=True, **options)
         materials[name] = bpy.context.object.active_material

@@ -37,12 +37,12 @@ class _NodeArithmetic:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self.z = cache(lambda vector: self.dot(vector, (0.0, 0.0, 1.0)).called("Value"))
+        self.z = cache(lambda vector: self.dot_product(vector, (0.0, 0.0, 1.0)).called("Value"))
 
     def vector(self, x: float, y: float, z: float) -> tuple[float, ...]:
         return x, y, z
 
-    def dot(self, first: Operand, second: Operand) -> Value:
+    def dot_product(self, first: Operand, second: Operand) -> Value:
         return self._graph.math("DOT_PRODUCT", first, second)
 
     def normalised(self, vector: Value) -> Value:
@@ -158,7 +158,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                     values[role] = finish.value(role, blended(stock(file, "Alpha")))
                 else:
                     only = tuple(float(n == channel) for n in range(3))
-                    values[role] = finish.value(role, do.dot(color(), only))
+                    values[role] = finish.value(role, do.dot_product(color(), only))
                 values[role].called(output_name(role))
 
     rise = slope = None
@@ -172,7 +172,10 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             rise = (upright(finish.slope(stored)) * cell).called("Rise")
             if not parts.two_projections:
                 axes = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
-                terms = ((do.dot(place.position, n), do.dot(rise, n) * NUDGE) for n in axes)
+                terms = (
+                    (do.dot_product(place.position, n), do.dot_product(rise, n) * NUDGE)
+                    for n in axes
+                )
                 slope = slope_of_sum(graph, terms)
     with graph.frame("Borders, and the grout while no joint shows it"):
         if GROUT not in graph.tree.nodes:

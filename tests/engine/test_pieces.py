@@ -337,13 +337,13 @@ def test_any_bond_covers_the_plane_once_and_keeps_the_shaders_parities(
     assert laid.place[-1, 1] % 2
 
 
-def test_the_sampler_is_catmull_and_roms_cubic_without_its_ringing():
+def test_the_sampler_is_keys_cubic_without_its_ringing():
     random = np.random.default_rng(0)
     image, points = random.random((7, 9, 2), np.float32), random.uniform(-1, 2, (2, 200))
 
     def weight(distance):
         t = abs(distance)
-        return 1.5 * t**3 - 2.5 * t**2 + 1 if t < 1 else -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2
+        return 1.3 * t**3 - 2.3 * t**2 + 1 if t < 1 else -0.7 * (t**3 - 5 * t**2 + 8 * t - 4)
 
     for (u, v), value in zip(points.T, sampled(image, points).T, strict=True):
         y, x = (1 - v) * 7 - 0.5, u * 9 - 0.5

@@ -26,7 +26,7 @@ CORNER = 0.5
 """The radius of a cut piece's corners, in joints."""
 SHADE = 0.14
 """How much darker new grout is right beside a face. Without it a joint looks drawn."""
-GROUT_RELIEF = 0.35
+GROUT_RELIEF = 0.2
 """The slope of the grout's grain. More glitters in low light."""
 GROUT_SLOPE = 4.0
 """The slope, in values for each texel, for which the grout's image is white."""
@@ -41,7 +41,7 @@ class Arithmetic(Protocol):
 
     def vector(self, x: float, y: float, z: float, /) -> Term: ...
     def z(self, vector: Term, /) -> Term: ...
-    def dot(self, first: Term, second: Term, /) -> Term: ...
+    def dot_product(self, first: Term, second: Term, /) -> Term: ...
     def normalised(self, vector: Term, /) -> Term: ...
     def ramp(self, value: Term, factor: float, offset: float, /) -> Term:
         """Return `value * factor + offset`, clamped between 0 and 1."""
@@ -182,7 +182,7 @@ class Finish:
     def _grout_color(self) -> Term:
         do, own = self.do, self.look.own
         beside = do.ramp(do.z(self._edge), 1 / max(0.5 * self.look.joint[1], 1), 1)
-        light = do.dot(self._edge, do.vector(*own.shadow, 0)) - SHADE
+        light = do.dot_product(self._edge, do.vector(*own.shadow, 0)) - SHADE
         gain = do.z(self._sand) * self.look.grain + (1 + SHADE / 2) + beside * light
         return gain * do.vector(*self.look.color)
 

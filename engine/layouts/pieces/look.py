@@ -29,6 +29,8 @@ GROUT_TEXELS = 160
 """Across a piece. More make sand too fine to see, and fewer make it blobs."""
 SAND, MOST_GRAIN = 0.055, 0.28
 """Grout has at least this grain over the root of its brightness, or a dark one would look flat."""
+GROUT_DEPTH = 0.35
+"""In the joint's width, where the source has no joints to go by."""
 LIFT = 0.5
 """A piece stands out by this share of what its lean raises a side by."""
 
@@ -124,6 +126,7 @@ class Look:
         is_derived = "normal" in tile_set.derived.roles
         steepness = tile_set.source_size[0] * storage.depth / made.real_width
         lean = math.radians(asked.tilt_variation) / (depth_mm * per_mm)
+        grouted = min(GROUT_DEPTH * grid.joint[1] / (depth_mm * per_mm), own.level / 2)
         color = _linear(asked.joint_color) if asked.joint_color else own.color
         return cls(
             own=own,
@@ -133,7 +136,7 @@ class Look:
             joint=grid.joint,
             color=color,
             grain=max(own.grain, min(SAND / math.sqrt(max(color) + 1e-6), MOST_GRAIN)),
-            depth=asked.joint_depth / depth_mm or own.depth,
+            depth=asked.joint_depth / depth_mm or own.depth or grouted * grid.is_repointed,
             bevel=asked.bevel * per_mm or own.bevel,
             roughness=asked.joint_roughness,
             wear=asked.edge_wear * MOST_WEAR * face,

@@ -8,12 +8,12 @@ from ..study import Study
 from . import SOURCE_BOND
 from .correcting.corrections import Corrections
 from .correcting.placing import placing_of
+from .finding.doubts import NO_COURSES
 from .finding.finder import find_pieces
 from .stock.gathering import Gathering
 from .stock.slab import survey_slab
 from .survey import Survey
 
-NO_COURSES = "no courses of bricks, tiles or boards were found"
 REMEDY = (
     "To cut it up as a slab, give a bond and a piece size, such as --bond running --piece-size "
     "600x300. Otherwise use the layout Best Looking (--layout best)."

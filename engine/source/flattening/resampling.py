@@ -141,7 +141,7 @@ def _between(nodes: Array) -> Array:
 
 
 @inlined
-def _cubic(share: np.float32) -> tuple[np.float32, ...]:
+def cubic_weights(share: np.float32) -> tuple[np.float32, ...]:
     """Return Keys's weights for the four samples around a place."""
     rest = np.float32(1) - share
     outer = np.float32(SHARPNESS) * share * rest
@@ -169,8 +169,8 @@ def _bicubic(pixels: Array, places: Array, values: Array) -> None:
                 x = min(max(x0 + dx * share, np.float32(1)), right_end)
                 y = min(max(y0 + dy * share, np.float32(1)), lower_end)
                 whole_x, whole_y = np.int32(x), np.int32(y)
-                a, b, c, d = _cubic(x - np.float32(whole_x))
-                weights = _cubic(y - np.float32(whole_y))
+                a, b, c, d = cubic_weights(x - np.float32(whole_x))
+                weights = cubic_weights(y - np.float32(whole_y))
                 left, top = np.uint64(whole_x - 1), np.uint64(whole_y - 1)
                 for channel in range(values.shape[2]):
                     total = np.float32(0)

@@ -26,11 +26,11 @@ class ArrayArithmetic:
     def z(self, vector: Array) -> Array:
         return vector[2]
 
-    def dot(self, first: Array, second: Array) -> Array:
+    def dot_product(self, first: Array, second: Array) -> Array:
         return (first * second).sum(0)
 
     def normalised(self, vector: Array) -> Array:
-        return vector / np.sqrt(self.dot(vector, vector)).clip(1e-9)
+        return vector / np.sqrt(self.dot_product(vector, vector)).clip(1e-9)
 
     def ramp(self, value: Array, factor: float, offset: float) -> Array:
         return (value * np.float32(factor) + np.float32(offset)).clip(0, 1)

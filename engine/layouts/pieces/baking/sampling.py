@@ -4,6 +4,7 @@ import numpy as np
 
 from ....arrays import Array, floats
 from ....kernels import kernel
+from ....source.flattening.resampling import cubic_weights
 
 
 def sampled(image: Array, points: Array, exact_from: int | None = None) -> Array:
@@ -18,7 +19,7 @@ def sampled(image: Array, points: Array, exact_from: int | None = None) -> Array
 
 @kernel("void(f4[:, :, ::1], f4[:, ::1], i8, f4[:, ::1])")
 def _sample(image: Array, points: Array, exact_from: int, values: Array) -> None:
-    """Catmull and Rom's cubic, held between the four nearest pixels so that it never rings.
+    """Read by Keys's cubic, held between the four nearest pixels so that it never rings.
 
     A linear filter here, and another when the bake is shown, would blur twice.
     """
@@ -29,14 +30,12 @@ def _sample(image: Array, points: Array, exact_from: int, values: Array) -> None
             count = columns if axis == 0 else rows
             place = (points[0, n] if axis == 0 else 1.0 - points[1, n]) * count - 0.5
             first = int(np.floor(place))
-            t = place - first
+            t = np.float32(place - first)
             for k in range(4):
                 near = first + k - 1
                 at[axis, k] = near if 0 <= near < count else near % count
-            weights[axis, 0] = t * (t * (1 - 0.5 * t) - 0.5)
-            weights[axis, 1] = t * t * (1.5 * t - 2.5) + 1
-            weights[axis, 2] = t * (t * (2 - 1.5 * t) + 0.5)
-            weights[axis, 3] = t * t * (0.5 * t - 0.5)
+            for k, weight in enumerate(cubic_weights(t)):
+                weights[axis, k] = weight
         x0, x1, x2, x3 = at[0, 0], at[0, 1], at[0, 2], at[0, 3]
         for c in range(min(exact_from, channels)):
             total = np.float32(0)

@@ -19,6 +19,8 @@ SALIENCE_SIDE = 256
 """The most pixels a side of the stored salience, which only guides where boards are cut."""
 LEAST_SHARE = 0.15
 """Neighbours that agree less do so by chance."""
+MOST_SHARE = 0.75
+"""Even under a stain each brick is its own. More gives smooth clouds."""
 FEWEST_PAIRS = 12
 MOST_DRAWN_OUT = 4.0
 """How much wider than high a patch may be. Wider ones are seen as stripes from afar."""
@@ -86,7 +88,7 @@ def find_clustering(kinds: Array, slots: Array) -> Clustering:
     for along in REACHES[:-1]:
         for across in REACHES:
             expected = portable.exp(-((apart / (along, across)) ** 2).sum(1) / 4)
-            share = min(float((expected * likeness).sum() / (expected**2).sum()), 0.95)
+            share = min(float((expected * likeness).sum() / (expected**2).sum()), MOST_SHARE)
             gain = float((share * expected * (2 * likeness - share * expected)).sum())
             reach = float(along * size[0]), float(across * size[1])
             if share > LEAST_SHARE and gain > most and reach[0] < MOST_DRAWN_OUT * reach[1]:
