@@ -78,7 +78,8 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     surface = mosaic | {"mapping": "surface", "real_width": 2.0}
     repointed = {"bond": "herringbone", "joint": 8.0, "joint_color": "505050"}
     by_name: dict[str, dict[str, Any]] = {ATLAS: {"tiles": 16}, MOSAIC: mosaic, SURFACE: surface}
-    for name, options in (by_name | {PIECES: {"layout": "pieces"}, REPOINTED: repointed}).items():
+    by_name |= {PIECES: {"layout": "pieces"}, REPOINTED: repointed}
+    for name, options in by_name.items():
         bpy.ops.tilewright.generate(filepath=str(source), scale=SCALE, new_material=True, **options)
         materials[name] = bpy.context.object.active_material
     images = {

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from checkout import tilewright
-from laid_samples import CASES, drawn
+from laid_samples import CASES, JOINTS, drawn
 from rendering import (
     ENGINES,
     add_node,
+    add_sun,
     errors,
     glow,
     image_material,
@@ -92,3 +93,27 @@ def test_from_afar_the_mortar_takes_no_tint_and_keeps_its_new_colour(bpy, plane,
     shown, wanted = (each.reshape(32, 4, 32, 4, 3).mean((1, 3)) for each in pictures)
     # With the mortar left in the faces, the errors are 5 and 15.
     assert errors(shown, wanted)[0] < 3.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("relief", ["bump", "displacement"])
+@pytest.mark.parametrize(("case", "mapping"), [("chevron", "surface"), ("spliced boards", "uv")])
+def test_the_most_elaborate_material_fits_the_stack_of_cycles(
+    bpy, plane, tmp_path, capfd, case, mapping, relief
+):
+    """An overflow empties the shader, and says so only on the console."""
+    kind, settings = CASES[case]
+    maps = drawn(kind)
+    maps |= {role: maps["color"][..., :1] // 2 + 100 for role in ("ao", "roughness")}
+    asked = (
+        settings
+        | JOINTS
+        | {"mapping": mapping, "relief": relief, "rotation": 20, "tone_variation": 0.3}
+    )
+    bpy.ops.tilewright.generate(
+        filepath=str(save_set(tmp_path / "boards", maps)), layout="pieces", span=2, **asked
+    )
+    add_sun(40)
+    picture = render(size=32, samples=1)
+    assert "stack" not in "".join(capfd.readouterr())
+    assert picture[..., 0].mean() > 1.15 * picture[..., 2].mean() > 20

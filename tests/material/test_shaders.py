@@ -132,8 +132,8 @@ CUBIC = """
 vec4 cubic(sampler2D map, vec2 uv, vec2 across, vec2 up) {
     vec2 size = vec2(textureSize(map, 0)), first = floor(uv * size - 0.5);
     vec2 t = uv * size - 0.5 - first;
-    vec2 weights[4] = vec2[](t * (t * (1 - 0.5 * t) - 0.5), t * t * (1.5 * t - 2.5) + 1,
-                             t * (t * (2 - 1.5 * t) + 0.5), t * t * (0.5 * t - 0.5));
+    vec2 weights[4] = vec2[](t * (t * (1.4 - 0.7 * t) - 0.7), t * t * (1.3 * t - 2.3) + 1,
+                             t * (t * (1.6 - 1.3 * t) + 0.7), t * t * (0.7 * t - 0.7));
     vec4 sum = vec4(0), low = vec4(1e9), high = vec4(-1e9);
     for (int n = 0; n < 16; n++) {
         int x = n % 4, y = n / 4;
