@@ -38,7 +38,9 @@ MAX_LOG_GAIN = 2.5
 """More would turn black corners into noise; less would leave a strong vignette."""
 
 
-def even_lighting(source: Source, strength: float, *, has_courses: bool = True) -> None:
+def even_lighting(
+    source: Source, strength: float, *, has_courses: bool = True, patch_blurs: float = PATCH_BLURS
+) -> None:
     """Divide smooth changes of light out of the colour map, in place. `strength` is 0 to 1.
 
     With `has_courses`, the source may be a wall of two materials, such as brick and paint.
@@ -63,10 +65,10 @@ def even_lighting(source: Source, strength: float, *, has_courses: bool = True) 
     if strength < NEGLIGIBLE:
         return
 
-    trend = _smooth_light(levels, usable, spread)
+    trend = _smooth_light(levels, usable, spread, patch_blurs)
     if has_courses and (known := usable == 1).any():
         if (measured := light_by_material(color, factor, _tamed(trend, known), known)) is not None:
-            levels, trend = measured, _smooth_light(measured, usable, spread)
+            levels, trend = measured, _smooth_light(measured, usable, spread, patch_blurs)
         if along > share:
             # A richer surface would take the boards' own tones too.
             trend += (1 - share / along) * (_fit_surface(levels, usable, degree=2) - trend)
@@ -79,10 +81,10 @@ def even_lighting(source: Source, strength: float, *, has_courses: bool = True) 
     source.notes.append(f"Evened out lighting that varied by {spread:.0%}.")
 
 
-def _smooth_light(levels: Array, usable: Array, spread: float) -> Array:
+def _smooth_light(levels: Array, usable: Array, spread: float, patch_blurs: float) -> Array:
     trend = _fit_surface(levels, usable, degree=4)
     rest = (levels - trend) * usable[..., None]
-    return trend + _ramp(spread, HARSH) * blur(rest, min(usable.shape) / PATCH_BLURS)
+    return trend + _ramp(spread, HARSH) * blur(rest, min(usable.shape) / patch_blurs)
 
 
 def _tamed(light: Array, known: Array) -> Array:

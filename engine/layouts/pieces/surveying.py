@@ -14,6 +14,8 @@ from .stock.gathering import Gathering
 from .stock.slab import survey_slab
 from .survey import Survey
 
+PATCH_BLURS = 5
+"""Only patches of light this broad are evened out. Smaller ones would take each piece's colour."""
 REMEDY = (
     "To cut it up as a slab, give a bond and a piece size, such as --bond running --piece-size "
     "600x300. Otherwise use the layout Best Looking (--layout best)."
@@ -27,7 +29,7 @@ def survey_of(study: Study) -> Survey:
         return Survey(study.loaded, doubt=NO_COURSES)
     report("Finding the pieces", 0.15)
     flat = flattened(study.loaded, flattening)
-    even_lighting(flat, study.settings.even_lighting)
+    even_lighting(flat, study.settings.even_lighting, patch_blurs=PATCH_BLURS)
     corrections = Corrections.placed(study.settings.joint_edits, placing.from_photograph)
     return find_pieces(flat, is_upright=flattening.is_upright, corrections=corrections)
 
