@@ -148,14 +148,14 @@ class Gathering:
             else sketch_of(self.colours.small, self.colours.faces, self.edges, shape_of(salience)),
             shape=self.survey.flat.shape,
             joint=self.joint,
-            mirrors=ALONG | ACROSS,
+            mirrors=0 if _may_hold_vectors(self.survey.flat) else ALONG | ACROSS,
             is_slab=self.is_slab,
             is_upright=self.survey.is_upright,
             bond=self.bond,
             clustering=find_clustering(kinds, slot) if self.bond.has_ends else Clustering(),
         )
         if not self.is_slab:
-            return replace(stock, mirrors=allowed_mirrors(self.colours, self.edges))
+            return replace(stock, mirrors=stock.mirrors & allowed_mirrors(self.colours, self.edges))
         along, across = SLAB_ZONES
         zones = [
             (x / along, (x + 1) / along, y / across, (y + 1) / across)
@@ -188,6 +188,14 @@ class Gathering:
             part = Image.fromarray(np.ascontiguousarray(window(picture, box, flat.wraps)))
             shown[place.slices] = part.resize((columns, rows), Image.Resampling.BILINEAR)
         return np.rot90(pictures, self.survey.is_upright, (1, 2)).copy()
+
+
+def _may_hold_vectors(source: Source) -> bool:
+    """Return whether a de-tiled material has a map of which nothing says how to mirror it."""
+    unknown = (
+        each.is_extra or ("normal" in each.roles and not each.is_normal) for each in source.maps
+    )
+    return source.is_verbatim and any(unknown)
 
 
 def _covered(pixels: Array, never: Array) -> Array:
