@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from mosaics import contents, edited, make_mosaic, plane_of, shown
-from samples import as_bytes, bake, bricks, make, noise, save, stones
+from samples import as_bytes, bake, bricks, make, noise, periodic, save, stones
 
 from tilewright import InputError
-from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.layouts import LAYOUTS, TileSetSettings
 from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.layouts.mosaic.reading import read_windows
 from tilewright.engine.layouts.mosaic.solving.mask import cell_shown, labels_from
@@ -192,25 +192,26 @@ def test_a_small_sample_can_be_grown_first(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("pixels", "settings", "is_mosaic"),
+    ("pixels", "settings", "wanted"),
     [
-        (GRAVEL, {}, True),
-        (GRAVEL[:64, :64], {}, False),
-        (bricks(200, 230), {}, False),
-        (GRAVEL, {"tiles": 4}, False),
-        (GRAVEL, {"matrix": "1,2;2,1"}, False),
+        (GRAVEL, {}, "mosaic"),
+        (GRAVEL[:64, :64], {}, "atlas"),
+        (bricks(200, 230), {}, "pieces"),
+        (periodic(), {}, "atlas"),
+        (GRAVEL, {"tiles": 4}, "atlas"),
+        (GRAVEL, {"matrix": "1,2;2,1"}, "atlas"),
     ],
-    ids=["gravel", "small", "bricks", "tiles", "matrix"],
+    ids=["gravel", "small", "bricks", "weave", "tiles", "matrix"],
 )
-def test_best_chooses_and_the_default_atlas_advises_alike(tmp_path, pixels, settings, is_mosaic):
+def test_best_chooses_and_the_default_atlas_advises_alike(tmp_path, pixels, settings, wanted):
     source = save(tmp_path / "source.png", pixels)
     best = make(source, tmp_path / "best", layout="best", span=2, **settings)
     default = make(source, tmp_path / "default", **settings)
-    assert (best["layout"] == "mosaic", best["format"]) == (is_mosaic, 1 + is_mosaic)
+    assert best["format"] == LAYOUTS[wanted].format
     assert best["automatic"]["layout"] == best["layout"]
     assert default["format"] == 1
-    advice = ADVICE.format("mosaic")
-    assert (advice in best["notes"], default["notes"].count(advice)) == (False, is_mosaic)
+    advice = ADVICE.format(wanted)
+    assert (advice in best["notes"], default["notes"].count(advice)) == (False, wanted != "atlas")
 
 
 @pytest.mark.parametrize("spot", [(2.5, 3.5), (0.1, 0.1), (-0.5, 17.9)])

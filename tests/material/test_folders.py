@@ -12,6 +12,7 @@ from rendering import (
 )
 
 import tilewright
+from tilewright.engine.layouts import NEWEST_FORMAT
 
 
 def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):
@@ -25,7 +26,8 @@ def test_a_folder_comes_back_as_the_same_material(bpy, plane, image, tmp_path):
 
     names, described = data_names(), json.loads((tmp_path / "tileset.json").read_text())
     for change, cause in (
-        ({"format": 3}, "format 3, from a newer"),
+        ({"format": NEWEST_FORMAT + 1}, "from a newer"),
+        ({"format": NEWEST_FORMAT}, "the format is not its layout's"),
         ({"index": "../index.png"}, "not a plain file name"),
         ({"gutter": 1}, "not the atlas"),
     ):

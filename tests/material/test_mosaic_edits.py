@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from rendering import data_names, errors, group_of, render, unlit
-from samples import bake, bricks, save, save_set, stones
+from samples import bake, bricks, periodic, save, save_set, stones
 
 from tilewright.engine.jobs.client import Job
 from tilewright.material.group.finding import tile_node_of
@@ -36,7 +36,9 @@ def plane_of(target, folder):
     return bake(folder, group.tile_set.storage.cells[::-1])["color"].astype(int)
 
 
-def test_best_takes_a_mosaic_unless_an_atlas_suits_or_is_asked_for(bpy, plane, photo, tmp_path):
+def test_best_takes_a_mosaic_unless_another_layout_suits_or_is_asked_for(
+    bpy, plane, photo, tmp_path
+):
     def made(source, **settings):
         bpy.ops.tilewright.generate(filepath=str(source), new_material=True, span=2, **settings)
         assert current_setup(bpy.context).layout == "best"
@@ -44,7 +46,8 @@ def test_best_takes_a_mosaic_unless_an_atlas_suits_or_is_asked_for(bpy, plane, p
 
     assert made(photo) == 2
     assert made(photo, tiles=2) == 1
-    assert made(save(tmp_path / "wall.png", bricks(192, 224))) == 1
+    assert made(save(tmp_path / "wall.png", bricks(192, 224))) == 3
+    assert made(save(tmp_path / "weave.png", periodic())) == 1
 
 
 def test_a_drop_makes_a_mosaic_of_the_whole_set(bpy, plane, pebble_set):

@@ -104,7 +104,7 @@ def test_the_most_elaborate_material_fits_the_stack_of_cycles(
     """An overflow empties the shader, and says so only on the console."""
     kind, settings = CASES[case]
     maps = drawn(kind)
-    maps |= {role: maps["color"][..., :1] // 2 + 100 for role in ("ao", "roughness")}
+    maps |= dict.fromkeys(("ao", "roughness"), maps["color"][..., :1] // 2 + 100)
     asked = (
         settings
         | JOINTS
