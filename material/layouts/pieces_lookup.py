@@ -156,7 +156,7 @@ def build_lookup(parts: Parts) -> None:
         factor = scale.times_plus((2 * across, 2 * up, 0.0), (-across, -up, 1.0))
         outputs = {
             "Source Vector": inside.times_plus(factor, source),
-            "Mirror": graph.math("SIGN", factor),
+            "Mirror": _signs(graph, factor),
             "Tint": tint * index.MOST_TINT,
         } | ({"Turn": turn} if turn else {})
     with graph.frame("Its outline"):
@@ -185,6 +185,11 @@ def build_lookup(parts: Parts) -> None:
     graph.finish()
 
 
+def _signs(graph: Graph, vector: Value) -> Value:
+    """Vector Math has no Sign before Blender 4.5. Its division gives 0 for 0."""
+    return (vector / graph.math("ABSOLUTE", vector)).called("Signs")
+
+
 def _cut(
     graph: Graph,
     grid: Grid,
@@ -203,7 +208,7 @@ def _cut(
     ends, sides = (
         graph.math("DOT_PRODUCT", room, axis) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
     )
-    outwards = graph.math("SIGN", extent)
+    outwards = _signs(graph, extent)
     by_ends = outwards.times_plus((-1.0, 0.0, 0.0), ends * (0.0, 0.0, 1.0))
     by_sides = outwards.times_plus((0.0, -1.0, 0.0), sides * (0.0, 0.0, 1.0))
     if grid.family == index.CHEVRON:
