@@ -360,3 +360,13 @@ def test_the_distance_from_an_edge_is_near_the_true_one():
     found = signed_distance((true + 0.5).clip(0, 1).astype(np.float32), (False, False), 8)
     near = np.abs(true) < 7
     assert (np.abs(found - true) < 0.35 + 0.1 * np.abs(true))[near].all()
+
+
+@pytest.mark.parametrize("has_top", [False, True])
+def test_pieces_with_a_top_are_never_laid_upside_down(tmp_path_factory, has_top):
+    drawn = wall(5)
+    for slot in drawn.whole_slots() if has_top else ():
+        y, x = round(slot.top) + 7, round((slot.left + slot.right) / 2)
+        drawn.maps["color"][y : y + 5, x - 12 : x + 12] //= 2
+    scale = laid_in(made(tmp_path_factory, drawn.maps)).scale
+    assert (scale < 0).any(0).tolist() == [True, not has_top]

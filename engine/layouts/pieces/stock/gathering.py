@@ -155,7 +155,8 @@ class Gathering:
             clustering=find_clustering(kinds, slot) if self.bond.has_ends else Clustering(),
         )
         if not self.is_slab:
-            return replace(stock, mirrors=stock.mirrors & allowed_mirrors(self.colours, self.edges))
+            allowed = allowed_mirrors(self.survey.flat, self.colours, self.edges, self.pieces)
+            return replace(stock, mirrors=stock.mirrors & allowed)
         along, across = SLAB_ZONES
         zones = [
             (x / along, (x + 1) / along, y / across, (y + 1) / across)

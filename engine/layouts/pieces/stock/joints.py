@@ -18,6 +18,12 @@ MOST_RAGGEDNESS = 0.025
 MOST_SHADOW = 0.45
 EVEN_LIGHT = 0.07
 """How much opposite edges may differ in brightness for a mirrored piece to look lit alike."""
+SKETCH = 16
+"""The points along each side of a face at which pieces are compared."""
+MOULDED = 0.08
+"""If faces share more of their lopsidedness, they have a top or a lit side, as roof tiles do."""
+FAINT = 0.04
+"""Lopsidedness much below this, from 0 to 1, is the error of finding the edges."""
 SLANTED = 0.2
 """Marks that lean more would zigzag from one mirrored piece to the next."""
 BEVEL = 0.04
@@ -64,15 +70,43 @@ def usual_bevel(face: float, joint: float) -> float:
     return max(min(BEVEL * face, 0.6 * joint), 1.0)
 
 
-def allowed_mirrors(colours: Colours, edges: Edges) -> int:
-    """Return the mirrorings under which no edge's highlight or shadow changes sides."""
+def allowed_mirrors(source: Source, colours: Colours, edges: Edges, pieces: list[Piece]) -> int:
+    """Return the mirrorings under which no highlight, shadow or moulding changes sides."""
     grey, near = colours.small.mean(2), (edges.owner >= 0) & (edges.distance < 0.5 * edges.reach)
     lopsided = np.maximum(
         *(abs(_lopsidedness(grey, edges, near & (sign * edges.distance > 0))) for sign in (1, -1))
     )
     if abs(_slant(grey, edges)) > SLANTED:
         return 0
-    return ALONG * bool(lopsided[0] < EVEN_LIGHT) + ACROSS * bool(lopsided[1] < EVEN_LIGHT)
+    is_even = (lopsided < EVEN_LIGHT) & _is_symmetric(np.sqrt(grey), edges, pieces)
+    if height := source.map_for("height"):
+        is_even &= _is_symmetric(
+            small_light(height, edges)[..., height.roles["height"] or 0], edges, pieces
+        )
+    return ALONG * bool(is_even[0]) + ACROSS * bool(is_even[1])
+
+
+def _is_symmetric(plane: Array, edges: Edges, pieces: list[Piece]) -> Array:
+    """Return whether what all faces have in common looks the same end for end, and side for side."""
+    shares, faces = (np.arange(SKETCH) + 0.5) / SKETCH, np.array([each.face for each in pieces])
+    rows, columns = (
+        ((faces[:, [n]] + shares * (faces[:, [n + 2]] - faces[:, [n]])) / edges.texel[n]).astype(
+            int
+        )
+        % plane.shape[n]
+        for n in (0, 1)
+    )
+    width = float(np.median(faces[:, 2] - faces[:, 0])) / edges.texel[0]
+    sketches = blur(plane[..., None], max(width / SKETCH / 2, 0.5))[
+        rows[:, :, None], columns[:, None], 0
+    ]
+    verdicts = []
+    for axis in (2, 1):
+        odd = (sketches - np.flip(sketches, axis)).astype(float)
+        # By chance alone, the mean of so many has one part in so many of their variance.
+        common = (odd.mean(0) ** 2).mean() / ((odd**2).mean() + FAINT**2) - 1.5 / len(pieces)
+        verdicts.append(common < MOULDED)
+    return np.array(verdicts)
 
 
 def _slant(grey: Array, edges: Edges) -> float:
