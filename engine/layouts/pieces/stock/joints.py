@@ -22,8 +22,8 @@ SKETCH = 16
 """The points along each side of a face at which pieces are compared."""
 MOULDED = 0.08
 """If faces share more of their lopsidedness, they have a top or a lit side, as roof tiles do."""
-FAINT = 0.04
-"""Lopsidedness much below this, from 0 to 1, is the error of finding the edges."""
+FAINT = 0.006
+"""Lopsidedness much below this, from 0 to 1, cannot be seen."""
 SLANTED = 0.2
 """Marks that lean more would zigzag from one mirrored piece to the next."""
 BEVEL = 0.04
@@ -87,8 +87,8 @@ def allowed_mirrors(source: Source, colours: Colours, edges: Edges, pieces: list
 
 
 def _is_symmetric(plane: Array, edges: Edges, pieces: list[Piece]) -> Array:
-    """Return whether what all faces have in common looks the same end for end, and side for side."""
-    shares, faces = (np.arange(SKETCH) + 0.5) / SKETCH, np.array([each.face for each in pieces])
+    """Return whether what all faces share looks the same end for end, and side for side."""
+    shares, faces = np.linspace(0.15, 0.85, SKETCH), np.array([each.face for each in pieces])
     rows, columns = (
         ((faces[:, [n]] + shares * (faces[:, [n + 2]] - faces[:, [n]])) / edges.texel[n]).astype(
             int
