@@ -1,5 +1,7 @@
 """Deciding what a source's pieces are: those that are found in it, or else cuts of a slab."""
 
+from dataclasses import replace
+
 from ...errors import InputError
 from ...progress import report
 from ...source.flattening import flattened
@@ -29,9 +31,11 @@ def survey_of(study: Study) -> Survey:
         return Survey(study.loaded, doubt=NO_COURSES)
     report("Finding the pieces", 0.15)
     flat = flattened(study.loaded, flattening)
+    lit = flat.lead.pixels
     even_lighting(flat, study.settings.even_lighting, patch_blurs=PATCH_BLURS)
     corrections = Corrections.placed(study.settings.joint_edits, placing.from_photograph)
-    return find_pieces(flat, is_upright=flattening.is_upright, corrections=corrections)
+    survey = find_pieces(flat, is_upright=flattening.is_upright, corrections=corrections)
+    return replace(survey, is_relit=flat.lead.pixels is not lit)
 
 
 def is_slab(study: Study) -> bool:

@@ -28,11 +28,8 @@ CUTTING = {True: 7.0, False: 60.0}
 is cut it is stretched by up to a half, since new ends make the whole shader slower."""
 ZOOMS = (0.13, 0.26)
 """The change of size that costs as much as chance may decide: with many pieces, and with few."""
-JITTERS, BOARD_JITTER = (0.01, 0.08), 0.13
-"""The deviation of a piece's linear colour from its own, which hides that it recurs: its range for
-pieces with ends, which get as much as they have among themselves, and its value for boards."""
 WARMTH = (0.15, 0.0, -0.3)
-"""The part of that in hue. Wood and clay vary from warm to cool, and never towards green."""
+"""The part of a tint's jitter in hue. Wood and clay vary from warm to cool, never to green."""
 SWAPPED = 0.7
 """The share of pieces that take another's tint, if there are few."""
 SWAPS = (0.3, 1.7)
@@ -144,12 +141,9 @@ def _tints(stock: Stock, tiles: Array, lenders: Array, random: Random) -> Array:
         change = stock.tint[others] / stock.tint[tiles]
         is_swapped &= (change.max(1) < SWAPS[1]) & (change.min(1) > SWAPS[0])
         tiles = np.where(is_swapped, others, tiles)
-    # By the likest half, since a painted wall is of one colour however much of it has peeled.
-    tones, half = np.sort(stock.tint.mean(1)), len(stock) // 2
-    own = np.clip((tones[half:] - tones[: len(tones) - half]).min(), *JITTERS)
     jitter = random.uniform(-1, 1, (len(tiles), 2)) * math.sqrt(3)
     jitter = jitter[:, :1] + jitter[:, 1:] * WARMTH
-    return stock.tint[tiles] * (1 + jitter * (own if stock.bond.has_ends else BOARD_JITTER))
+    return stock.tint[tiles] * (1 + jitter * stock.jitter)
 
 
 def _kinds_at(stock: Stock, size: tuple[int, int], slots: Slots, random: Random) -> Array:

@@ -18,7 +18,7 @@ from .cast_light import CastLight, find_cast_light
 from .colour import Colours, can_be_tinted, evened
 from .edges import Edges, find_edges
 from .joints import allowed_mirrors, measure_joints, usual_joints
-from .kinds import find_clustering, find_kinds, find_salience, sketch_of
+from .kinds import find_clustering, find_jitter, find_kinds, find_salience, sketch_of
 from .source_bond import find_bond
 from .stock import ACROSS, ALONG, Clustering, SourceBond, Stock
 
@@ -148,6 +148,11 @@ class Gathering:
             else sketch_of(self.colours.small, self.colours.faces, self.edges, shape_of(salience)),
             shape=self.survey.flat.shape,
             joint=self.joint,
+            jitter=find_jitter(
+                tints,
+                are_boards=not self.bond.has_ends,
+                is_relit=self.survey.is_relit or self.is_slab,
+            ),
             mirrors=0 if _may_hold_vectors(self.survey.flat) else ALONG | ACROSS,
             is_slab=self.is_slab,
             is_upright=self.survey.is_upright,

@@ -7,7 +7,7 @@ from ....arrays import Array, Pair
 from ....filters import blur, resize, shrink
 from .colour import piece_means
 from .edges import Edges
-from .stock import PLENTY, Clustering
+from .stock import FEW, PLENTY, Clustering
 
 SPOT = 0.1
 """The size of what catches the eye, such as a knot or a chip, in the width of a piece."""
@@ -21,6 +21,10 @@ LEAST_SHARE = 0.15
 """Neighbours that agree less do so by chance."""
 MOST_SHARE = 0.75
 """Even under a stain each brick is its own. More gives smooth clouds."""
+JITTERS, BOARD_JITTER = (0.01, 0.08), 0.13
+"""The jitter's range, in which it equals the pieces' own variety, and its value for few boards."""
+AS_SCANNED = 0.5
+"""The share of that if the light was not evened, which takes some of the pieces' own variety."""
 FEWEST_PAIRS = 12
 MOST_DRAWN_OUT = 4.0
 """How much wider than high a patch may be. Wider ones are seen as stripes from afar."""
@@ -73,6 +77,15 @@ def find_kinds(light: Array, tints: Array, edges: Edges) -> Array:
     traits -= traits.mean(0)
     along = portable.product(traits, portable.principal_axes(traits)[1][:, 0])
     return (along.argsort(kind="stable").argsort(kind="stable") + 0.5) / len(along)
+
+
+def find_jitter(tints: Array, *, are_boards: bool, is_relit: bool) -> float:
+    """Return how much the tints should vary from one use of a piece to the next."""
+    # By the likest half, since a painted wall is of one colour however much of it has peeled.
+    tones, half = np.sort(tints.mean(1)), len(tints) // 2
+    own = np.clip((tones[half:] - tones[: len(tones) - half]).min(), *JITTERS)
+    few = are_boards and (is_relit or len(tints) <= FEW)
+    return float(BOARD_JITTER if few else own) * (1 if is_relit else AS_SCANNED)
 
 
 def find_clustering(kinds: Array, slots: Array) -> Clustering:

@@ -73,6 +73,8 @@ class Stock:
     shape: tuple[int, int]
     joint: tuple[float, float]
     """The width of the source's head joints and bed joints."""
+    jitter: float
+    """The deviation of a laid piece's linear colour from its own, which hides that it recurs."""
     mirrors: int
     """The mirrorings that the source's light allows."""
     is_slab: bool
@@ -120,6 +122,7 @@ def unpack_stock(packed: bytes, tiles: int) -> Stock:
             },
             shape=tuple(given["shape"]),
             joint=tuple(given["joint"]),
+            jitter=given["jitter"],
             mirrors=given["mirrors"],
             is_slab=given["is_slab"],
             is_upright=given["is_upright"],
