@@ -51,11 +51,11 @@ class Survey:
     faces: Array | None = None
     """With pieces, (rows, columns) float32 at the size of `flat` or a whole factor smaller: 1 on
     their faces and 0 in their joints. It follows chipped edges and round corners."""
-    is_relit: bool = False
-    """Whether uneven light was taken out of `flat`."""
     doubt: str = ""
     """Empty if the pieces can be trusted. Otherwise why not, as a clause for the user."""
     beds: list[Array] = field(default_factory=list)
     """For showing: (points, 2), the x and y along each bed joint, of a piece or not."""
     heads: list[tuple[float, float, float]] = field(default_factory=list)
     """The same: the x, top and bottom of each head joint."""
+    is_relit: bool = False
+    """Whether uneven light was taken out of `flat`."""
