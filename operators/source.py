@@ -11,7 +11,7 @@ from bpy.types import Context, Event, Menu
 
 from ..engine.errors import InputError, readable
 from ..engine.jobs.client import WORKER
-from ..engine.layouts import TileSetSettings
+from ..engine.layouts import LAYOUTS, TileSetSettings
 from ..engine.naming.roles import IMAGE_SUFFIXES
 from ..engine.settings import PRESETS
 from ..headless.paths import resolved
@@ -175,7 +175,13 @@ class TILEWRIGHT_OT_preset(Action):
     bl_idname = "tilewright.preset"
     bl_label = "Presets"
     checks = (editable_setup,)
-    kept: ClassVar[tuple[str, ...]] = ("seed", "corners", "joint_edits", "derive_maps")
+    kept: ClassVar[tuple[str, ...]] = (
+        "seed",
+        "corners",
+        "joint_edits",
+        "derive_maps",
+        *(name for layout in LAYOUTS.values() for name in layout.live),
+    )
 
     preset: bpy.props.EnumProperty(
         name="Preset",

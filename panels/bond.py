@@ -3,7 +3,8 @@
 from bpy.types import UILayout
 
 from ..engine.layouts import BEST, TileSetSettings, layout_reading
-from ..material.setup.units import OF_LAYOUTS, outcomes_of, shown_as
+from ..engine.schema import flag
+from ..material.setup.units import OF_LAYOUTS, shown_as
 from ..operators.base import Running
 from .state import State
 from .thumbnails import bond_icons
@@ -13,7 +14,7 @@ SLAB = "Veneer, marble or concrete can be cut into boards or tiles."
 MISSED = "If it has bricks or boards that were missed, show where their joints are."
 NOT_TRUE = "With a UV map, the sizes on the mesh depend on how it is unwrapped."
 SHORT_LABELS = {
-    "piece_size": ("Length", "Width"),
+    "piece_size": ("Piece Length", "Width"),
     "pattern_offset": ("Offset Right", "Up"),
     "joint": ("Width",),
     "joint_color": ("Color",),
@@ -83,20 +84,21 @@ def _draw_settings(layout: UILayout, state: State, names: list[str]) -> None:
     column = form(layout)
     for name in (each for each in names if state.reads(each)):
         _draw_setting(column, state, name)
+    # The open panel says so too, but is mostly scrolled out of sight by now.
+    if any(flag(name) + ")" in state.problem for name in names):
+        paragraph(layout.box(), state.context, state.problem, "ERROR")
     if waiting := [name for name in state.waiting if name in names or name == "real_width"]:
         labels = ", ".join(state.setup.bl_rna.properties[name].name for name in waiting)
         _draw_regenerate(layout, state, f"Waiting for Regenerate: {labels}.")
 
 
 def _draw_setting(layout: UILayout, state: State, name: str) -> None:
-    """Draw a setting, dimmed while it is the source's own, and otherwise with a way back."""
+    """Draw a setting, with a way back to the source's own if it has left that."""
     default, info = TileSetSettings.schema()[name]
     labels, is_own = SHORT_LABELS.get(name, (info.label,)), state.values[name] == default
     can_be_own = name in OF_LAYOUTS and (info.automatic or info.unit == "color")
     row = layout.row(align=True)
     fields = row.column(align=True)
-    # Without a value to show, dimming would only make the field look switched off.
-    fields.active = not (can_be_own and is_own and name in outcomes_of(state.setup))
     for index, label in enumerate(labels):
         fields.prop(state.setup, shown_as(name), text=label, index=index if labels[1:] else -1)
     if can_be_own and not is_own:

@@ -1,4 +1,4 @@
-"""One scripted run in a windowed Blender: generate, cancel, paint, undo, save and reopen.
+"""One scripted run in a windowed Blender: generate, cancel, paint, undo, save, and lay a wall.
 
 It installs the zip into a clean profile, checks each step, and takes the guide's screenshots.
 Buttons are found by their place in the sidebar, as laid out by Blender 4.2 to 4.5.
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import build
 from checkout import ROOT
-from sample import pebbles
+from sample import brick_wall, pebbles
 from window import Window, open_window
 
 from tilewright.engine.files.write import write_image
@@ -35,8 +35,10 @@ GROUP = f"ours('material.group.tile_group').TileGroup({NODE}.node_tree)"
 INDEX = f"{GROUP}.read_index()[0].tolist()"
 ON_THE_WALL = (480, 420)
 # Pixels below the top of the sidebar.
-OPEN, GENERATE, REGENERATE, GALLERY, PAINT = 50, 294, 317, 409, 440
-SEED, THUMBNAILS = 349, 548
+OPEN, GENERATE, REGENERATE, GALLERY, PAINT = 50, 294, 317, 435, 466
+SEED, THUMBNAILS, BOND, JOINTS = 349, 598, 579, 605
+FLEMISH = 170
+"""Once the sidebar is scrolled to the bonds."""
 
 
 class Tour:
@@ -57,6 +59,8 @@ class Tour:
             self.set_corners,
             self.paint_the_mask,
             self.choose_a_set,
+            self.choose_a_bond,
+            self.correct_a_joint,
             self.check_the_installation,
         )
 
@@ -234,6 +238,40 @@ class Tour:
         time.sleep(1)
         window.send("key", "2")
         window.wait_for(f"{SETUP}.image.name == 'second_color.png'")
+
+    def choose_a_bond(self) -> None:
+        window, bond = self.window, f"{GROUP}.tile_set.settings['bond']"
+        (folder := window.folder / "wall").mkdir(exist_ok=True)
+        write_image(folder, "bricks", brick_wall(768))
+        window.ask(
+            "with bpy.context.temp_override(area=area('IMAGE_EDITOR')): bpy.ops.screen.area_close()\n0"
+        )
+        window.ask(WALL.replace("size=8", "size=2").replace("12, (1.3,", "3, (0.33,"))
+        window.ask(f"bpy.ops.tilewright.open_source(directory={str(folder)!r})")
+        self.press(GENERATE)
+        window.wait_for("bpy.context.object.active_material")
+        for section in (JOINTS, BOND):
+            self.press(section)
+            time.sleep(0.7)
+        window.send("click", "--repeat", 13, "--delay", 60, 5)
+        self.press(FLEMISH, 45)
+        window.wait_for(f"{bond} == 'flemish' and not {BUSY}")
+        self.picture("bond", 4)
+        window.ask("area().spaces.active.shading.type = 'SOLID'\n0")
+        window.send("key", "ctrl+z")
+        assert window.ask(f"{SETUP}.bond, {bond}") == ["source", "source"]
+
+    def correct_a_joint(self) -> None:
+        window = self.window
+        window.ask("bpy.ops.tilewright.correct_joints('INVOKE_DEFAULT')")
+        window.wait_for(f"not {BUSY}")
+        left, top, width, height = window.place("WINDOW", "IMAGE_EDITOR")
+        window.point(left + width // 2, top + height // 2)
+        window.screenshot(self.out / "joints.jpg")
+        # In a face, of which a click makes two.
+        window.click(left + width // 2 + 25, top + round(0.43 * height))
+        window.send("key", "Return")
+        window.wait_for(f"'add head' in {GROUP}.tile_set.settings['joint_edits'] and not {BUSY}")
 
     def check_the_installation(self) -> None:
         """Here the builder is a Blender binary, which the tests on the bpy wheel never start."""

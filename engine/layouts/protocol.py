@@ -61,6 +61,11 @@ class Layout:
     def work(self) -> Work:
         return cast(Work, import_module(f"{__package__}.{self.name}.work"))
 
+    @property
+    def live(self) -> tuple[str, ...]:
+        """Its settings that apply without Regenerate."""
+        return *self.rearranging, *self.restyling
+
     @cached_property
     def controls(self) -> Controls:
         module = f"{__package__}.{self.name}.controls"

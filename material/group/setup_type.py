@@ -67,6 +67,8 @@ class Setup(Source, Protocol):
     derive_maps: bool
     relief: str
     real_width: float
+    piece_size: Sequence[float]
+    shortest_piece: float
     tiles: int
     layout: str
     mapping: str

@@ -4,16 +4,18 @@ What is opened or typed while a material is active may be meant for a new one. O
 tells: Regenerate makes it the material's own, and New Material takes it away again.
 """
 
+from contextlib import suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 from bpy.types import Image, ShaderNodeTree
 
-from ...engine.layouts import TileSetSettings
+from ...engine.errors import InputError
+from ...engine.layouts import TileSetSettings, layout_named
 from ...engine.naming.packing import CHANNELS
 from ..data.linking import is_foreign
-from ..group.finding import is_tile_group, setup_of
+from ..group.finding import is_tile_group, read_description, setup_of
 from ..group.setup_type import Setup, Source
 from .assigning import silently
 from .settings_properties import assign
@@ -48,7 +50,17 @@ def bring_source_back(setup: Setup) -> None:
     if setup.own.state != "unknown":
         with silently():
             _copy(setup.own, setup)
+            if setup.own.state == "aside":
+                _show_live_settings(setup)
         setup.own.state = "shown"
+
+
+def _show_live_settings(setup: Setup) -> None:
+    """Show those that a material has. Any typed meanwhile were meant for the other source."""
+    with suppress(InputError):
+        made = read_description(cast(ShaderNodeTree, setup.id_data))
+        live = layout_named(made["layout"]).live
+        assign(setup, {name: value for name, value in made["settings"].items() if name in live})
 
 
 def revert(setup: Setup, tile_set: "TileSet") -> None:

@@ -10,7 +10,6 @@ is copied across.
 """
 
 import atexit
-import json
 import sys
 from collections.abc import Callable, Collection
 from contextlib import nullcontext, suppress
@@ -29,7 +28,7 @@ from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
 from ...engine.settings import MaterialSettings
 from ..data.blend_files import ANY_BYTES
-from ..group.finding import active_tile_node, is_tile_group, layout_of, read_description, setup_of
+from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
 from .assigning import by_hand, silently
@@ -74,14 +73,14 @@ def arrangement(tree: ShaderNodeTree) -> Work[None]:
 
     refuse_if_locked(tree)
     setup = setup_of(tree)
+    # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
+    tiles = [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
     uid, values = tree.session_uid, values_of(setup, TileSetSettings, MaterialSettings)
     if setup.own.state == "aside":
         # Only the seed is meant for this material while another source is open in its panel.
         made = TileSetSettings.picked_from(TileGroup(tree).tile_set.settings)
         values |= asdict(made) | {"seed": setup.seed}
-    tile_set = yield from rearrange(
-        TileGroup(tree), values, _gallery_of(setup), values["real_width"]
-    )
+    tile_set = yield from rearrange(TileGroup(tree), values, tiles, values["real_width"])
     if tile_set.real_width not in (0, values["real_width"]):
         tree = TileGroup.found_again(uid).tree
         with silently():
@@ -94,40 +93,22 @@ def applies_at_once(setup: Setup, name: str) -> bool:
     tree = setup.id_data
     if isinstance(tree, ShaderNodeTree) and is_tile_group(tree) and setup.own.state != "aside":
         with suppress(InputError):
-            return name in (*layout_of(tree).rearranging, *layout_of(tree).restyling)
+            return name in layout_of(tree).live
     return False
 
 
 def _live_setting(name: str) -> Callable[[PropertyGroup, Context], None]:
-    """Return the `update` of a setting that some layout applies without Regenerate."""
+    """Return the `update` of a setting that some layout applies without Regenerate.
+
+    Even one that needs no job builds the nodes again, which is too slow for each step of a drag.
+    """
 
     def update(setup: PropertyGroup, context: Context) -> None:
-        is_by_hand = sys._getframe().f_back is None
-        if silently or not applies_at_once(cast(Setup, setup), name):
-            return
-        tree = cast(ShaderNodeTree, setup.id_data)
-        with by_hand() if is_by_hand else nullcontext():
-            # A change that is still waiting, or was refused, would make even a colour need a job.
-            if name in layout_of(tree).rearranging or _is_behind(tree):
+        if not silently and applies_at_once(cast(Setup, setup), name):
+            with by_hand() if sys._getframe().f_back is None else nullcontext():
                 _arrangement_changed(setup, context)
-            else:
-                _update_callback(lambda tree: run(arrangement(tree)))(setup, context)
 
     return update
-
-
-def _is_behind(tree: ShaderNodeTree) -> bool:
-    """Whether a tile group is not yet arranged as its setup says."""
-    setup, made = setup_of(tree), read_description(tree)
-    values = json.loads(json.dumps(values_of(setup, TileSetSettings)))
-    names = ("seed", *layout_of(tree).rearranging)
-    tiles = [(round(each["weight"], 4), each["enabled"]) for each in made["tile_list"]]
-    return _gallery_of(setup) != tiles or any(values[n] != made["settings"].get(n) for n in names)
-
-
-def _gallery_of(setup: Setup) -> list[tuple[float, bool]]:
-    # Rounding drops the noise of 32-bit properties, which would show in `tileset.json`.
-    return [(round(tile.weight, 4), tile.enabled) for tile in setup.gallery]
 
 
 def _arrangement_changed(holder: PropertyGroup, context: Context) -> None:
@@ -308,11 +289,7 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
             name: _update_callback(partial(apply_material_settings, changed=[name]))
             for name in MaterialSettings.schema()
         },
-        **{
-            name: _live_setting(name)
-            for layout in LAYOUTS.values()
-            for name in (*layout.rearranging, *layout.restyling)
-        },
+        **{name: _live_setting(name) for layout in LAYOUTS.values() for name in layout.live},
         "real_width": _width_changed,
         "seed": _arrangement_changed,
     },

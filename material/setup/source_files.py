@@ -50,6 +50,9 @@ def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
     parts = (ImageRef.of(first, "color" if has_color else ""), *map(ImageRef.of, others))
     set_source_aside(setup)
     with silently():
+        if setup.image:
+            # It was the size of the last source's pieces, and would cut any other up as a slab.
+            setup.piece_size, setup.shortest_piece = (0, 0), 0
         SourceRef(parts, upright=True).store(setup)
         setup.corners, setup.joint_edits = (0,) * 8, ""
         setup.derive_maps = has_color and not others
@@ -69,12 +72,12 @@ def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:
         remedy = f"Choose one of: {known}." if known else "Open a folder that holds several."
         raise InputError(f"There is no set or variant '{name}' beside the source. {remedy}")
     preparation = setup.mask, setup.mask_path, tuple(setup.corners), setup.derive_maps
-    joint_edits = setup.joint_edits
+    of_pieces = setup.joint_edits, tuple(setup.piece_size), setup.shortest_piece
     remarks = open_files(setup, [offer.folder / option.lead_like(offer.lead)])
     if option.of is offer.current.of:
         with silently():
             setup.mask, setup.mask_path, setup.corners, setup.derive_maps = preparation
-            setup.joint_edits = joint_edits
+            setup.joint_edits, setup.piece_size, setup.shortest_piece = of_pieces
     return remarks
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from ...engine.arrays import Array
 from ...engine.settings.joint_edits import BED, HEAD
-from .overlay import BACKING, WHITE, Color, caption, fill, lines, wrapped
+from .overlay import BACKING, WHITE, Color, caption, fill, lines, rectangle, wrapped
 from .sketch import Line, Sketch
 
 COLORS: dict[str, Color] = {BED: (0.1, 0.75, 1.0, 1.0), HEAD: (1.0, 0.95, 0.1, 1.0)}
 """Unlike brick and wood, and apart for those who cannot tell red from green."""
-TAKEN: Color = (0.1, 1.0, 0.4, 0.22)
+TAKEN: Color = (0.2, 1.0, 0.4, 1.0)
+DOT = 2
+"""Half the side of the mark on a piece that is used, in pixels at an interface scale of 1."""
 FOOT = 0.14
 """The caption's share of the editor's height."""
 HINT = (
@@ -28,7 +30,7 @@ def draw(sketch: Sketch, area: int) -> None:
     if sketch.chart:
         size, pieces = sketch.chart["size"], sketch.chart["pieces"]
         if pieces and sketch.is_current:
-            fill(_on_screen(np.array(pieces), size), TAKEN)
+            _dots(_on_screen(np.mean(pieces, 1), size))
         for kind, color in COLORS.items():
             _joints([each for each in sketch.lines if each.kind == kind], size, color, 1.3)
         if marked := sketch.draft or sketch.active:
@@ -46,8 +48,16 @@ def state_of(sketch: Sketch) -> str:
         return "There are no courses yet. Draw along each of the long joints."
     if not count:
         return "No piece is whole yet. Each needs a joint on all four sides."
-    used = f"{count} piece{'s are' if count > 1 else ' is'} used, shown in green."
-    return f"{used} The finder is unsure, since {doubt}. Enter accepts them." if doubt else used
+    pieces = f"{count} piece{'s' * (count > 1)}"
+    if doubt:
+        return f"Unsure of these {pieces}, since {doubt}. Enter uses them all the same."
+    return f"Using {pieces}, each marked with a dot."
+
+
+def _dots(centres: Array) -> None:
+    for half, color in ((DOT + 1, BACKING), (DOT, TAKEN)):
+        corner = np.full(2, half * bpy.context.preferences.system.ui_scale)
+        fill(centres[:, None] + rectangle(-corner, corner), color)
 
 
 def _joints(joints: list[Line], size: list[int], color: Color, width: float) -> None:

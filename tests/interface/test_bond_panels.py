@@ -120,7 +120,8 @@ def test_a_bond_that_the_size_forbids_stays_chosen_and_says_why(bpy, wall):
     wall.piece_size = 180, 65
     bpy.ops.tilewright.choose_bond(bond="basket")
     assert wall.bond == "basket"
-    assert "Change the length." in drawn(bpy)
+    # In three editors: in the open panel, and under the size.
+    assert drawn(bpy).count("Change the length.") == 3 * 2
 
 
 def test_settings_for_another_source_leave_the_material_alone(bpy, wall, image):
@@ -130,6 +131,16 @@ def test_settings_for_another_source_leave_the_material_alone(bpy, wall, image):
     settings = made(bpy).settings
     assert (settings["bond"], settings["joint_color"], settings["seed"]) == ("source", "", 5)
     assert tuple(wall.piece_size_in_units) == (0, 0)
+
+
+def test_a_size_goes_with_its_source_and_comes_back_with_it(bpy, wall, pebble_set):
+    own, wall.piece_size, wall.bond = wall.image, (215, 65), "stack"
+    bpy.ops.tilewright.preset(preset="scan")
+    assert (wall.bond, tuple(wall.piece_size)) == ("stack", (215, 65))
+    bpy.ops.tilewright.open_source(directory=str(pebble_set))
+    assert tuple(wall.piece_size) == (0, 0)
+    wall.bond, wall.image = "wild", own
+    assert (wall.bond, tuple(wall.piece_size)) == ("stack", (215, 65))
 
 
 def test_a_source_without_joints_is_offered_as_a_slab(bpy, plane, image):

@@ -162,7 +162,7 @@ def test_pieces_are_drawn_where_nothing_was_found(photo, is_upright):
 def test_confirming_doubtful_joints_accepts_them(tmp_path):
     path = save(tmp_path / "few.png", wall(0, (150, 200), piece=(40, 80)).maps["color"])
     sketch = sketched(path)
-    assert "unsure" in state_of(sketch)
+    assert "Unsure" in state_of(sketch)
     accepted = chart(path, joint_edits=sketch.confirmed)
     assert (accepted["pieces"], accepted["doubt"]) == (sketch.chart["pieces"], "")
 

@@ -10,8 +10,8 @@ from ..finding.view import View
 from ..survey import Survey
 from .placing import Placing
 
-POINTS = 33
-"""Along a bed joint. Fewer show kinks where a lens has bent it."""
+POINTS = 65
+"""Along a bed joint. Fewer show kinks where a lens has bent it, and stop short of the edge."""
 
 
 def traced_beds(view: View, joints: Joints) -> list[Array]:
