@@ -36,8 +36,9 @@ INDEX = f"{GROUP}.read_index()[0].tolist()"
 ON_THE_WALL = (480, 420)
 # Pixels below the top of the sidebar.
 OPEN, GENERATE, REGENERATE, GALLERY, PAINT = 50, 294, 317, 435, 466
-SEED, THUMBNAILS, BOND, JOINTS = 349, 598, 579, 605
-FLEMISH = 170
+SEED, THUMBNAILS, BOND, JOINTS = 349, 574, 474, 500
+GENERATE_FROM_PHOTO = 268
+FLEMISH = 143
 """Once the sidebar is scrolled to the bonds."""
 
 
@@ -244,19 +245,20 @@ class Tour:
         (folder := window.folder / "wall").mkdir(exist_ok=True)
         write_image(folder, "bricks", brick_wall(768))
         window.ask(
-            "with bpy.context.temp_override(area=area('IMAGE_EDITOR')): bpy.ops.screen.area_close()\n0"
+            "with bpy.context.temp_override(area=area('IMAGE_EDITOR')):\n"
+            "    bpy.ops.screen.area_close()\n0"
         )
-        window.ask(WALL.replace("size=8", "size=2").replace("12, (1.3,", "3, (0.33,"))
+        window.ask(WALL.replace("size=8", "size=4").replace("12, (1.3,", "6, (0.65,"))
         window.ask(f"bpy.ops.tilewright.open_source(directory={str(folder)!r})")
-        self.press(GENERATE)
+        self.press(GENERATE_FROM_PHOTO)
         window.wait_for("bpy.context.object.active_material")
         for section in (JOINTS, BOND):
             self.press(section)
             time.sleep(0.7)
-        window.send("click", "--repeat", 13, "--delay", 60, 5)
+        window.send("click", "--repeat", 11, "--delay", 60, 5)
         self.press(FLEMISH, 45)
         window.wait_for(f"{bond} == 'flemish' and not {BUSY}")
-        self.picture("bond", 4)
+        self.picture("bond", 20)
         window.ask("area().spaces.active.shading.type = 'SOLID'\n0")
         window.send("key", "ctrl+z")
         assert window.ask(f"{SETUP}.bond, {bond}") == ["source", "source"]
@@ -269,7 +271,7 @@ class Tour:
         window.point(left + width // 2, top + height // 2)
         window.screenshot(self.out / "joints.jpg")
         # In a face, of which a click makes two.
-        window.click(left + width // 2 + 25, top + round(0.43 * height))
+        window.click(left + width // 2 + 45, top + height // 2 + 17)
         window.send("key", "Return")
         window.wait_for(f"'add head' in {GROUP}.tile_set.settings['joint_edits'] and not {BUSY}")
 

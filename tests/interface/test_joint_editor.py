@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from checked_panels import drawn
+from checkout import tilewright
 from modal import Click, event
 from PIL import Image
 from samples import save
@@ -17,6 +18,7 @@ from tilewright.engine.errors import InputError
 from tilewright.engine.jobs.client import Job
 from tilewright.engine.jobs.driving import run
 from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.settings.joint_edits import edits_text, parse_edits
 from tilewright.material.group.finding import active_tile_node, read_description
@@ -157,6 +159,14 @@ def test_pieces_are_drawn_where_nothing_was_found(photo, is_upright):
     assert [distance(found, "beds", *(230, y)[::order]) < 6 for y in (40, 100, 160)] == [True] * 3
     assert distance(found, "heads", *(120, 70)[::order]) < 1
     assert len(found["pieces"]) >= 4
+
+
+def test_make_takes_the_edits(wall_photo, tmp_path):
+    texts = {"plain": {}, "split": {"joint_edits": f"add head {X},{Y}"}}
+    for name, given in texts.items():
+        tilewright.make(wall_photo, tmp_path / name, layout="pieces", span=2, **given)
+    plain, split = (len(read_tile_set(tmp_path / name).tiles) for name in texts)
+    assert split == plain + 1
 
 
 def test_confirming_doubtful_joints_accepts_them(tmp_path):
