@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from rendering import group_of, node_of
+from laid_samples import changed_pieces, laid_in
+from rendering import errors, group_of, node_of, render, set_uvs, shown_color
 
 import tilewright
 from tilewright.engine.files.read import read_channels
@@ -34,6 +35,15 @@ DIGESTS = {
     "format-2/set/recipe.npz": "7d6b855f804be32cf66b9e5df0ae6e42",
     "format-2/set/tileset.json": "b3195f7740efa7f773cc006fbfd97650",
     "format-2/set/tone.png": "ebf15706ac41879667eda07978700ab1",
+    "format-3/baked.png": "cf899c2fe322f78bd518822c4b8d7c72",
+    "format-3/scene.blend": "3101322b2663f368c53c52a67ff096fd",
+    "format-3/set/edges.png": "e2558037bb144aa155e837da16dbcf7a",
+    "format-3/set/grout.png": "dfad96fcec1b0e7ec5361ca418c002c3",
+    "format-3/set/index.png": "aeeb4c40a7be53ce73799ed758ed3256",
+    "format-3/set/map_color.png": "875fb024295b1bd33bb2640fc1f20fff",
+    "format-3/set/map_height.png": "0c4f982a060f06f36dd34eb6398a0e14",
+    "format-3/set/recipe.npz": "773d02f28bf98a9e76a490e464d4f886",
+    "format-3/set/tileset.json": "ce4d1947c5abcfcaf91e513712443ca9",
 }
 
 
@@ -88,3 +98,31 @@ def test_a_blend_with_an_atlas_can_be_edited_and_restored(bpy, tmp_path):
     target = bpy.context.view_layer.objects.active = bpy.data.objects["De-tiled"]
     bpy.ops.tilewright.restore()
     assert node_of(target.active_material, "TEX_IMAGE").outputs["Color"].is_linked
+
+
+def test_a_folder_of_pieces_can_be_imported_and_edited(bpy, plane):
+    bpy.ops.tilewright.import_tile_set(directory=str(STORED / "format-3/set"))
+    assert_pieces_can_be_edited(bpy, plane)
+
+
+def test_a_blend_with_pieces_looks_as_it_did_and_can_be_edited(bpy, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(shutil.copy(STORED / "format-3/scene.blend", tmp_path)))
+    target = bpy.data.objects["Plane"]
+    baked = read_channels(STORED / "format-3/baked.png")
+    set_uvs(target, (0, 0), np.divide(baked.shape[1::-1], group_of(target).tile_set.source_size))
+    stored = shown_color(target)
+    assert stored.mean((0, 1)) == pytest.approx(baked.mean((0, 1)), rel=0.03)
+    # This builds its nodes anew, as today's code does.
+    group_of(target).show_cuts(False)
+    assert errors(stored, render())[0] < 0.1
+    assert_pieces_can_be_edited(bpy, target)
+
+
+def assert_pieces_can_be_edited(bpy, target):
+    setup, before = current_setup(bpy.context), laid_in(group_of(target))
+    assert (setup.seed, setup.bond, setup.joint, setup.joint_color) == (3, "flemish", 12, "504840")
+    assert before.tile[before.is_painted].tolist() == [3]
+    bpy.ops.tilewright.paint_cell(cell=(1, 1))
+    assert len(changed_pieces(before, laid_in(group_of(target)))) == 1
+    setup.bond = "herringbone"
+    assert (setup.problem, group_of(target).tile_set.storage.grid.family) == ("", "herringbone")
