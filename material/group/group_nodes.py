@@ -62,8 +62,7 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     nodes_of(tile_set).build_lookup(parts)
     output = output_node(tree) or add_node(tree, NodeGroupOutput)
     output.label, output.parent = "Outputs", None
-    for node in [each for each in tree.nodes if each != output]:
-        tree.nodes.remove(node)
+    graph = parts.graph_type.anew(tree, output)
     inputs = _INPUTS | control_inputs(tile_set.derived)
     if "height" in tile_set.maps:
         inputs[SHARED] = _SHARED
@@ -73,7 +72,6 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
     if "height" in tile_set.channels:
         outputs |= {SLOPE: _SLOPE, RISE: _RISE}
     set_interface(tree, "OUTPUT", outputs)
-    graph = Graph(tree)
 
     with graph.frame("Size of the cells"):
         given = graph.node("NodeGroupInput", "Inputs")

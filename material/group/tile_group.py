@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Self, cast
 
@@ -30,6 +31,8 @@ from ..data.linking import is_foreign, local_copy, users_of
 from ..data.simplify import block_of, kept_exact, new_index_image
 from ..layouts import nodes_of
 from ..layouts.sampling import INDEX_NODE, LOOKUP_NODE, Parts
+from ..nodes.graph import Graph
+from ..nodes.retrace import OtherNodesError, Retrace
 from .finding import RECORD, read_description, setup_of
 from .group_nodes import build_tile_group
 from .locking import refuse_if_locked
@@ -178,7 +181,11 @@ class TileGroup:
             fresh[tile_set.index] = _in_blocks(fresh[tile_set.index], tile_set.index)
         shown = setup_of(self.tree).show_cuts
         self._build(
-            images | fresh, index_size, show_cuts=shown, two_projections=self.has_two_projections
+            images | fresh,
+            index_size,
+            show_cuts=shown,
+            two_projections=self.has_two_projections,
+            retrace=not contents,
         )
         _take_names(fresh.values())
 
@@ -236,17 +243,22 @@ class TileGroup:
         *,
         show_cuts: bool,
         two_projections: bool,
+        retrace: bool = False,
     ) -> None:
+        """With `retrace`, the nodes stay if only their numbers change."""
         refuse_if_locked(self.tree)
         tile_set, earlier, lookup = self.tile_set, self._images(), self._own_lookup()
         interpolation = self.tree[RECORD]["interpolation"]
         if show_cuts:
             for name, lines in nodes_of(tile_set).cut_pictures(tile_set, self.recipe).items():
                 images[name] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
-        build_tile_group(
-            self.tree,
-            Parts(tile_set, lookup, images, index_size, interpolation, show_cuts, two_projections),
+        parts = Parts(
+            tile_set, lookup, images, index_size, interpolation, show_cuts, two_projections
         )
+        try:
+            build_tile_group(self.tree, replace(parts, graph_type=Retrace if retrace else Graph))
+        except OtherNodesError:
+            build_tile_group(self.tree, parts)
         self._record(nodes=NODES_VERSION)
         mark_changed(self.tree, lookup)
         for image in earlier:

@@ -31,7 +31,7 @@ OVERLAY = "overlay"
 def build_lookup(parts: Parts) -> None:
     """Fill the inner group: from a position on the grid of cells to a point in the atlas."""
     tree, atlas, index_size = parts.lookup, AtlasStorage.of(parts.tile_set), parts.index_size
-    tree.nodes.clear()
+    graph = parts.graph_type.anew(tree)
     set_interface(
         tree,
         "INPUT",
@@ -43,7 +43,6 @@ def build_lookup(parts: Parts) -> None:
         },
     )
     set_interface(tree, "OUTPUT", {"Atlas Vector": {"kind": "Vector"}})
-    graph = Graph(tree)
 
     def in_atlas(down: float, across: float) -> tuple[float, float, float]:
         return across / atlas.shape[1], down / atlas.shape[0], 0.0

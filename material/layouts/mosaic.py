@@ -46,12 +46,12 @@ class _Window(NamedTuple):
 def build_lookup(parts: Parts) -> None:
     """Fill the inner group: from a position and a parity to a point of the source."""
     tree, storage = parts.lookup, MosaicStorage.of(parts.tile_set)
-    tree.nodes.clear()
+    graph = parts.graph_type.anew(tree)
     position = {"kind": "Vector", "description": "In cells, plus a half", "hide_value": True}
     parity = {"kind": "Vector", "description": "Whether to use odd columns, and odd rows"}
     set_interface(tree, "INPUT", {"Position": position, "Parity": parity})
     set_interface(tree, "OUTPUT", {"Source Vector": {"kind": "Vector"}, "Turn": {"kind": "Float"}})
-    graph, (height, width), (rows, columns) = Graph(tree), storage.shape, storage.cells
+    (height, width), (rows, columns) = storage.shape, storage.cells
 
     with graph.frame("Find the nearest cell of this parity"):
         given = graph.node("NodeGroupInput", "Inputs")

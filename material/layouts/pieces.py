@@ -177,8 +177,8 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                     for n in axes
                 )
                 slope = slope_of_sum(graph, terms)
-    with graph.frame("Borders, and the grout while no joint shows it"):
-        if GROUT not in graph.tree.nodes:
+    with graph.frame("Borders, and the grout if no joint shows it"):
+        if not finish.has_grout:
             grout(1)
         lines: list[tuple[Value, Operand]] = []
         if parts.show_cuts:

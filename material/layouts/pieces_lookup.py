@@ -131,8 +131,7 @@ def build_lookup(parts: Parts) -> None:
     """Fill the inner group. Its outputs are in the frame in which the courses are level."""
     storage = PiecesStorage.of(parts.tile_set)
     grid, look, (height, width) = storage.grid, storage.style(parts.tile_set), storage.shape
-    parts.lookup.nodes.clear()
-    graph = Graph(parts.lookup)
+    graph = parts.graph_type.anew(parts.lookup)
     with graph.frame("Find the piece's record"):
         search = _Search(graph, parts, grid)
         record = _SEARCHES[grid.family](search)

@@ -39,6 +39,8 @@ class Parts:
     show_cuts: bool
     two_projections: bool
     """Whether the group takes both projections of the Surface mapping."""
+    graph_type: type[Graph] = Graph
+    """What builds both groups."""
 
 
 @dataclass(frozen=True)

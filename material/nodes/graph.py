@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from bpy.types import Node, NodeSocket, NodeTreeInterfaceSocket, ShaderNodeTree
 
@@ -59,7 +59,7 @@ class Value:
 
     def called(self, label: str) -> "Value":
         """Label the node that gives this value. Returns the value."""
-        self.socket.node.label = label
+        self.graph.label(self.socket.node, label)
         return self
 
 
@@ -84,10 +84,10 @@ class GraphNode:
         for name, value in inputs.items():
             socket = _enabled_socket(self.node.inputs, name)
             if isinstance(value, Value):
-                self.graph.tree.links.new(value.socket, socket)
+                self.graph.link(value.socket, socket)
             else:
                 is_spread = socket.type == "VECTOR" and not isinstance(value, tuple)
-                set_value(socket, (value,) * 3 if is_spread else value)
+                self.graph.write(socket, (value,) * 3 if is_spread else value)
         return self
 
 
@@ -97,6 +97,22 @@ class Graph:
     def __init__(self, tree: ShaderNodeTree) -> None:
         self.tree = tree
         self._stages: list[Stage] = []
+
+    @classmethod
+    def anew(cls, tree: ShaderNodeTree, kept: Node | None = None) -> Self:
+        """Return the graph that replaces all of a tree's nodes, but for one that is kept."""
+        for node in [each for each in tree.nodes if each != kept]:
+            tree.nodes.remove(node)
+        return cls(tree)
+
+    def link(self, output: NodeSocket, socket: NodeSocket) -> None:
+        self.tree.links.new(output, socket)
+
+    def write(self, socket: NodeSocket, value: Any) -> None:
+        set_value(socket, value)
+
+    def label(self, node: Node, text: str) -> None:
+        node.label = text
 
     @contextmanager
     def frame(self, label: str, *, below: bool = False) -> Iterator[None]:
@@ -197,7 +213,8 @@ def set_interface(
         )
         # A new subtype makes it another kind of struct, so that comes last.
         for attribute in sorted(details.keys() - {"kind"}, key="subtype".__eq__):
-            setattr(socket, attribute, details[attribute])
+            if not existing.get(name) or getattr(socket, attribute) != details[attribute]:
+                setattr(socket, attribute, details[attribute])
 
 
 def _enabled_socket(sockets: Iterable[NodeSocket], key: str | int) -> NodeSocket:

@@ -20,7 +20,8 @@ def shielded(value: Value, kind: str = "", stand_in: Value | None = None) -> Val
     shield = value.graph.group(_shield_group(), "Hide from exporters", inputs)
     result = shield[kind]
     for socket in (*shield.node.inputs, *shield.node.outputs):
-        socket.hide = not socket.is_linked and socket != result.socket
+        if not (socket.hide or socket.is_linked or socket == result.socket):
+            socket.hide = True
     return result
 
 

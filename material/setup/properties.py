@@ -98,13 +98,14 @@ def applies_at_once(setup: Setup, name: str) -> bool:
 
 
 def _live_setting(name: str) -> Callable[[PropertyGroup, Context], None]:
-    """Return the `update` of a setting that some layout applies without Regenerate.
-
-    Even one that needs no job builds the nodes again, which is too slow for each step of a drag.
-    """
+    """Return the `update` of a setting that some layout applies without Regenerate."""
 
     def update(setup: PropertyGroup, context: Context) -> None:
-        if not silently and applies_at_once(cast(Setup, setup), name):
+        if silently or not applies_at_once(cast(Setup, setup), name):
+            return
+        if name in layout_of(cast(ShaderNodeTree, setup.id_data)).restyling:
+            _update_callback(lambda tree: run(arrangement(tree)))(setup, context)
+        else:
             with by_hand() if sys._getframe().f_back is None else nullcontext():
                 _arrangement_changed(setup, context)
 

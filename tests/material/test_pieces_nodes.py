@@ -22,7 +22,8 @@ from tilewright.engine.layouts.folder import read_tile_set
 from tilewright.engine.settings import MaterialSettings
 from tilewright.material.data.images import new_image
 from tilewright.material.generate.loading import material_from
-from tilewright.material.group.finding import tile_node_of
+from tilewright.material.group.finding import setup_of, tile_node_of
+from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.layouts.sampling import output_name
 from tilewright.material.setup.source_ref import SourceRef
 from tilewright.material.wiring.shader import new_material
@@ -117,3 +118,23 @@ def test_the_most_elaborate_material_fits_the_stack_of_cycles(
     picture = render(size=32, samples=1)
     assert "stack" not in "".join(capfd.readouterr())
     assert picture[..., 0].mean() > 1.15 * picture[..., 2].mean() > 20
+
+
+def test_a_new_value_of_a_joint_keeps_the_nodes_and_shows_what_new_ones_would(bpy, plane, tmp_path):
+    source = save_set(tmp_path / "wall", drawn("bricks"))
+    bpy.ops.tilewright.generate(filepath=str(source), span=2, tilt_variation=1, **JOINTS)
+    tree = tile_node_of(plane.active_material).node_tree
+    setup, marked = setup_of(tree), next(node for node in tree.nodes if node.type == "MATH")
+    add_sun(20)
+    marked["mark"], first = True, render(size=64)
+    setup.joint_color, setup.joint_depth, setup.bevel = "e0e0d0", 3, 2
+    setup.tint_variation, setup.tilt_variation, setup.pattern_offset = 2.5, 4, (30, 10)
+    assert any("mark" in node for node in tree.nodes)
+    retraced = render(size=64)
+    TileGroup(tree).show_cuts(False)
+    assert not any("mark" in node for node in tree.nodes)
+    assert np.abs(retraced - first).mean() > 5
+    assert np.abs(retraced - render(size=64)).max() < 0.5
+    # Without wear the formula has other steps.
+    setup.edge_wear = 0
+    assert np.abs(retraced - render(size=64)).mean() > 0.5
