@@ -3,7 +3,6 @@
 import itertools
 import subprocess
 import sys
-from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
@@ -42,21 +41,11 @@ GRAINY = {"mosaic": 32, "pieces": 12}
 MEAN_WITH_CUTS, MEAN_ON_CUTS, BIAS_ON_CUTS = 1.25, 5, 1
 """The bounds for a mosaic under a low sun. The group blends a cut between texels, and in Cycles
 after shading; `bake` does so at texels and before. Away from the cuts, LIMITS holds."""
-
-
-@contextmanager
-def pieces_may_miss(layout):
-    """Reports a bound that pieces miss as an expected failure, with its figure.
-
-    A piece lies between the bake's texels, so its sharp edges are filtered once more there. In
-    EEVEE, its mipmaps also lie elsewhere than the bake's. All such edges of a course share a row.
-    """
-    try:
-        yield
-    except AssertionError as error:
-        if layout.name != "pieces":
-            raise
-        pytest.xfail(f"a bake resamples the edges of faces: {error}")
+RESAMPLED = {"CYCLES": (1, 4.5), "EEVEE": (3.2, 12)}
+RESAMPLED_IN_LOW_SUN = {"CYCLES": (1.6, 9), "EEVEE": (2.5, 16)}
+"""The bounds for pieces where they miss LIMITS. A piece lies between the bake's texels, so its
+sharp edges are filtered once more there, and in EEVEE its mipmaps lie elsewhere than the bake's.
+All such edges of a course share a row."""
 
 
 def both_materials(folder, cells, **style):
@@ -96,10 +85,10 @@ def compare_views(plane, engine, folder, cells, views, layout=None):
         else:
             mean, line = errors(*pictures)
         assert pictures[1].std() > 2, name
-        is_resampled = layout and (engine == "EEVEE" or name == "close")
-        with pieces_may_miss(layout) if is_resampled else nullcontext():
-            assert mean <= LIMITS[engine][0], (name, mean, line)
-            assert line <= LIMITS[engine][1], name
+        is_resampled = layout and layout.name == "pieces" and (engine == "EEVEE" or name == "close")
+        limits = (RESAMPLED if is_resampled else LIMITS)[engine]
+        assert mean <= limits[0], (name, mean, line)
+        assert line <= limits[1], name
 
 
 def pixels_on_cuts(ground, tiled):
@@ -187,9 +176,9 @@ def test_no_step_under_a_low_sun(bpy, tmp_path, engine, relief, layout):
         assert np.abs(on_cuts).mean() <= MEAN_ON_CUTS
         assert abs(on_cuts.mean()) <= BIAS_ON_CUTS
         mean, line = errors(*(each * ~cuts[..., None] for each in pictures))
-    with pieces_may_miss(layout):
-        assert mean <= LIMITS[engine][0]
-        assert line <= LIMITS[engine][1]
+    limits = (RESAMPLED_IN_LOW_SUN if layout.name == "pieces" else LIMITS)[engine]
+    assert mean <= limits[0]
+    assert line <= limits[1]
 
 
 def test_renders_the_same_without_the_add_on(bpy, plane, tmp_path, layout):
