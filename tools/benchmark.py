@@ -235,7 +235,9 @@ class Benchmark:
         folder, bonds = self._enlarged(maps, 2048), cycle(("flemish", "herringbone"))
         colors = cycle(("303030", "c0c0c0"))
         whole, bond, color = in_turns(
-            lambda: bpy.ops.tilewright.generate(filepath=str(folder), new_material=True),
+            lambda: bpy.ops.tilewright.generate(
+                filepath=str(folder), new_material=True, joint_color="808080"
+            ),
             lambda: setattr(current_setup(bpy.context), "bond", next(bonds)),
             lambda: setattr(current_setup(bpy.context), "joint_color", next(colors)),
             runs=self.runs,

@@ -37,12 +37,13 @@ from .laying.filling import fill
 from .laying.plan import Plan, plan_laying
 from .laying.splicing import boards_of
 from .laying.wrapping import wrapped
+from .look import OwnJoints
 from .stock.edges import grout_image
 from .stock.gathering import Gathering
 from .stock.relief import estimate_pieces
 from .stock.stock import Stock, pack_stock, unpack_stock
 from .stock.variants import with_count, with_replaced
-from .storage import PiecesStorage
+from .storage import EDGES, GROUT, PiecesStorage
 from .surveying import gathering_of, is_slab, survey_of
 
 MOST_MAPS = 13
@@ -75,10 +76,12 @@ def make(study: Study, out: Path) -> None:
     # Joints need some depth to be reckoned in. The material's own Depth still flattens them.
     depth = study.relief.depth or ReliefSettings().depth
     relief = replace(study.relief, real_width=plan.real_width, depth=depth)
-    source, derived = _completed(study, gathering, relief)
-    report("Laying the pieces", 0.7)
-    grid, laid = arrange(stock, np.ones(len(stock)), plan, settings, unit[::-1])
-    edges, own = together(gathering.edges.image, partial(gathering.own_joints, source))
+    report("Laying the pieces", 0.6)
+    (grid, laid), edges, (source, derived, own) = together(
+        partial(arrange, stock, np.ones(len(stock)), plan, settings, unit[::-1]),
+        gathering.edges.image,
+        partial(_completed, study, gathering, relief),
+    )
     storage = PiecesStorage(
         source.shape,
         edges.shape[:2],
@@ -95,19 +98,22 @@ def make(study: Study, out: Path) -> None:
 
     report("Writing the images", 0.8)
     index = _write_index(out, tile_set, laid)
-    storage, fields = PiecesStorage.of(tile_set), {"edges": edges, "grout": grout_image()}
-    wall = Wall(
-        storage,
-        storage.style(tile_set),
-        decode_index(storage.grid, index, storage.shape),
-        grid.size,
-        {write_image(out, name, pixels): pixels[..., :3] for name, pixels in fields.items()},
+    storage = PiecesStorage.of(tile_set)
+    fields = {EDGES: edges, GROUT: grout_image()}
+    laid, look = decode_index(storage.grid, index, storage.shape), storage.style(tile_set)
+    wall = Wall(storage, look, laid, grid.size, {n: each[..., :3] for n, each in fields.items()})
+
+    def write_images() -> None:
+        files = parallel(lambda m: write_image(out, f"map_{m.name}", m.pixels), source.maps)
+        for file, each in zip(files, source.maps, strict=True):
+            tile_set.add_map(file, each.roles, each.encoding)
+        for file, pixels in fields.items():
+            write_image(out, Path(file).stem, pixels)
+        (out / RECIPE).write_bytes(pack_stock(stock, thumbnails))
+
+    together(
+        write_images, lambda: write_image(out, "preview", preview(wall, source.lead, min(unit)))
     )
-    files = parallel(lambda each: write_image(out, f"map_{each.name}", each.pixels), source.maps)
-    for file, each in zip(files, source.maps, strict=True):
-        tile_set.add_map(file, each.roles, each.encoding)
-    (out / RECIPE).write_bytes(pack_stock(stock, thumbnails))
-    write_image(out, "preview", preview(wall, source.lead, min(unit)))
     write_description(out, tile_set)
 
 
@@ -185,15 +191,16 @@ def mend(_folder: Path, _tile_set: TileSet) -> None:
 
 def _completed(
     study: Study, gathering: Gathering, relief: ReliefSettings
-) -> tuple[Source, Derived]:
-    """Return the stock's maps, with those that are asked for or that the joints' settings need."""
+) -> tuple[Source, Derived, OwnJoints]:
+    """Return the stock's maps, with the derived ones that settings need, and their joints."""
     source = replace(gathering.source, unit=study.loaded.unit).without_wrapping()
     if not (study.settings.derive_maps or study.settings.shapes_relief):
-        return source, Derived()
+        return source, Derived(), gathering.own_joints(source)
     steepness = relief.depth / relief.real_width * source.unit[1]
     pieces, joint = gathering.pieces, gathering.joint[1]
     estimate = partial(estimate_pieces, source, gathering.edges, pieces, joint, steepness)
-    return derive_maps(replace(source, wraps=gathering.source.wraps), estimate, relief)
+    source, derived = derive_maps(replace(source, wraps=gathering.source.wraps), estimate, relief)
+    return source, derived, gathering.own_joints(source)
 
 
 def _record(tile_set: TileSet, plan: Plan, settings: PiecesSettings) -> None:
