@@ -46,8 +46,9 @@ def shown_and_baked(bpy, plane, folder, engine, roles, corner):
         encoding = "srgb" if role == "color" else "data"
         image = new_image(role, baked[role].name, encoding, baked[role].read_bytes())
         # Cycles would filter the encoded bytes, which darkens every sharp joint of the bake.
+        filtering = "Closest" if engine == "CYCLES" else "Linear"
         read = add_node(
-            plain.node_tree, "TexImage", {0: point}, image=image, interpolation="Closest"
+            plain.node_tree, "TexImage", {0: point}, image=image, interpolation=filtering
         )
         glow(plain, read.outputs[0])
         glow(tiled, tile_node_of(tiled).outputs[output_name(role)])
@@ -73,7 +74,8 @@ def test_the_material_matches_the_bake_where_the_plane_wraps(bpy, plane, tmp_pat
         assert baked.std() > 1.5, role
         assert mean <= (1.5 if engine == "CYCLES" else 2.5), (role, mean)
         # A bake has one sample in a pixel, which shows along a sharp joint.
-        assert line <= 5, (role, line)
+        # In EEVEE its mipmaps also lie elsewhere than the stock's.
+        assert line <= (5 if engine == "CYCLES" else 6.5), (role, line)
 
 
 @pytest.mark.eevee
