@@ -81,7 +81,12 @@ def override_object(target, path):
     there = linked(collection, path, "collections")
     bpy.data.objects.remove(target)
     scene, layer = bpy.context.scene, bpy.context.view_layer
+    # Blender 5.3 overrides only what is in the scene.
+    scene.collection.children.link(there)
+    layer.update()
     layer.objects.active = there.override_hierarchy_create(scene, layer).objects[0]
+    if there in scene.collection.children.values():
+        scene.collection.children.unlink(there)
 
 
 FOREIGN = pytest.mark.parametrize(
