@@ -104,6 +104,7 @@ def test_relief_waits_for_regenerate_where_there_are_no_maps_for_it(bpy, wall):
     assert current_setup(bpy.context).joint_depth_in_units > 0
 
 
+@pytest.mark.real_jobs
 def test_a_click_on_a_bond_does_not_block_and_is_one_undo_step(bpy, wall):
     bpy.ops.ed.undo_push(message="Start")
     click = Click(lambda: bpy.ops.tilewright.choose_bond(bond="herringbone"))
