@@ -78,9 +78,7 @@ class Layout:
     def is_styled_by(self, settings: LayoutSettings) -> bool:
         """Return whether a setting that says how its pattern looks differs from its default."""
         defaults = self.settings.schema()
-        return any(
-            getattr(settings, n) != defaults[n][0] for n in self.rearranging + self.restyling
-        )
+        return any(getattr(settings, name) != defaults[name][0] for name in self.live)
 
     def is_asked_for(self, settings: LayoutSettings) -> bool:
         """Return whether one of its own or claimed settings differs from its default."""

@@ -59,9 +59,9 @@ def rearrange(
     Painted cells stay. A layout that works in true sizes reckons them by `real_width`.
     """
     before, tile_set = group.tile_set, group.tile_set
-    arranging, restyling = ("seed", *before.kind.rearranging), before.kind.restyling
+    arranging, live = ("seed", *before.kind.rearranging), ("seed", *before.kind.live)
     # As JSON has them, so that they compare with the stored ones.
-    tile_set.settings |= json.loads(json.dumps({n: settings[n] for n in arranging + restyling}))
+    tile_set.settings |= json.loads(json.dumps({n: settings[n] for n in live}))
     tile_set.tiles = [
         replace(tile, weight=weight, enabled=enabled)
         for tile, (weight, enabled) in zip(tile_set.tiles, tiles, strict=True)
