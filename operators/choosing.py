@@ -13,7 +13,7 @@ from ..engine.schema import SettingsGroup
 from ..headless.paths import resolved
 from ..material.data.blend_files import ANY_BYTES
 from ..material.group.setup_type import Setup
-from ..material.setup.settings_properties import values_of
+from ..material.properties.settings_properties import values_of
 from ..material.setup.source_ref import ImageRef, SourceRef
 
 Group = TypeVar("Group", bound=SettingsGroup)

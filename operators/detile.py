@@ -10,7 +10,7 @@ from ..engine.jobs.driving import Work
 from ..engine.layouts import TileSetSettings
 from ..material.data.linking import is_foreign
 from ..material.group.finding import is_detiled
-from ..material.setup.settings_properties import properties_for
+from ..material.properties.settings_properties import properties_for
 from .base import Action, JobAction, idle
 from .choosing import FRESH, chosen_settings, is_given
 

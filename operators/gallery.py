@@ -13,7 +13,7 @@ from ..engine.layouts.controls import Controls
 from ..engine.limits import MAX_TILES
 from ..material.data.datablocks import find_again
 from ..material.group.finding import active_tile_node, is_tile_group, layout_of, setup_of
-from ..material.setup.assigning import by_hand
+from ..material.properties.assigning import by_hand
 from ..material.setup.properties import arrangement, current_setup
 from ..material.setup.source_ref import SourceRef
 from .base import Action, JobAction, Running, Status, editable_tiles, idle

@@ -17,8 +17,8 @@ from ..material.data.faces import Faces, assign_to_faces
 from ..material.group.finding import active_tile_node, layout_of, read_description, setup_of
 from ..material.group.locking import why_locked
 from ..material.group.setup_type import Setup
+from ..material.properties.settings_properties import properties_for
 from ..material.setup.properties import current_setup, scene_setup
-from ..material.setup.settings_properties import properties_for
 from ..material.setup.source_ref import SourceRef
 from ..material.setup.true_size import at_true_size, has_own_width
 from .base import JobAction, ShapeChoice, active_mesh, edited_meshes, idle

@@ -8,8 +8,8 @@ from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
 from ..engine.settings import GrowSettings, SeamlessSettings, Settings
 from ..material.data.editors import area_at
+from ..material.properties.settings_properties import properties_for
 from ..material.setup.properties import current_setup
-from ..material.setup.settings_properties import properties_for
 from ..material.setup.source_ref import ImageRef, SourceRef
 from .base import JobAction, Status, idle
 from .choosing import FRESH, SourceProperties, chosen_settings, named_source, with_named_mask

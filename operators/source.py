@@ -15,8 +15,8 @@ from ..engine.layouts import LAYOUTS, TileSetSettings
 from ..engine.naming.roles import IMAGE_SUFFIXES
 from ..engine.settings import PRESETS
 from ..headless.paths import resolved
+from ..material.properties.settings_properties import assign
 from ..material.setup.properties import current_setup, scene_setup, setup_for_new_source
-from ..material.setup.settings_properties import assign
 from ..material.setup.source_files import open_files, open_option
 from ..material.setup.source_options import offer_for
 from ..material.setup.source_ref import SourceRef

@@ -15,8 +15,8 @@ from ..engine.relief.derived import Derived
 from ..engine.settings import MaterialSettings
 from ..material.group.finding import active_tile_node, read_description
 from ..material.group.setup_type import Setup
+from ..material.properties.settings_properties import values_of
 from ..material.setup.properties import current_setup
-from ..material.setup.settings_properties import values_of
 
 if TYPE_CHECKING:
     from ..engine.layouts.tile_set import TileSet

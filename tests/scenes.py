@@ -13,7 +13,7 @@ from tilewright.material.data.linking import is_foreign
 from tilewright.material.group.finding import setup_of, tile_node_of
 from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.nodes.contents import contents
-from tilewright.material.setup.settings_properties import values_of
+from tilewright.material.properties.settings_properties import values_of
 from tilewright.material.setup.source_ref import SourceRef
 
 

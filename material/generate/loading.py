@@ -15,11 +15,11 @@ from ..data.datablocks import short, unused_name
 from ..group.finding import setup_of
 from ..group.setup_type import Setup
 from ..group.tile_group import TileGroup
+from ..properties.assigning import silently
+from ..properties.settings_properties import assign
 from ..setup import properties
-from ..setup.assigning import silently
 from ..setup.automatic_mapping import mapping_for
 from ..setup.own_source import remember_source
-from ..setup.settings_properties import assign
 from ..setup.source_ref import SourceRef
 from ..wiring.shader import new_material
 from ..wiring.source import apply_settings, wire_source

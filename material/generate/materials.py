@@ -19,9 +19,9 @@ from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
 from ..group.finding import setup_of, tile_node_of
 from ..group.tile_group import TileGroup
-from ..setup.assigning import silently
+from ..properties.assigning import silently
+from ..properties.settings_properties import assign, values_of
 from ..setup.edits import apply_edit
-from ..setup.settings_properties import assign, values_of
 from ..setup.source_ref import SourceRef
 from ..setup.updates import suit_objects, update_materials
 from .loading import at_own_size, load_tile_set, material_from, show_gallery

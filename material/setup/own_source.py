@@ -17,8 +17,8 @@ from ...engine.naming.packing import CHANNELS
 from ..data.linking import is_foreign
 from ..group.finding import is_tile_group, read_description, setup_of
 from ..group.setup_type import Setup, Source
-from .assigning import silently
-from .settings_properties import assign
+from ..properties.assigning import silently
+from ..properties.settings_properties import assign
 
 if TYPE_CHECKING:
     from ...engine.layouts.tile_set import TileSet

@@ -31,9 +31,9 @@ from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
-from .assigning import by_hand, silently
+from ..properties.assigning import by_hand, silently
+from ..properties.settings_properties import properties_for, values_of
 from .own_source import bring_source_back, remember_unknown_sources, set_source_aside
-from .settings_properties import properties_for, values_of
 from .units import with_units
 
 GALLERY_PAGE = 16

@@ -16,7 +16,7 @@ from ..data.datablocks import new_data_removed, short, unused_name
 from ..data.linking import is_foreign, local_copy
 from ..data.source_images import problem_with
 from ..group.setup_type import Setup
-from .assigning import silently
+from ..properties.assigning import silently
 from .own_source import keep_strokes, set_source_aside, shares_mask
 from .source_options import offer_for
 from .source_ref import ImageRef, SourceRef

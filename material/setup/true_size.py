@@ -15,7 +15,7 @@ from ...engine.settings import MaterialSettings
 from ..data.images import path_of
 from ..group.finding import read_description
 from ..group.setup_type import Setup, Source
-from .assigning import silently
+from ..properties.assigning import silently
 from .source_ref import SourceRef
 
 

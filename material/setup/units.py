@@ -22,7 +22,7 @@ from ...engine.schema import SettingInfo
 from ...engine.settings import MaterialSettings
 from ..group.finding import RECORD, is_tile_group
 from ..group.setup_type import Setup
-from .assigning import by_hand
+from ..properties.assigning import by_hand
 
 SUBTYPES = {"real_width": "DISTANCE", "depth": "DISTANCE", "rotation": "ANGLE"}
 OF_LAYOUTS = {

@@ -15,10 +15,10 @@ from ..data.slots import objects_using
 from ..group.finding import setup_of, tile_nodes, uses_of
 from ..group.locking import why_locked
 from ..group.tile_group import TileGroup
+from ..properties.settings_properties import values_of
 from ..wiring.helpers import MAPPING
 from ..wiring.source import HELPER_SETTINGS, apply_settings, wire_source
 from .automatic_mapping import mapping_for
-from .settings_properties import values_of
 
 
 def settings_of(tiles: ShaderNodeGroup) -> MaterialSettings:

@@ -10,9 +10,9 @@ from ...engine.jobs.driving import Work
 from ...engine.layouts import TileSetSettings, layout_reading
 from ...material.data.datablocks import find_again
 from ...material.group.finding import setup_of
-from ...material.setup.assigning import by_hand, silently
+from ...material.properties.assigning import by_hand, silently
+from ...material.properties.settings_properties import assign, values_of
 from ...material.setup.properties import applies_at_once, arrangement, current_setup
-from ...material.setup.settings_properties import assign, values_of
 from ..base import JobAction, Running, Status, editable_setup
 from ..choosing import FRESH
 

@@ -12,8 +12,8 @@ from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
 from ...engine.layouts import BEST, TileSetSettings, layout_named
 from ...engine.settings.joint_edits import parse_edits
+from ...material.properties.settings_properties import values_of
 from ...material.setup.properties import current_setup
-from ...material.setup.settings_properties import values_of
 from ...material.setup.source_ref import SourceRef
 from .. import base
 from ..base import Action, JobAction, Running, Status, editable_setup, idle

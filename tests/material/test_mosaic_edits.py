@@ -11,7 +11,7 @@ from samples import bake, bricks, periodic, save, save_set, stones
 from tilewright.engine.jobs.client import Job
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.group.picking import cast, spot_at
-from tilewright.material.setup.assigning import silently
+from tilewright.material.properties.assigning import silently
 from tilewright.material.setup.properties import current_setup, scene_setup
 
 

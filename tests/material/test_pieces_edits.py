@@ -12,7 +12,7 @@ from scenes import changes, reopen, snapshot
 
 from tilewright.engine.jobs.client import Job
 from tilewright.material.group.picking import cast, spot_at
-from tilewright.material.setup.assigning import silently
+from tilewright.material.properties.assigning import silently
 from tilewright.material.setup.properties import current_setup
 
 BRICK_WIDTH = SIDE / SLOT[1] * 0.075

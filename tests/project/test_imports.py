@@ -13,7 +13,8 @@ ORDER = {
     (): "panels operators headless material engine",
     (
         "material",
-    ): "library export detile generate setup wiring group layouts coordinates nodes data",
+    ): "library export detile generate setup wiring group layouts coordinates nodes "
+    "properties data",
     (
         "engine",
     ): "jobs tasks library layouts growing seamless relief cuts guide recipe source naming files "

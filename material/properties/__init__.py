@@ -1,0 +1,1 @@
+"""Blender properties for the engine's settings, whoever holds them."""
