@@ -14,7 +14,14 @@ from ..relief.analysis import Analysis
 from ..settings import GrowSettings, ReliefSettings, Settings
 from ..source.flattening import Flattening, find_flattening
 from ..source.maps import Source
-from ..source.prepare import FIRST_PREPARATION, PREPARATION, finish, load_as_asked, may_flatten
+from ..source.prepare import (
+    FIRST_JOINTLESS,
+    FIRST_PREPARATION,
+    PREPARATION,
+    finish,
+    load_as_asked,
+    may_flatten,
+)
 from . import TileSetSettings
 from .protocol import Storage
 from .tile_set import Tile, TileSet
@@ -44,6 +51,7 @@ class Study(Analysis):
         self._given, self._preparation = source, preparation
         self.request = None if isinstance(source, Source) else source
         self.settings, self.relief = settings, relief
+        self.assumes_joints = preparation < FIRST_JOINTLESS
         self.notes: list[str] = []
         """What the user should be told about the choice of a layout."""
         self.known_width = known_width

@@ -19,6 +19,7 @@ class Analysis:
     settings: TextureSettings | LayoutSettings
     relief: ReliefSettings
     is_for_material = False
+    assumes_joints = False
 
     def __init__(self, prepared: Source, settings: TextureSettings) -> None:
         self.prepared, self.settings = prepared, settings
@@ -40,7 +41,7 @@ class Analysis:
             return self.prepared, Derived(had, self.relief)
         if not self.settings.derive_maps:
             return self.prepared, Derived()
-        estimate = partial(estimate_height, self.prepared, self.pattern)
+        estimate = partial(estimate_height, self.prepared, self.pattern, self.assumes_joints)
         return derive_maps(self.prepared, estimate, self.relief, live=self.is_for_material)
 
     @cached_property

@@ -71,7 +71,7 @@ def derive_maps(
     return completed, Derived(tuple(makers), settings)
 
 
-def estimate_height(source: Source, pattern: Pattern) -> Array:
+def estimate_height(source: Source, pattern: Pattern, assumes_joints: bool = False) -> Array:
     """Return the height of a source's colour: (rows, columns, 1) float32 around 0."""
     factor = reduction(source.unit, source.shape)
     # Green stands for brightness.
@@ -81,9 +81,8 @@ def estimate_height(source: Source, pattern: Pattern) -> Array:
     # The finer the pixels, the steeper a given height would make them.
     grain *= GRAIN / math.sqrt(factor)
     coarse = blur(shrink(grain, factor), GRAIN_SIZE, source.wraps)
-    grain += enlarged(
-        BODIES * estimate_bodies(source, pattern) - coarse, source.shape, source.wraps
-    )
+    bodies = estimate_bodies(source, pattern, assumes_joints)
+    grain += enlarged(BODIES * bodies - coarse, source.shape, source.wraps)
     return grain
 
 

@@ -2,6 +2,8 @@
 
 Outlines are dense in joints and sparse within bodies, whatever their colours. So a regression of
 calmness on colour finds out what the joints of this picture look like: dark, light, grey or green.
+That holds only where there are joints: a lattice, or outlines that enclose bodies. On rock it would
+take moss, lichen and veins for joints, so there dark is simply low, as hollows get less light.
 Lengths are in pixels of a picture of `bands.SIDE`.
 """
 
@@ -30,9 +32,16 @@ DOUBT = 0.25
 """Without a lattice, the evidence for light joints that is ignored. Less sinks twigs and straw."""
 LINED = (0.33, 0.5)
 """The coherence of outlines over which they turn from flecks into lines that could be joints."""
+ENCLOSED = (0.14, 0.3)
+"""The `_enclosure` over which a surface turns into separate bodies. Rock, bark and soil stay below
+the first; rubble walls, pebbles and leaves reach the second."""
+FEWEST_ISLANDS = 20
+"""Fewer count as so many, since a handful encloses something by chance."""
 CALM = 0.7
 """The weight of calmness beside colour. Less loses a joint between unlike bricks; more draws a
 groove around every mark."""
+CALM_UNENCLOSED = 0.3
+"""The same without bodies. Less raises the light side of a crack; more sinks every lichen."""
 BODY_RADII = (5.0, 16.0)
 """Limits to half the width from which a dark thing is a body, and no longer a gap."""
 COLOURED = 0.45
@@ -43,6 +52,9 @@ WORN, FLAT = 0.8, 0.6
 More of the first makes pillows of bricks; less of the second lets every mark dent them."""
 STAINS = 1.0
 """The share of broad relief that is removed where there are no lines to enclose a body."""
+STAINED = (0.2, 0.6)
+"""The strength of outlines over which an unbroken surface's broad shades turn from stains into
+relief. Lower dents stained plaster; higher flattens grey rock."""
 CLEAR_OUTLINE = 3.0
 """In CIELAB for a pixel. Fainter outlines give less relief, so that stained plaster stays flat."""
 JOINT_PERCENTILE = 97
@@ -63,6 +75,8 @@ WEAR = 4.0
 """The blur of a brick's worn edge."""
 DOMES, CRISP = (1 / 3, 2 / 3), 0.6
 """The blurs that round a body, in radii, and the weight of the unblurred height beside each."""
+SWELL = 2.5
+"""The blur that is added to a surface without joints. More drowns thin strata; less is gritty."""
 HEADROOM = 2.5
 """The deviations at which heights level off. Less makes plateaus; more leaves the depth unused."""
 CUT_EDGE = 2.0
@@ -97,10 +111,11 @@ class _Study:
         return (values - shown.mean()) / np.float32(shown.std() + 1e-6)
 
 
-def estimate_bodies(source: Source, pattern: Pattern) -> Array:
+def estimate_bodies(source: Source, pattern: Pattern, assumes_joints: bool) -> Array:
     """Return the height of stones, bricks and their joints, shrunk by `bands.reduction`.
 
-    It is (rows, columns, 1) float32 around 0, where 1 is the whole depth.
+    It is (rows, columns, 1) float32 around 0, where 1 is the whole depth. `assumes_joints` skips
+    the test for them, as older sets did, whose edits must find the same height again.
     """
     factor = reduction(source.unit, source.shape)
     lab = to_lab(displayed(source.lead, factor))
@@ -117,13 +132,16 @@ def estimate_bodies(source: Source, pattern: Pattern) -> Array:
         height = _bricks(study, _levels(study, soft, calm, doubt=0, radius=BODY_RADII[1]))
         strength = 1.0
     else:
-        radius = float(np.clip(pattern.feature_size / factor / unit / 2, *BODY_RADII))
-        # Where outlines are only flecks, anything broad is a stain.
-        radius = BODY_RADII[0] + lined * (radius - BODY_RADII[0])
-        levels = _levels(study, soft, calm, doubt=1 + (DOUBT - 1) * lined, radius=radius)
-        height = _stones(study, levels, radius, lined)
         clarity = float(np.median(study.shown(coarse))) * unit / CLEAR_OUTLINE
         strength = min(clarity * (1 + lined), 1.0)
+        enclosed = 1.0 if assumes_joints else _enclosedness(study, calm)
+        height = (1 - enclosed) * _unbroken(study, sharp, calm, strength)
+        if enclosed:
+            radius = float(np.clip(pattern.feature_size / factor / unit / 2, *BODY_RADII))
+            # Where outlines are only flecks, anything broad is a stain.
+            radius = BODY_RADII[0] + lined * (radius - BODY_RADII[0])
+            levels = _levels(study, soft, calm, doubt=1 + (DOUBT - 1) * lined, radius=radius)
+            height += enclosed * _stones(study, levels, radius, lined)
     # A picture of one colour has only rounding errors to show.
     strength *= min(float(coarse.max()), 1.0)
     height -= np.mean(np.percentile(study.shown(height), (1, 99)))
@@ -161,6 +179,33 @@ def _linedness(study: _Study, directed: Array) -> float:
     return float(portable.interp(agreeing / max(_length(directed).mean(), 1e-9), LINED, (0, 1)))
 
 
+def _enclosedness(study: _Study, calm: Array) -> float:
+    """From 0 where calm and busy places are shaped alike, to 1 where the busy enclose the calm."""
+    return float(portable.interp(_enclosure(study, calm), ENCLOSED, (0, 1)))
+
+
+def _enclosure(study: _Study, calm: Array) -> float:
+    """By how many the calm islands outnumber the busy ones, when each kind has about half the area.
+
+    It is a share of the islands that either has when it is rare, and near 0 for any noise.
+    """
+    levels = np.percentile(study.shown(calm), (15, 30, 40, 50, 60, 70, 85))
+    mostly_calm, *even, mostly_busy = (
+        _islands_less_holes(calm[..., 0] > level, study.known) for level in levels
+    )
+    return 2 * float(np.mean(even)) / max(mostly_busy - mostly_calm, FEWEST_ISLANDS)
+
+
+def _islands_less_holes(land: Array, known: Array) -> float:
+    """The Euler number: an island's coast has four more outer corners than inner ones."""
+    touching, counted = (
+        each[1:, 1:].astype(np.uint8) + each[:-1, 1:] + each[1:, :-1] + each[:-1, :-1]
+        for each in (land, known)
+    )
+    touching *= counted == 4
+    return (np.count_nonzero(touching == 1) - np.count_nonzero(touching == 3)) / 4
+
+
 def _levels(study: _Study, lab: Array, calm: Array, *, doubt: float, radius: float) -> Array:
     """Low in gaps narrower than a body of this radius, and a little by each body's colour."""
     ground = study.standard(_body_likeness(study, study.local(lab), calm, doubt))
@@ -179,6 +224,14 @@ def _stones(study: _Study, levels: Array, radius: float, lined: float) -> Array:
     domes = sum(study.blurred(levels, share * radius) for share in DOMES)
     height = study.standard(CRISP * levels + domes)
     return height - (1 - lined) * STAINS * study.blurred(height, SHADING / 2)
+
+
+def _unbroken(study: _Study, lab: Array, calm: Array, strength: float) -> Array:
+    """A surface without joints is high where it is light, whatever its hue."""
+    levels = study.standard(study.local(lab[..., :1])) + CALM_UNENCLOSED * calm
+    height = study.standard(levels + study.blurred(levels, SWELL))
+    stained = float(portable.interp(strength, STAINED, (STAINS, 0)))
+    return height - stained * study.blurred(height, SHADING / 2)
 
 
 def _body_likeness(study: _Study, colours: Array, calm: Array, doubt: float) -> Array:

@@ -16,10 +16,11 @@ from .lighting import even_lighting
 from .load import load_source
 from .maps import WRAP_NOTE, Source
 
-FIRST_PREPARATION, FIRST_FLATTENING, PREPARATION = 1, 3, 3
+FIRST_PREPARATION, FIRST_FLATTENING, FIRST_JOINTLESS, PREPARATION = 1, 3, 4, 4
 """The rules by which a source is prepared, since an edit must prepare it again exactly. The first
 level any lines near an axis, and grow by least difference with an offset for tone. The third are
-the first to take out perspective, and to even a wall by its courses."""
+the first to take out perspective, and to even a wall by its courses. The fourth are the first to
+derive the height of a surface without joints from its shading."""
 EDGE_STEP = 1.3
 """The most that a tiling edge's step exceeds those beside it. Higher passes seams; lower fails by
 chance."""

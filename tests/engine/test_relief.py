@@ -6,12 +6,15 @@ from functools import partial
 
 import numpy as np
 import pytest
+from quality_relief import LUMA, correlation
 from samples import as_bytes, bake, bricks, make, mortar, noise, run_task, save, save_set, stones
 
 from tilewright.engine.arrays import to_unit
 from tilewright.engine.files.read import read_channels
 from tilewright.engine.guide.features import find_features
 from tilewright.engine.guide.pattern import find_pattern
+from tilewright.engine.layouts import TileSetSettings
+from tilewright.engine.layouts.study import Study
 from tilewright.engine.naming.request import request_for_paths
 from tilewright.engine.relief.bands import enlarged
 from tilewright.engine.relief.derive import derive_maps, estimate_height
@@ -72,6 +75,34 @@ def test_stones_rise_and_a_stain_stays_flat():
     assert likeness(height, truth["height"]) > 0.5
     stained = as_bytes(0.3 + 0.5 * noise(512, 512, 1, sigma=25) + 0.04 * noise(512, 512, 3))
     assert to_unit(derived(source_of(color=stained))["height"]).std() < height.std() / 4
+
+
+def lichen_on_rock(seed):
+    """The colour, which is darker in hollows, and the true height."""
+    truth = noise(384, 384, 1, sigma=5, seed=seed)
+    minerals, flecks = (noise(384, 384, 1, sigma=each, seed=seed + 10) for each in (2, 1))
+    patches = noise(384, 384, 1, sigma=6, seed=seed + 20) > 0.65
+    rock = 0.3 * truth + 0.4 * minerals + 0.1 + patches * flecks * (0.05, 0.03, -0.3)
+    return as_bytes(rock), truth
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rock_follows_its_shading_and_not_its_lichen(seed):
+    rock, truth = lichen_on_rock(seed)
+    height = derived(source_of(color=rock))["height"]
+    ours, brightness = (
+        correlation(each, truth, (False, False))
+        for each in (to_unit(height), rock @ np.array(LUMA)[:, None])
+    )
+    assert ours > brightness > 0.5
+
+
+def test_mortar_of_another_hue_sinks_between_stones_without_a_lattice():
+    centres = np.random.default_rng(0).uniform(0, 384, (70, 2, 1, 1))
+    nearest = np.sort(np.linalg.norm(np.indices((384, 384)) - centres, axis=1), axis=0)
+    joints = nearest[1] - nearest[0] < 6
+    wall = np.where(joints[..., None], 0.42, (0.5, 0.35, 0.2)) + 0.2 * noise(384, 384, 1)
+    assert likeness(derived(source_of(color=as_bytes(wall)))["height"], ~joints) > 0.5
 
 
 @pytest.mark.parametrize("shape", [(16, 16, 1), (17, 300, 3)])
@@ -154,6 +185,17 @@ def test_a_tile_set_is_planned_as_without_them_and_bakes_to_maps_that_agree(layo
     baked = bake(tmp_path / "set", (3, 3))
     assert baked.keys() == ALL
     assert agreement(baked) > 0.95
+
+
+def test_older_rules_still_take_lichen_for_joints():
+    source = source_of(color=lichen_on_rock(0)[0])
+    lichen = source.lead.pixels[..., 2] < source.lead.pixels[..., 0]
+    settings, relief = TileSetSettings(derive_maps=True), ReliefSettings()
+    old, new = (
+        likeness(Study(source, settings, relief, rules).completed[0].maps[1].pixels, lichen)
+        for rules in (3, 4)
+    )
+    assert old < -0.7 < -0.5 < new
 
 
 def test_more_tiles_leave_the_derived_maps_of_the_others(tmp_path):
