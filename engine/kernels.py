@@ -85,6 +85,10 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return (self._compiled or self.compile())(*arguments)
 
+    @property
+    def is_compiling(self) -> bool:
+        return self._lock.locked()
+
     def compile(self) -> Callable[..., Any]:
         """Return the compiled function, from the disk cache if it is there."""
         with self._lock:

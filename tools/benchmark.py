@@ -115,14 +115,22 @@ class Benchmark:
             ("atlas", "mosaic"), (atlas, mosaic), derived, strict=True
         ):
             yield f"that {name} with `--derive-maps` / without", seconds, without, peak
-        empty = str(self.scratch / "cold")
-        cold, its_memory = self.make(self.leaves, runs=1, TILEWRIGHT_CACHE=empty)
-        yield "the first atlas, compiling / a warm one", cold, atlas, its_memory
-        empty = str(self.scratch / "colder")
-        cold, its_memory = self.make(
-            self.leaves, "--layout", "mosaic", runs=1, TILEWRIGHT_CACHE=empty
-        )
-        yield "the first mosaic, compiling / a warm one", cold, mosaic, its_memory
+
+    def first(self) -> Iterator[Row]:
+        cache = self.scratch / "cache"
+        for name, source, layout in (
+            ("mosaic of the leaves", self.leaves, "mosaic"),
+            ("pieces of a wall", self.laid / "brick_orange.jpg", "pieces"),
+            ("atlas of the leaves", self.leaves, "auto"),
+        ):
+            options = source, "--layout", layout
+            make = partial(self.make, *options, runs=1, TILEWRIGHT_CACHE=str(cache))
+            turns = []
+            for _ in range(self.runs):
+                shutil.rmtree(cache, ignore_errors=True)
+                turns.append((make(), make()))
+            (cold, memory), (warm, _) = map(min, zip(*turns, strict=True))
+            yield f"the first {name}, compiling / the next", cold, warm, memory
 
     def peers(self) -> Iterator[Row]:
         tile, pebbles = self.scratch / "tile.png", self.leaves.with_name("pebbles_small.jpg")
@@ -278,6 +286,7 @@ class Benchmark:
 
 PARTS = (
     "photo",
+    "first",
     "sizes",
     "pieces",
     "click",

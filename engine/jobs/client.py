@@ -74,7 +74,7 @@ class Worker:
         }
 
     def start(self) -> None:
-        """Start the process if none is running. It compiles its kernels straight away."""
+        """Start the process if none is running. Left idle, it compiles all its kernels."""
         if self.running:
             return
         if self.process and self.process.returncode:
@@ -159,7 +159,7 @@ class Job:
         self.stage = "Starting"
         self.fraction = 0.0
         self.result: Any = None
-        self._task = ""
+        self._task, self._awaits_kernel = "", False
         self._process: subprocess.Popen[bytes] | None = None
         self._events, self._read = str(self.folder / EVENTS), 0
 
@@ -171,7 +171,7 @@ class Job:
 
     @property
     def label(self) -> str:
-        return COMPILING if self._worker.compiling else self.stage
+        return COMPILING if self._awaits_kernel else self.stage
 
     def submit(self, task: str, **arguments: Any) -> Self:
         """Start the task with this name and these JSON arguments. Returns the job."""
@@ -194,10 +194,13 @@ class Job:
                 complete = events.read().rpartition(b"\n")[0]
         self._read += len(complete) + bool(complete)
         for event in map(json.loads, complete.splitlines()):
-            if "stage" not in event:
+            if "compiling" in event:
+                self._awaits_kernel = event["compiling"]
+            elif "stage" in event:
+                self.stage, self.fraction = event["stage"], event["fraction"]
+            else:
                 self._process = None
                 return self._finish(event)
-            self.stage, self.fraction = event["stage"], event["fraction"]
         if status is not None:
             self._process = None
             cause = last_words(self._worker.printed()) or "killed, perhaps for lack of memory"

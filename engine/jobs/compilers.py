@@ -1,12 +1,15 @@
 """Processes that fill the kernel cache side by side, since numba compiles on one core only.
 
-The worker loads what they write. If one fails, the worker compiles that kernel itself.
+The worker loads what they write. If one fails, the worker compiles the remaining kernels itself.
 """
 
+import math
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,17 +18,26 @@ from ..threads import thread_count
 
 MOST_COMPILERS = 4
 """The most compiling processes. More would wait for the longest kernel, and each takes 0.3 GB."""
+IDLE = 2.0
+"""The seconds without a job after which kernels are compiled that no job has needed. A command
+has ended by then, so it pays only for its own."""
+LINGER = 5.0
+"""The seconds for which a process waits for more work, since starting one takes about a second."""
 
 
 class Compilers:
-    """Has kernels compiled by other processes, first those that a job is waiting for."""
+    """Has kernels compiled by other processes: during a job, only those that it will need."""
 
     def __init__(self, kernels: list[Kernel]) -> None:
-        self._waiting = list(kernels)
+        self._left = list(kernels)
         self._done = {kernel: threading.Event() for kernel in kernels}
-        self._lock = threading.Lock()
+        self._awaited: list[Kernel] = []
+        self._expected: set[Kernel] = set()
+        self._idle_from = time.monotonic() + IDLE
+        self._tell: Callable[[bool], None] | None = None
+        self._changed = threading.Condition()
         for kernel in kernels:
-            kernel.await_cache = partial(self._hurry, kernel)
+            kernel.await_cache = partial(self._await, kernel)
         for _ in range(min(thread_count(), MOST_COMPILERS, len(kernels))):
             threading.Thread(target=self._employ_one, daemon=True).start()
 
@@ -34,30 +46,81 @@ class Compilers:
         for done in self._done.values():
             done.wait()
 
-    def _hurry(self, wanted: Kernel) -> None:
-        """Wait for a kernel. The other kernels of its layout go next, as the job will need them."""
-        with self._lock:
-            self._waiting.sort(key=lambda k: (k is not wanted, _layout(k) != _layout(wanted)))
-        self._done[wanted].wait()
+    @contextmanager
+    def serving(self, package: str | None, tell: Callable[[bool], None]) -> Iterator[None]:
+        """Serve a job that is known to need the kernels in a `package` of the engine, if any.
 
-    def _next(self) -> Kernel | None:
-        with self._lock:
-            return self._waiting.pop(0) if self._waiting else None
+        `tell` hears whether the job is waiting for a kernel.
+        """
+        with self._changed:
+            self._expected = {k for k in self._left if k.name.startswith(f"{package}.")}
+            self._idle_from, self._tell = math.inf, tell
+            self._changed.notify_all()
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._expected = set()
+                self._idle_from, self._tell = time.monotonic() + IDLE, None
+                self._changed.notify_all()
+
+    def _await(self, wanted: Kernel) -> None:
+        """Wait for a kernel. The others in its folder go next, as they are used together."""
+        if self._done[wanted].is_set():
+            return
+        with self._changed:
+            self._awaited.append(wanted)
+            self._expected |= {k for k in self._left if _folder(k) == _folder(wanted)}
+            self._changed.notify_all()
+            self._tell_job()
+        self._done[wanted].wait()
+        with self._changed:
+            self._awaited.remove(wanted)
+            self._tell_job()
+
+    def _tell_job(self) -> None:
+        if self._tell:
+            self._tell(bool(self._awaited))
+
+    def _due(self, patience: float) -> Kernel | None:
+        """Return the kernel to compile next, waiting at most so many seconds for one."""
+        end = time.monotonic() + patience
+        with self._changed:
+            while self._left and (now := time.monotonic()) < end:
+                for group in (self._awaited, self._expected, self._left * (now >= self._idle_from)):
+                    if kernel := next((each for each in self._left if each in group), None):
+                        return kernel
+                self._changed.wait(min(end - now, self._idle_from - now, threading.TIMEOUT_MAX))
+        return None
+
+    def _take(self) -> Kernel | None:
+        with self._changed:
+            if kernel := self._due(LINGER):
+                self._left.remove(kernel)
+            return kernel
 
     def _employ_one(self) -> None:
-        """Start a compiler, and hand it one kernel after another."""
-        kernel = None
-        with suppress(OSError), _start_compiler() as process:
-            assert process.stdin
-            assert process.stdout
-            while kernel := self._next():
-                process.stdin.write(f"{kernel.name}\n".encode())
-                process.stdout.readline()
-                self._done[kernel].set()
+        """Keep one compiler at work whenever a kernel is due."""
+        with suppress(OSError):
+            while self._due(math.inf):
+                with _start_compiler() as process:
+                    self._keep_busy(process)
         # If the compiler failed, nobody may be left to wait for.
-        while kernel := kernel or self._next():
-            self._done[kernel].set()
-            kernel = None
+        with self._changed:
+            while self._left:
+                self._done[self._left.pop()].set()
+            self._changed.notify_all()
+
+    def _keep_busy(self, process: subprocess.Popen[bytes]) -> None:
+        """Hand a compiler one kernel after another, once it is ready."""
+        assert process.stdin
+        _await_answer(process)
+        while kernel := self._take():
+            try:
+                process.stdin.write(f"{kernel.name}\n".encode())
+                _await_answer(process)
+            finally:
+                self._done[kernel].set()
 
 
 def _start_compiler() -> subprocess.Popen[bytes]:
@@ -70,6 +133,11 @@ def _start_compiler() -> subprocess.Popen[bytes]:
     )
 
 
-def _layout(kernel: Kernel) -> str:
-    """Return the layout in whose folder a kernel stands, or "" for a shared kernel."""
-    return kernel.name.partition("layouts.")[2].partition(".")[0]
+def _await_answer(process: subprocess.Popen[bytes]) -> None:
+    assert process.stdout
+    if not process.stdout.readline():
+        raise ChildProcessError("The compiler has ended.")
+
+
+def _folder(kernel: Kernel) -> list[str]:
+    return kernel.name.split(".")[:-2]

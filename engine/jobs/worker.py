@@ -8,7 +8,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,10 +18,14 @@ from .cache import mark_ready
 
 EVENTS = "events.jsonl"
 
+Attendant = Callable[[dict[str, Any], Callable[..., None]], AbstractContextManager[None]]
+"""Gives the context in which a task runs, from its arguments and a function that sends events."""
+
 
 def serve_engine() -> None:
-    """Serve the engine's tasks, compiling its kernels meanwhile."""
+    """Serve the engine's tasks, compiling its kernels as they are needed or when idle."""
     from ..kernels import KERNELS
+    from ..layouts import LAYOUTS
     from ..tasks import TASKS
     from .compilers import Compilers
 
@@ -43,11 +47,18 @@ def serve_engine() -> None:
             with suppress(OSError):
                 mark_ready(Path(cache))
 
+    def attend(arguments: dict[str, Any], send: Any) -> AbstractContextManager[None]:
+        asked = str(arguments.get("settings", {}).get("layout"))
+        packages = (f"layouts.{name}" for name, each in LAYOUTS.items() if asked in each.choices)
+        return compilers.serving(next(packages, None), lambda waits: send(compiling=waits))
+
     threading.Thread(target=load_kernels, daemon=True).start()
-    serve(TASKS)
+    serve(TASKS, attend)
 
 
-def serve(tasks: Mapping[str, Callable[..., Any]]) -> None:
+def serve(
+    tasks: Mapping[str, Callable[..., Any]], attend: Attendant = lambda *_: nullcontext()
+) -> None:
     """Run requests for `tasks` one at a time, until the parent process ends."""
     # Ctrl+C in a terminal reaches the whole group. The parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -60,7 +71,7 @@ def serve(tasks: Mapping[str, Callable[..., Any]]) -> None:
     while True:
         request = json.loads(requests.get())
         with suppress(FileNotFoundError):
-            _run(tasks[request["task"]], request["arguments"], Path(request["folder"]))
+            _run(tasks[request["task"]], request["arguments"], Path(request["folder"]), attend)
 
 
 def _take_pipe() -> BinaryIO:
@@ -90,14 +101,17 @@ def _watch_parent() -> None:
     os._exit(0)
 
 
-def _run(task: Any, arguments: dict[str, Any], folder: Path) -> None:
+def _run(task: Any, arguments: dict[str, Any], folder: Path, attend: Attendant) -> None:
     with (folder / EVENTS).open("ab", buffering=0) as events:
 
         def send(**event: Any) -> None:
             events.write(json.dumps(event).encode() + b"\n")
 
         try:
-            with listening(lambda stage, fraction: send(stage=stage, fraction=fraction)):
+            with (
+                attend(arguments, send),
+                listening(lambda stage, fraction: send(stage=stage, fraction=fraction)),
+            ):
                 outcome = {"result": task(**arguments)}
         except TilewrightError as error:
             outcome = {"refused": str(error)}

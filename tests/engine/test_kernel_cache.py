@@ -4,6 +4,7 @@ import importlib
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numba
 import pytest
@@ -151,7 +152,52 @@ def test_the_worker_compiles_by_itself_if_its_compilers_fail(tmp_path, failure):
     assert run_compilers(tmp_path, failure) == [b"0", b"0"]
 
 
-def test_kernels_are_known_by_name_and_layout():
+def test_a_compiler_finds_each_kernel_by_its_name():
     importlib.import_module("tilewright.engine.tasks")
-    assert len({each.name for each in kernels.KERNELS}) == len(kernels.KERNELS)
-    assert {"", "mosaic"} <= {compilers._layout(each) for each in kernels.KERNELS}
+    ours = [each for each in kernels.KERNELS if each.__module__.startswith("tilewright.engine.")]
+    assert len(ours) > 30
+    for each in ours:
+        module, _, name = each.name.rpartition(".")
+        assert getattr(importlib.import_module(f"tilewright.{module}"), name) is each
+
+
+@pytest.fixture
+def schedule(monkeypatch, tmp_path):
+    """`Compilers` with one process that only notes names, its kernels, and what it has noted."""
+    log = tmp_path / "names"
+    log.touch()
+    script = (
+        "import sys\nprint(flush=True)\nfor line in sys.stdin:\n"
+        "    with open(sys.argv[1], 'a') as log: log.write(line)\n    print(flush=True)"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    start = partial(subprocess.Popen, [sys.executable, "-c", script, log], **pipes)
+    monkeypatch.setattr(compilers, "_start_compiler", start)
+    monkeypatch.setattr(compilers, "MOST_COMPILERS", 1)
+    monkeypatch.setattr(compilers, "IDLE", 1000)
+    names = "cuts.a.f", "layouts.one.a.f", "layouts.two.a.f", "recipe.a.f", "recipe.b.f"
+    by_name = {name: type("Kernel", (), {"name": name})() for name in names}
+    made = compilers.Compilers(list(by_name.values()))
+    yield made, by_name, lambda: log.read_text().split()
+    monkeypatch.setattr(compilers, "IDLE", 0)
+    with made.serving(None, print):
+        pass
+    made.wait()
+    assert sorted(log.read_text().split()) == sorted(names)
+
+
+def test_a_job_gets_its_layout_s_kernels_and_the_others_wait_until_it_is_over(schedule):
+    made, by_name, compiled = schedule
+    with made.serving("layouts.two", print):
+        made._done[by_name["layouts.two.a.f"]].wait()
+        assert made._due(0.05) is None
+        assert compiled() == ["layouts.two.a.f"]
+
+
+def test_an_awaited_kernel_goes_first_and_then_its_neighbours(schedule):
+    (made, by_name, compiled), told = schedule, []
+    with made.serving(None, told.append):
+        by_name["recipe.b.f"].await_cache()
+        assert told == [True, False]
+        made._done[by_name["recipe.a.f"]].wait()
+        assert compiled() == ["recipe.b.f", "recipe.a.f"]

@@ -182,9 +182,12 @@ def _lap(costs: Array, side: int, way: int, only: int) -> Array:
     if there is no way round.
     """
     vertices, ahead = costs.shape[1], _stride(way, side)
-    distance, came_by = np.full(vertices, _FAR, np.int32), np.empty(vertices, np.uint8)
+    distance, came_by = np.empty(vertices, np.int32), np.empty(vertices, np.uint8)
+    for n in range(vertices):
+        distance[n] = _FAR if side <= n < side * side else -1
     # No path may take in the pixels around the window.
-    distance[:side] = distance[side * side :] = distance[::side] = -1
+    for y in range(side):
+        distance[y * side] = -1
     is_goal, open_costs = np.zeros(vertices, np.bool_), costs.copy()
     # Each bucket is a linked list of entries, which are counted from 1.
     first, count = np.zeros(DEAREST + 1, np.uint32), np.uint32(1)

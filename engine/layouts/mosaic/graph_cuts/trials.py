@@ -56,10 +56,11 @@ def spokes_of(cell: int, reach: int) -> Spokes:
 @kernel("i8[:, :, ::1](i8[:, ::1], u1[:, ::1], i8[:, :, ::1])")
 def survey(frames: Array, under: Array, points: Array) -> Array:
     """Return what lies at each point already: its address or -1, and its window's turn."""
-    found, middle = np.full((*points.shape[:2], 2), -1, np.int64), len(under) // 2
+    found, middle = np.empty((len(points), points.shape[1], 2), np.int64), len(under) // 2
     for spoke in range(points.shape[0]):
         for depth in range(points.shape[1]):
             y, x = points[spoke, depth, 0] + middle, points[spoke, depth, 1] + middle
+            found[spoke, depth, 0] = found[spoke, depth, 1] = -1
             if under[y, x] != EMPTY:
                 found[spoke, depth, 0] = address(frames, under[y, x], y, x)
                 found[spoke, depth, 1] = frames[under[y, x], TURN]
