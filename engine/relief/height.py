@@ -33,8 +33,8 @@ DOUBT = 0.25
 LINED = (0.33, 0.5)
 """The coherence of outlines over which they turn from flecks into lines that could be joints."""
 ENCLOSED = (0.14, 0.3)
-"""The `_enclosure` over which a surface turns into separate bodies. Rock, bark and soil stay below
-the first; rubble walls, pebbles and leaves reach the second."""
+"""The `_enclosure` over which a surface turns into separate bodies. Rock, bark, soil and gravel of
+one colour stay below the first; rubble walls, pebbles and leaves reach the second."""
 FEWEST_ISLANDS = 20
 """Fewer count as so many, since a handful encloses something by chance."""
 CALM = 0.7
@@ -135,8 +135,10 @@ def estimate_bodies(source: Source, pattern: Pattern, assumes_joints: bool) -> A
         clarity = float(np.median(study.shown(coarse))) * unit / CLEAR_OUTLINE
         strength = min(clarity * (1 + lined), 1.0)
         enclosed = 1.0 if assumes_joints else _enclosedness(study, calm)
-        height = (1 - enclosed) * _unbroken(study, sharp, calm, strength)
-        if enclosed:
+        height = np.zeros_like(calm)
+        if enclosed < 1:
+            height += (1 - enclosed) * _unbroken(study, sharp, calm, strength)
+        if enclosed > 0:
             radius = float(np.clip(pattern.feature_size / factor / unit / 2, *BODY_RADII))
             # Where outlines are only flecks, anything broad is a stain.
             radius = BODY_RADII[0] + lined * (radius - BODY_RADII[0])
