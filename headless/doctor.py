@@ -70,10 +70,6 @@ class Examiner(Worker):
         super().__init__()
         self.preferred_cache, self.module_path = WORKER.preferred_cache, WORKER.module_path
 
-    @property
-    def compiling(self) -> bool:
-        return False
-
     def command(self) -> list[str]:
         return [*super().command(), "checkup"]
 
