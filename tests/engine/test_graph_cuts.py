@@ -11,20 +11,19 @@ from hypothesis import strategies as st
 from samples import seeds
 
 from tilewright.engine.kernels import OPTIONS
-from tilewright.engine.layouts.mosaic.graph_cuts import refining, trials
+from tilewright.engine.layouts.mosaic.graph_cuts import refining
 from tilewright.engine.layouts.mosaic.graph_cuts.enclosing import BLOCKED, enclose, shortest_cycle
-from tilewright.engine.layouts.mosaic.graph_cuts.energy import CONFINED, step_cost
+from tilewright.engine.layouts.mosaic.graph_cuts.energy import step_cost
 from tilewright.engine.layouts.mosaic.graph_cuts.levels import (
     ACROSS,
     DOWN,
     RIM_STEPS,
     SPREAD,
-    Level,
     address,
     clearance_of,
-    cut_cost,
     difference,
     flat_pixels,
+    frame_of,
     rim,
     turned,
     with_clearance,
@@ -69,8 +68,7 @@ def test_the_minimum_cut_is_the_cheapest_of_all(seed):
 
 @pytest.mark.parametrize("turn", range(4))
 def test_a_frame_addresses_its_window_turned_counter_clockwise(turn):
-    level = Level(2, 3, np.zeros((20, 23, 8), np.uint8))
-    frames = level.frames(np.array([[3, 4, turn]]))
+    frames = np.array([frame_of(np.array([3, 4, turn]), zoom=2, margin=3, width=23)])
     read = [[address(frames, 0, y, x) for x in range(-3, 3)] for y in range(-3, 3)]
     assert np.array_equal(read, np.rot90(np.arange(460).reshape(20, 23)[6:12, 8:14], turn))
 
@@ -216,45 +214,6 @@ def test_refining_keeps_to_its_band_and_finds_no_worse_cut(seed):
     assert set(np.nonzero(owners != before)[1]) <= {3, 4}
     old, new = (energy(pixels, clearance, frames, each) for each in (before, owners))
     assert new <= old
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_a_trial_cut_is_the_cheapest_that_crosses_each_spoke_once(seed):
-    random, spokes = np.random.default_rng(seed), trials.spokes_of(20, 16)
-    bytes_ = random.integers(60, 200, (60, 60, 8), np.uint8)
-    bytes_[..., 4:] %= RIM_STEPS
-    allowed = (random.random(3600) < 0.99).astype(np.uint8)
-    level = Level(1, 20, with_clearance(bytes_, allowed))
-    candidate = level.frames(np.array([[9, 11, seed + 1]]))
-    found = np.dstack([random.integers(0, n, spokes.points.shape[:2]) for n in (3600, 4)])
-    found[:, :2, 0] = -1
-
-    def rims_at(at, turn):
-        return np.roll(bytes_.reshape(-1, 8)[at, 4:], turn).astype(np.int32)
-
-    totals, pixels = np.zeros(trials.DEPTHS), level.flat
-    for points, lying in zip(spokes.points, found, strict=True):
-        onward, radial = np.full((2, trials.DEPTHS), 2 * CONFINED)
-        barred = 0
-        for depth, ((y, x, way), (there, turn)) in enumerate(zip(points, lying, strict=True)):
-            if there >= 0:
-                at = address(candidate, 0, y, x)
-                own, other = rims_at(at, seed + 1 - way), rims_at(there, turn - way)
-                apart, barred = (difference(pixels[at], pixels[there]), barred + (not allowed[at]))
-                onward[depth] = cut_cost(apart, own[0], other[2]) + 2 * CONFINED * barred
-                radial[depth] = cut_cost(apart, own[1::2].max(), other[1::2].max())
-        radial *= spokes.lengths[-1]
-        totals = onward * spokes.lengths[:-1] + [
-            min(
-                totals[start]
-                + (radial[start + 1 : end + 1] if start < end else radial[end:start]).sum()
-                for start in range(trials.DEPTHS)
-            )
-            for end in range(trials.DEPTHS)
-        ]
-    bins, crowding = np.zeros(3600, np.int32), np.array([1.5], np.float32)
-    costs, crowded = trials.trial_cuts(pixels, bins, crowding, candidate, *spokes, found)
-    assert (costs[0], crowded[0]) == pytest.approx((totals.min(), 1.5), rel=0.01)
 
 
 @given(seeds)

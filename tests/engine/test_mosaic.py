@@ -1,7 +1,5 @@
 """Making a mosaic from every kind of source, and editing it."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from mosaics import contents, edited, make_mosaic, plane_of, shown
@@ -54,23 +52,21 @@ def test_cuts_run_between_the_stones(tmp_path):
     assert in_a_stone[cuts].mean() < in_a_stone.mean() / 3
 
 
-def planned(shape, feature_share, maps=1, **settings):
+def planned(shape, maps=1, **settings):
     pixels = np.broadcast_to(np.uint8(0), (*shape, 3))
     source = Source("", [Map("color", pixels, {"color": None})] * maps, shape)
-    pattern = SimpleNamespace(feature_size=feature_share * min(shape))
-    return plan_mosaic(source, pattern, TileSetSettings(**settings))
+    return plan_mosaic(source, TileSetSettings(**settings))
 
 
 @pytest.mark.parametrize("shape", [(48, 48), (333, 517), (300, 2000), (4096, 4096), (16384, 9000)])
 @pytest.mark.parametrize(("settings", "span"), [({}, 10), ({"span": 14}, 14)])
 def test_the_plane_spans_ten_sources_or_as_many_as_asked(shape, settings, span):
-    layout = planned(shape, 0.05, **settings)
+    layout = planned(shape, **settings)
     assert (np.multiply(layout.cells, layout.cell) >= np.multiply(span, shape)).all()
 
 
-@pytest.mark.parametrize("feature_share", [0.005, 0.04, 0.08, 0.12, 0.3])
-def test_a_4k_set_stores_at_most_half_as_much_again(feature_share):
-    layout = planned((4096, 4096), feature_share, maps=4)
+def test_a_4k_set_stores_at_most_half_as_much_again():
+    layout = planned((4096, 4096), maps=4)
     tone = np.prod(layout.cells) * (layout.cell // (TONE_TEXEL * layout.step)) ** 2
     images = (layout.cells, layout.fields[MASK], *[layout.shape] * 4)
     assert sum(map(np.prod, images)) + 2 * tone <= 1.5 * 4 * 4096**2

@@ -52,14 +52,14 @@ def objection(study: Study, *, insisted: bool) -> str | None:
     looks_worse = pattern.regular or min(source.shape) < SMALLEST_SOURCE
     if (looks_worse and not insisted) or len(source.maps) > MOST_MAPS:
         return ""
-    return None if has_room(source, pattern, study.settings) else ""
+    return None if has_room(source, study.settings) else ""
 
 
 def make(study: Study, out: Path) -> None:
     (source, derived), pattern, settings = study.completed, study.pattern, study.settings
     del study.features
     turns = choose_turns(source, settings.turns, regular=pattern.regular)
-    storage = plan_mosaic(source, pattern, settings, turns)
+    storage = plan_mosaic(source, settings)
     source = _usable_part(source, storage.shape)
     storage = replace(
         storage, turns=turns, normal_turn=normals.green_direction(source) * (len(turns) > 1)

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ....arrays import Array
-from ....kernels import inlined, kernel
+from ....kernels import inlined
 
 Address = np.uint64
 """A flat pixel. Unsigned, so that kernels need not allow for negative indices."""
@@ -51,12 +51,6 @@ class Level:
     def flat(self) -> Array:
         return flat_pixels(self.pixels)
 
-    def frames(self, windows: Array) -> Array:
-        """Return the frames of (..., 3) windows. Pixel (0, 0) is below and right of the centre."""
-        listed = np.ascontiguousarray(windows.reshape(-1, 3), np.int64)
-        frames = _frames(listed, self.zoom, self.margin, self.pixels.shape[1])
-        return frames.reshape(*windows.shape[:-1], 4)
-
 
 def flat_pixels(pixels: Array) -> Array:
     """Return (..., 8) bytes as a flat array of `Pixel`."""
@@ -84,15 +78,6 @@ def set_row(table: Array, row: int, values: tuple[int, ...]) -> None:
     """Do `table[row] = values`, which numba would take seconds to compile."""
     for column in range(len(values)):
         table[row, column] = values[column]
-
-
-@kernel("i8[:, ::1](i8[:, ::1], i8, i8, i8)")
-def _frames(windows: Array, zoom: int, margin: int, width: int) -> Array:
-    frames = np.empty((len(windows), 4), np.int64)
-    for number in range(len(windows)):
-        base, rows, columns = frame_of(windows[number], zoom, margin, width)
-        set_row(frames, number, (base, rows, columns, windows[number, 2]))
-    return frames
 
 
 @inlined

@@ -8,7 +8,6 @@ from .... import portable
 from ....arrays import Array, Pair
 from ....errors import InputError
 from ....filters import blur, shrink, window_means
-from ....guide.pattern import Pattern
 from ....limits import MAX_IMAGE_SIDE, MAX_INDEX_SIDE
 from ....source.grey import grey_view
 from ....source.maps import Map, Source
@@ -19,11 +18,9 @@ from ..storage import MosaicStorage
 MOST_STEPS = 136
 """The most steps along the source's shorter side. Fewer miss the gaps between
 stones. More cost time, and the finer levels find the same cuts."""
-FEATURE_SHARES = (0.04, 0.085)
-CELL_SHARES, UNTURNED_CELL_SHARES = (0.47, 0.49), (0.47, 0.38)
-"""Cells, over that range of feature sizes, all as shares of the shorter side. Smaller cells cut
-more stones. In larger ones the middle of the source always shows, which is noticed unless it
-turns or is fine."""
+CELL_SHARE = 0.41
+"""A cell, as a share of the shorter side. Two fit side by side, so that one window can continue
+another. Smaller cells leave a cut less room to go round a stone."""
 LARGEST_CELL = 0.6
 """The largest cell, as a share of the shorter side. Larger leaves only a handful of windows."""
 FEWEST_STEPS = 20
@@ -47,9 +44,7 @@ LEANING, LEANING_GRAIN = 0.1, 0.04
 """The lean from which a turned window looks upside down, without grain and with it."""
 
 
-def plan_mosaic(
-    source: Source, pattern: Pattern, settings: MosaicSettings, turns: tuple[int, ...] = (0,)
-) -> MosaicStorage:
+def plan_mosaic(source: Source, settings: MosaicSettings) -> MosaicStorage:
     """Return the sizes of a mosaic. Its maps are the source cropped to whole steps."""
     short, step = min(source.shape), _step(source, settings.tile_size)
     if settings.tile_size > LARGEST_CELL * short:
@@ -57,9 +52,7 @@ def plan_mosaic(
             f"The source is too small for cells of {settings.tile_size} px. Lower the tile size "
             f"(--tile-size) to {int(LARGEST_CELL * short)} or less, or use a larger image."
         )
-    shares = CELL_SHARES if len(turns) > 1 or all(source.wraps) else UNTURNED_CELL_SHARES
-    share = float(portable.interp(pattern.feature_size / short, FEATURE_SHARES, shares))
-    steps = _cell_steps(source, share, settings.tile_size, step)
+    steps = _cell_steps(source, settings.tile_size, step)
     cell, grain = steps * step, 2 * step
     kept = [n // grain * grain for n in source.shape]
     unit = np.maximum(source.unit, kept)
@@ -91,10 +84,10 @@ def plan_mosaic(
     )
 
 
-def has_room(source: Source, pattern: Pattern, settings: MosaicSettings) -> bool:
+def has_room(source: Source, settings: MosaicSettings) -> bool:
     """Return whether a mosaic can be planned, with enough windows outside the mask."""
     try:
-        storage = plan_mosaic(source, pattern, settings)
+        storage = plan_mosaic(source, settings)
     except InputError:
         return False
     return _free_share(source, storage.step, storage.cell // storage.step) > FREE_SHARE
@@ -107,10 +100,10 @@ def _step(source: Source, cell: int) -> int:
     return step
 
 
-def _cell_steps(source: Source, share: float, cell: int, step: int) -> int:
+def _cell_steps(source: Source, cell: int, step: int) -> int:
     """Return a cell's side in steps: a multiple of four, so that tone texels fit half a cell."""
     short = min(source.shape)
-    steps = 4 * max(round((cell or share * short) / (4 * step)), 3)
+    steps = 4 * max(round((cell or CELL_SHARE * short) / (4 * step)), 3)
     while not cell and steps > FEWEST_STEPS and _free_share(source, step, steps) <= FREE_SHARE:
         steps -= 4
     return steps

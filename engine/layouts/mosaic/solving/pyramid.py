@@ -19,7 +19,6 @@ from ..graph_cuts.levels import (
     MOST_CLEARANCE,
     SPREAD,
     Level,
-    flat_pixels,
     with_clearance,
 )
 from ..storage import MosaicStorage
@@ -28,7 +27,7 @@ from .outlines import rims_of
 PADDING = 4
 """Steps past a window's edge at which kernels may still read."""
 BIN = 2
-"""Steps along a side of the squares in which use of the source is counted."""
+"""Steps along a side of the squares for which softness is stored."""
 STEERING = {"color": 1.0, "height": 0.8, "alpha": 1.0, "roughness": 0.3}
 """How much each role counts. Normals are left out, since their values turn with a window."""
 FLATTEST = 0.012
@@ -71,21 +70,6 @@ class Pyramid:
             room = self.clearance.repeat(zoom, 0).repeat(zoom, 1)
             levels.append(Level(zoom, margin * zoom, with_clearance(padded, room)))
         return levels
-
-    @cached_property
-    def soft(self) -> Array:
-        """The coarsest level's flat pixels, blurred so that a few of them stand for all."""
-        return flat_pixels(np.rint(blur(self.levels[0].pixels, 1.0)).astype(np.uint8))
-
-    @cached_property
-    def bins(self) -> Array:
-        """For each flat pixel of the coarsest level, its flat position among the bins."""
-        rows, columns = self.softness.shape
-        numbers = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
-        in_steps = window(numbers.repeat(BIN, 0).repeat(BIN, 1), Box(0, 0, *self.shape))
-        return window(
-            in_steps, Box(0, 0, *self.shape).grown(self.reach + PADDING), self.wraps
-        ).ravel()
 
     @cached_property
     def clearance(self) -> Array:

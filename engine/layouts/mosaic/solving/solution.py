@@ -78,7 +78,6 @@ def replace_cells(
         pyramid, 0, mosaic.windows, labels_from(mosaic.mask[pace // 2 :: pace, pace // 2 :: pace])
     )
     solver = Solver(pyramid, coarse, storage, weights)
-    solver.take_stock()
     for number, cell in enumerate(cells):
         report("Cutting the mosaic", number / len(cells))
         before = coarse.owners(cell)

@@ -1,0 +1,1 @@
+"""Which window each cell shows. This is settled for the whole plane before anything is cut."""
