@@ -85,5 +85,5 @@ def _mismatch(
         there = np.uint64(other[0] + y * other[1] + x * other[2])
         apart = squared_difference(soft[here], soft[there])
         is_free = (clearance[here] > 0) & (clearance[there] > 0)
-        total += apart if is_free else int(NO_ROOM * unrelated)
+        total += int(apart) if is_free else int(NO_ROOM * unrelated)
     return total / (unrelated * len(points))

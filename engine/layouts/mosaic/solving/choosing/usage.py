@@ -30,7 +30,7 @@ class Usage:
         tones = pyramid.planes[0][..., :APPEARANCE] / np.float32(SPREAD)
         odd = salience(tones, pyramid.wraps).astype(np.float64) + 0.02
         odd = ORDINARY + (1 - ORDINARY) * odd / odd.mean()
-        slopes = sum(each**2 for each in np.gradient(tones[..., :1], axis=(0, 1)))
+        slopes = np.square(np.gradient(tones[..., :1], axis=(0, 1))).sum(0)
         edges = blur(slopes, min(pyramid.shape) / THING, pyramid.wraps)[..., 0] + np.float64(1e-6)
         self.notice = (odd + edges**2 / (edges**2).mean()) / 2
         """For each step of the source, how readily an unturned copy is noticed. The mean is 1."""
