@@ -9,12 +9,14 @@ from contextlib import suppress
 from .engine.errors import InputError, TilewrightError, WorkerError
 from .headless.api import bake, detile, grow, library, make, seamless
 from .headless.doctor import doctor
+from .headless.exporting import bake_for_export
 
 __all__ = [
     "InputError",
     "TilewrightError",
     "WorkerError",
     "bake",
+    "bake_for_export",
     "detile",
     "doctor",
     "grow",
@@ -54,7 +56,7 @@ def unregister() -> None:
 
     from . import operators, panels
     from .engine.jobs.client import WORKER
-    from .material.library.builder import BUILDER
+    from .material.builder import BUILDER
     from .material.setup import color_spaces, properties
 
     if not _commands:

@@ -11,7 +11,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
 from ..engine.jobs.client import Job
 from ..engine.jobs.driving import Work, run
 from ..engine.layouts import LAYOUTS, TileSetSettings
@@ -21,6 +20,7 @@ from ..engine.progress import Listener
 from ..engine.schema import check_names
 from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, Settings
 from ..engine.staging import staged_folder
+from .arguments import check_cells
 from .making import make_folder
 from .paths import resolved
 
@@ -68,10 +68,7 @@ def bake(
 
     With `wrap` the images repeat, and `seed` picks among the tiles that fit their last cells.
     """
-    if len(cells) != 2 or not all(isinstance(each, int) and each > 0 for each in cells):
-        raise InputError(
-            f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8."
-        )
+    check_cells(cells)
     from ..engine.layouts.folder import files_of
 
     source, target = resolved(folder), resolved(out)

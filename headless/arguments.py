@@ -43,6 +43,14 @@ def numbers(kind: type, count: int) -> Callable[[str], tuple[Any, ...]]:
     return parse
 
 
+def check_cells(cells: tuple[int, ...]) -> None:
+    """Raise InputError unless these are columns and rows."""
+    if len(cells) != 2 or not all(isinstance(each, int) and each > 0 for each in cells):
+        raise InputError(
+            f"The cells (--cells) are {cells}, but must be two numbers from 1, as in 8x8."
+        )
+
+
 def add_settings(
     parser: argparse.ArgumentParser, *groups: type[SettingsGroup], **defaults: Any
 ) -> None:

@@ -13,6 +13,7 @@ from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
 from .doctor import doctor
+from .exporting import add_export_arguments, bake_for_export
 from .terminal import ProgressBar
 
 BAD_INPUT = 2
@@ -55,7 +56,7 @@ def build_parser() -> Parser:
 
     def command(call: Callable[..., Any], show: Callable[..., Any], summary: str, out: str) -> Any:
         sub = commands.add_parser(
-            call.__name__, help=summary, description=summary.capitalize() + "."
+            call.__name__.replace("_", "-"), help=summary, description=summary.capitalize() + "."
         )
         sub.set_defaults(command=(call, show))
         sub.add_argument("--out", required=True, metavar=out, help="where to write")
@@ -80,6 +81,9 @@ def build_parser() -> Parser:
         api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend"
     )
     _add_detile_arguments(detile)
+
+    summary = "bake a scene's materials to plain images, as .blend, .glb or .usdz"
+    add_export_arguments(command(bake_for_export, _show_exported, summary, "FILE"))
 
     library = command(
         api.library, _show_library, "build an asset library from a tree of sources", "LIBRARY"
@@ -203,6 +207,11 @@ def _show_detiled(outcome: dict[str, list[str]], options: dict[str, Any]) -> Non
     _show_remarks(outcome["left_alone"], outcome["warnings"])
     _show_blender("{}.{}".format(*bpy.app.version), "the scene")
     _say(f"De-tiled {', '.join(outcome['converted']) or 'nothing'}. Wrote {options['out']}")
+
+
+def _show_exported(outcome: dict[str, Any], options: dict[str, Any]) -> None:
+    _show_remarks(outcome["notes"], outcome["warnings"])
+    _say(f"Wrote {options['out']}")
 
 
 def _show_report(report: dict[str, Any], _options: dict[str, Any]) -> int:

@@ -18,7 +18,7 @@ from ..engine.layouts import TileSetSettings
 from ..engine.naming.request import request_for_paths
 from ..engine.progress import Listener
 from ..engine.settings import MaterialSettings
-from ..material.library.builder import BUILDER
+from ..material.builder import BUILDER
 from .making import make_folder
 
 MANIFEST = ENGINE.parent / "blender_manifest.toml"

@@ -12,7 +12,7 @@ from ..engine.naming.request import SourceRequest
 from ..engine.paths import same_file
 from ..engine.settings import MaterialSettings, ReliefSettings
 from ..engine.staging import staged_folder
-from ..material.library.builder import BUILDER
+from ..material.builder import BUILDER
 
 
 def make_folder(

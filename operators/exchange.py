@@ -3,26 +3,42 @@
 from typing import cast
 
 import bpy
-from bpy.types import Context, Event, Operator
+from bpy.types import Context, Event, Object, Operator
 
 from ..engine.errors import InputError
 from ..engine.jobs.driving import Work
 from ..engine.layouts import BEST, DEFAULT_LAYOUT, LAYOUTS
-from ..material.group.finding import active_tile_node, layout_of
+from ..engine.settings import ExportSettings
+from ..material.group.finding import active_tile_node, layout_of, tile_node_of
+from ..material.properties.settings_properties import properties_for
 from .base import Action, JobAction, ShapeChoice, Status, active_mesh, idle, tile_material
-from .choosing import FRESH, chosen_folder
+from .choosing import FRESH, chosen_folder, chosen_settings, is_given
 
 
+def _chosen_objects(context: Context) -> list[Object]:
+    """The active object, and the selected ones that can be changed."""
+    selected = (each for each in context.selected_objects if not each.library)
+    return list(dict.fromkeys(filter(None, (context.object, *selected))))
+
+
+def _any_tiles(context: Context) -> str:
+    slots = (slot for each in _chosen_objects(context) for slot in each.material_slots)
+    if any(tile_node_of(slot.material) for slot in slots):
+        return ""
+    return active_mesh(context) or tile_material(context)
+
+
+@properties_for(ExportSettings, options=FRESH)
 class TILEWRIGHT_OT_bake_for_export(JobAction):
-    """Give the object a plain, repeating material that glTF and FBX can carry"""
+    """Give the selected objects plain materials that glTF, USD and FBX can carry"""
 
     bl_idname = "tilewright.bake_for_export"
     bl_label = "Bake for Export"
-    checks = (idle, active_mesh, tile_material)
+    checks = (idle, _any_tiles)
 
     cells: bpy.props.IntVectorProperty(
         name="Cells",
-        description="Columns and rows of tiles in the image",
+        description="Columns and rows of tiles in a repeating image",
         size=2,
         default=(8, 8),
         min=1,
@@ -33,13 +49,25 @@ class TILEWRIGHT_OT_bake_for_export(JobAction):
         self.from_dialog = True
         return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
 
+    def draw(self, _context: Context) -> None:
+        self.layout.use_property_split = True
+        self.layout.prop(self, "method")
+        self.layout.prop(self, "cells" if self.properties.method == "repeat" else "size")
+
     def work(self, context: Context) -> Work[None]:
         from ..material.export.baking import bake_for_export
 
-        material, warnings = yield from bake_for_export(
-            context.object, (self.cells[0], self.cells[1])
-        )
-        self.report_all([f"Assigned '{material.name}'"], warnings)
+        settings = chosen_settings(self, ExportSettings)
+        is_asked = is_given(self, "cells") and (settings.method == "repeat" or not self.from_dialog)
+        cells = (self.cells[0], self.cells[1]) if is_asked else None
+        objects, only = _chosen_objects(context), None
+        # Scripts that know neither setting bake each material of each object in turn.
+        if not (self.from_dialog or is_given(self, "method") or is_given(self, "size")):
+            if reason := active_mesh(context) or tile_material(context):
+                raise InputError(f"{reason}.")
+            objects, only = [context.object], context.object.active_material
+        outcome = yield from bake_for_export(objects, settings, cells, only=only)
+        self.report_all(outcome.notes, outcome.warnings)
 
 
 class FolderChoice:

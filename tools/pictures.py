@@ -21,6 +21,7 @@ GROUPS: dict[str, type[SettingsGroup]] = {
     "`seamless` and `grow`": settings.TextureSettings,
     "`seamless`": settings.SeamlessSettings,
     "`grow`": settings.GrowSettings,
+    "`bake-for-export`": settings.ExportSettings,
 }
 TABLE_MARK = "<!-- Made from engine/naming/packing.py by tools/pictures.py -->"
 SAMPLE, VIEW, SHOWN = 256, 640, 300

@@ -5,12 +5,14 @@ from here. Zero or "auto" leaves a choice to the analysis of the source.
 """
 
 from .common import Settings
+from .export import ExportSettings
 from .surface import MaterialSettings, ReliefControls, ReliefSettings
 from .textures import GrowSettings, SeamlessSettings, TextureSettings
 from .tile_sets import PRESETS, LayoutSettings
 
 __all__ = [
     "PRESETS",
+    "ExportSettings",
     "GrowSettings",
     "LayoutSettings",
     "MaterialSettings",

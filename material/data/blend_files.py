@@ -1,4 +1,4 @@
-"""Writing .blend files, and checking that they are whole."""
+"""Opening and writing .blend files, and checking that they are whole."""
 
 import os
 from collections.abc import Iterator
@@ -7,9 +7,13 @@ from pathlib import Path
 from typing import Any, Final, cast
 
 import bpy
-from bpy.types import Material, Scene, SunLight
+from bpy.types import Image, Material, Scene, SunLight
 
+from ...engine.errors import InputError
+from ...engine.paths import same_file
+from ...engine.staging import refuse_sources, staged_file, staged_folder
 from ...engine.staging.wholeness import check_written, not_written
+from .images import content_of
 
 ANY_BYTES: Final = "FILE_NAME"
 """The subtype of a property for a path: it takes names that are not UTF-8, and `//` as well."""
@@ -74,3 +78,57 @@ def save_copy(path: Path, **options: Any) -> None:
     except BLENDER_ERRORS:
         raise not_written(path) from None
     check_written(path)
+
+
+def open_scene(scene: Path, out: Path, suffixes: tuple[str, ...] = (".blend",)) -> list[str]:
+    """Open a file of which a changed copy is to be `out`. Returns the paths that it refers to."""
+    if not scene.is_file():
+        raise InputError(f"'{scene.name}' is missing: there is no file {scene}. Check the path.")
+    if same_file(out, scene):
+        raise InputError(f"The output would overwrite the input '{scene.name}'. Name a new file.")
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"The output '{out.name}' must end in {' or '.join(suffixes)}.")
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(scene), use_scripts=False)
+    except BLENDER_ERRORS as error:
+        said = os.fsdecode(error.object) if isinstance(error, UnicodeDecodeError) else str(error)
+        cause = " ".join(said.split()).removeprefix("Error: ")
+        raise InputError(f"'{scene.name}' cannot be opened ({cause}). Check the file.") from None
+    used = bpy.utils.blend_paths(absolute=True)
+    refuse_sources([out], used)
+    return used
+
+
+def save_scene(out: Path, unpacked: list[Image] | None, used: list[str]) -> list[str]:
+    """Save a copy of an `open_scene`, with the `unpacked` images beside it. Returns warnings."""
+    with staged_file(out) as staging:
+        if unpacked is None:
+            save_copy(staging, relative_remap=True)
+            return []
+        textures = out.with_name(f"{out.stem}_textures")
+        with staged_folder(textures, sources=used) as folder:
+            is_relative = _unpack(unpacked, folder, textures)
+            save_copy(staging, relative_remap=True)
+    warning = (
+        f"'{out.name}' is on another drive than the scene, so its new images have "
+        "absolute paths. Use File > External Data > Make Paths Relative in it."
+    )
+    return [] if is_relative else [warning]
+
+
+def _unpack(images: list[Image], staging: Path, final: Path) -> bool:
+    """Write packed images to `staging`, and point them at `final`, which it will become.
+
+    Returns whether the paths are relative, which they cannot be between two drives.
+    """
+    relative = True
+    for number, image in enumerate(images):
+        name = f"{number}_{image.filepath.rpartition('/')[2]}"
+        (staging / name).write_bytes(content_of(image) or b"")
+        image.unpack(method="REMOVE")
+        # Relative to the open file. Saving the copy re-bases it on the new one.
+        try:
+            image.filepath_raw = bpy.path.relpath(str(final / name))
+        except ValueError:
+            image.filepath_raw, relative = str(final / name), False
+    return relative

@@ -33,7 +33,8 @@ from ..setup.automatic_mapping import EXPORT_UVS
 from ..wiring.helpers import MAPPING, Splice, helpers_of
 from ..wiring.mapping import ANGLE
 from ..wiring.plain import sample_images, wire_maps
-from .export_uvs import why_no_uvs, write_uvs
+from .change import Change
+from .export_uvs import faces_with, uvs_at, why_no_uvs
 
 MAX_SHEAR = 1e-4
 """The cosine between the axes. Less would refuse rounding errors; more would shift the image."""
@@ -47,27 +48,41 @@ class Baked:
     """The image of each role."""
     per_unit: tuple[float, float]
     """How often the images repeat in one unit of the group's coordinates."""
+    corner: tuple[float, float]
+    """Where they begin, in images from the origin of those coordinates."""
     one_relief: bool
     """Whether the normal map and the height show the same, so that only one may act."""
 
+    @property
+    def placement(self) -> Matrix:
+        """The matrix from the group's coordinates to those of the images."""
+        shift = Matrix.Translation((-self.corner[0], -self.corner[1], 0))
+        return shift @ Matrix.Diagonal((*self.per_unit, 1, 1))
 
-def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Material, list[str]]:
-    """The copy of the active material, given what each tile group was baked to, and warnings.
+
+def coordinates_of(
+    target: Object, material: Material
+) -> dict[tuple[tuple[str, ...], str], Coordinates]:
+    """What each tile node reads on an object, by the names of its groups and its own name."""
+    meshes = [mesh_of(target)] if target.type == "MESH" else []
+    uses = {
+        (names_of(s), n.name): tile_coordinates(n, s) for s, n in tile_paths(material.node_tree)
+    }
+    return {key: canonical_uvs(each, meshes) if meshes else each for key, each in uses.items()}
+
+
+def add_baked_copy(change: Change, original: Material, baked: dict[ShaderNodeTree, Baked]) -> None:
+    """Enter in `change` the copy of a material, given what each tile group was baked to.
 
     The coordinates are written to a UV map of the object, scale and rotation included. No Mapping
     node survives every format: USD and OBJ take it for the Point type, and FBX for its inverse.
     """
-    original, warnings = target.active_material, []
-    material = local_copy(original)
+    target, warnings = change.target, change.warnings
+    material = change.materials[original] = local_copy(original)
     material.name = unused_name(bpy.data.materials, f"{short(original.name)} Baked")
     material.use_fake_user = False
     material.asset_clear()
-    uses = {
-        (names_of(stack), node.name): tile_coordinates(node, stack)
-        for stack, node in tile_paths(material.node_tree)
-    }
-    if target.type == "MESH":
-        uses = {key: canonical_uvs(each, [mesh_of(target)]) for key, each in uses.items()}
+    uses = coordinates_of(target, material)
     first, *others = set(uses.values())
     obstacle = why_no_uvs(target)
     if others or not can_evaluate(first.basis):
@@ -80,7 +95,7 @@ def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Mate
         for _, node in tile_paths(material.node_tree)
     )
     turns_normals = first.basis != RENDER_UV or is_turned
-    repeats = Matrix.Diagonal((*next(iter(baked.values())).per_unit, 1, 1))
+    repeats = next(iter(baked.values())).placement
     for (path, name), coordinates in uses.items():
         node = cast(ShaderNodeGroup, own_tree(material, path).nodes[name])
         if value_of(node.inputs["Tone Variation"]):
@@ -101,8 +116,8 @@ def baked_copy(target: Object, baked: dict[ShaderNodeTree, Baked]) -> tuple[Mate
             "The baked material shows its relief by the normal map, not by displacement."
         )
     if not obstacle:
-        write_uvs(target, first.then(repeats))
-    return material, list(dict.fromkeys(warnings))
+        faces = faces_with(target, mesh_of(target), [original])
+        change.uvs.append((faces, uvs_at(target, faces, first.then(repeats))))
 
 
 def _is_reshaped(target: Object) -> bool:
@@ -133,7 +148,7 @@ def _replace(
     else:
         splice = None
     graph = Graph(tree)
-    repeats = Matrix.Diagonal((*baked.per_unit, 1, 1))
+    repeats = baked.placement
     if matrix is not None and np.allclose(np.array(repeats @ matrix), np.eye(4), atol=1e-5):
         with graph.frame("Coordinates"):
             uvs = graph.node("UVMap", "Coordinates", uv_map=uv_map)[0]

@@ -10,7 +10,7 @@ from ...engine.errors import InputError, TilewrightError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work, run
 from ...engine.threads import thread_count
-from .builder import Builder
+from ..builder import Builder
 
 Task = dict[str, Any]
 """The arguments of `asset.build_asset`."""

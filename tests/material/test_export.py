@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from exporting import round_trip
 from objects import add_object
 from rendering import (
     add_node,
@@ -15,35 +16,9 @@ from rendering import (
 from samples import save, save_set, stones
 
 from tilewright.engine.jobs.driving import run
+from tilewright.engine.settings import ExportSettings
 from tilewright.material.export.baking import bake_for_export
 from tilewright.material.group.finding import tile_node_of
-
-
-def round_trip(bpy, path):
-    """Export the scene's meshes, and import them into an empty file."""
-    ops, kind = bpy.ops, path.suffix
-    write, options, read = {
-        ".glb": (ops.export_scene.gltf, {}, ops.import_scene.gltf),
-        ".fbx": (
-            ops.export_scene.fbx,
-            {"path_mode": "COPY", "embed_textures": True, "object_types": {"MESH"}},
-            ops.import_scene.fbx,
-        ),
-        ".obj": (ops.wm.obj_export, {"path_mode": "COPY"}, ops.wm.obj_import),
-        ".usdc": (ops.wm.usd_export, {}, ops.wm.usd_import),
-    }[kind]
-    if kind == ".obj":
-        ops.file.unpack_all()
-    write(filepath=str(path), **options)
-    ops.wm.read_homefile(use_empty=True)
-    read(filepath=str(path))
-    if kind == ".obj":
-        # The format cannot say which images are data, and the importer takes all for colour.
-        for image in bpy.data.images:
-            if "color" not in image.name:
-                image.colorspace_settings.is_data = True
-    for each in [each for each in bpy.data.objects if each.type in ("LIGHT", "CAMERA")]:
-        bpy.data.objects.remove(each)
 
 
 @pytest.mark.slow
@@ -85,7 +60,7 @@ def test_a_baked_material_survives_export_and_import(bpy, plane, tmp_path, mappi
     bpy.ops.wm.save_as_mainfile(filepath=(baked := str(tmp_path / "baked.blend")))
     for kind in ("glb", "fbx", "obj", "usdc"):
         bpy.ops.wm.open_mainfile(filepath=baked)
-        round_trip(bpy, tmp_path / f"scene.{kind}")
+        round_trip(tmp_path / f"scene.{kind}")
         if (kind, mapping) == ("usdc", "uv") and rotation:
             # The importer reads a normal map along the rendered UVs, whichever its image is on.
             bpy.data.meshes[0].uv_layers["Tilewright_Export"].active_render = True
@@ -206,7 +181,7 @@ def test_baking_keeps_the_look_of_what_cannot_take_uvs(bpy, image, kind):
     look((1, 1, 3), width=0.6)
     add_sun(60)
     tiled = render(size=48)
-    _, warnings = run(bake_for_export(target, (8, 8)))
+    warnings = run(bake_for_export([target], ExportSettings(method="repeat"))).warnings
     assert "Convert" in warnings[0]
     assert tiled.std() > 10
     assert errors(tiled, render(size=48))[0] < 0.5
@@ -221,6 +196,6 @@ def test_baking_works_in_edit_mode_and_through_nodes_that_keep_the_faces(bpy, pl
     for mode in ("EDIT", "OBJECT"):
         plane.active_material = original
         bpy.ops.object.mode_set(mode=mode)
-        assert run(bake_for_export(plane, (6, 6)))[1] == []
+        assert run(bake_for_export([plane], ExportSettings(), (6, 6))).warnings == []
         assert plane.mode == mode
         assert errors(tiled, render(size=48))[0] < 0.5

@@ -74,7 +74,8 @@ def functions(tilewright):
             elif each.kind is each.KEYWORD_ONLY:
                 yield f"python {name}({each.name}): keyword"
             else:
-                further = {a.dest for a in _commands()[name]._actions} - {"help", "json"}
+                command = _commands()[name.replace("_", "-")]
+                further = {a.dest for a in command._actions} - {"help", "json"}
                 for keyword in further - parameters.keys():
                     yield f"python {name}({keyword}): keyword"
 

@@ -1,4 +1,4 @@
-"""A Blender of our own, in which .blend files are built.
+"""A Blender of our own, in which .blend files are built and objects are baked.
 
 The user's open file then has no bearing on them and is left alone, and a crash costs one material.
 """
@@ -7,11 +7,14 @@ import os
 import sys
 from pathlib import Path
 
-from ...engine.jobs.client import WORKER, Worker
+from ..engine.jobs.client import WORKER, Worker
 
 
 class Builder(Worker):
-    """Serves the task "material_file". With `threads`, it also has a worker and serves "asset"."""
+    """Serves the tasks of `start.py`. For "asset" it needs `threads`, which give it a worker."""
+
+    usual_threads = 1
+    """Blender's threads unless `threads` is given. 0 stands for all cores."""
 
     def __init__(self, threads: int = 0, scratch: Path | None = None) -> None:
         super().__init__()
@@ -24,7 +27,8 @@ class Builder(Worker):
     def command(self) -> list[str]:
         script, bpy = str(Path(__file__).with_name("start.py")), sys.modules.get("bpy")
         if bpy and bpy.app.binary_path:
-            options = ["--background", "--factory-startup", "--threads", str(self._threads or 1)]
+            threads = str(self._threads or self.usual_threads)
+            options = ["--background", "--factory-startup", "--threads", threads]
             return [bpy.app.binary_path, *options, "--python-exit-code", "1", "--python", script]
         return [sys.executable, "-P", "-s", script]
 

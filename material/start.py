@@ -14,7 +14,7 @@ def ours(module: str) -> ModuleType:
 
 
 if __name__ == "__main__":
-    root, tasks = Path(__file__).parents[2], {}
+    root, tasks = Path(__file__).parents[1], {}
     runpy.run_path(str(root / "engine" / "jobs" / "start.py"))["load_package"](NAME, root)
     if module_path := os.environ.get("TILEWRIGHT_MODULE_PATH"):
         # This Blender has not loaded the extension, so its worker must be told of the wheels.
@@ -23,6 +23,7 @@ if __name__ == "__main__":
         worker.start()
         tasks["asset"] = ours("material.library.asset").build_asset
     tasks["material_file"] = ours("material.library.material_file").write_material_file
+    tasks["object_maps"] = ours("material.export.on_object.task").bake_maps
     ours("material.data.blend_files").empty_the_file()
     ours("material.setup.properties").register()
     ours("engine.jobs.worker").serve(tasks)
