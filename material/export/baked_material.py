@@ -35,6 +35,7 @@ from ..wiring.mapping import ANGLE
 from ..wiring.plain import sample_images, wire_maps
 from .change import Change
 from .export_uvs import faces_with, uvs_at, why_no_uvs
+from .finish import shares_coordinates
 
 MAX_SHEAR = 1e-4
 """The cosine between the axes. Less would refuse rounding errors; more would shift the image."""
@@ -52,6 +53,8 @@ class Baked:
     """Where they begin, in images from the origin of those coordinates."""
     one_relief: bool
     """Whether the normal map and the height show the same, so that only one may act."""
+    has_bump: bool
+    """Whether the normal map holds the height's bump, and so its own strength too."""
 
     @property
     def placement(self) -> Matrix:
@@ -142,8 +145,7 @@ def _replace(
     """
     tree = tree_of(node)
     splice: Splice | None = Splice(tree, helpers_of(node))
-    shares_coordinates = any(role == "vector" and to.node != node for role, to in splice.fed)
-    if MAPPING in node and matrix is not None and not shares_coordinates:
+    if MAPPING in node and matrix is not None and not shares_coordinates(node, splice):
         splice.remove()
     else:
         splice = None
@@ -189,6 +191,8 @@ def _replace(
     if splice:
         if baked.one_relief:
             del maps["height"]
+        if baked.has_bump:
+            splice.values.pop("Normal Strength", None)
         wire_maps(graph, maps, splice, bump=False, tangents=tangents)
     else:
         graph.finish()

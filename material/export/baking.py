@@ -18,7 +18,6 @@ from ..data.evaluated import evaluated_mesh, has_geometry_nodes
 from ..data.linking import is_foreign
 from ..data.slots import slot_material, why_no_material
 from ..group.finding import tile_nodes
-from ..nodes.contents import contents
 from .change import Change
 from .choice import Choice, Window, choose, is_layered, lost_by_repeating
 from .export_uvs import why_no_room
@@ -26,6 +25,7 @@ from .on_object.baking import start_baking, take_bake
 from .on_object.modifiers import making_faces
 from .on_object.shaders import output_of, shaders_of
 from .repeating import RepeatingBakes
+from .sharing import share_materials
 
 Plan = dict[Object, dict[Material, Choice]]
 
@@ -57,8 +57,8 @@ def bake_for_export(
         repeating = RepeatingBakes(stack)
         with _readable(objects):
             plan = _plan(objects, settings, cells, only)
-            for target, material, window in _repeated(plan):
-                repeating.request(target, material, window)
+            for target, material, choice in _repeated(plan):
+                repeating.request(target, material, choice)
             wanted = _to_objects(plan)
             job = start_baking(stack, wanted, settings.size) if wanted else None
             held = _Held(plan)
@@ -74,11 +74,11 @@ def bake_for_export(
                 for number, (target, materials) in enumerate(_to_objects(plan).items()):
                     folder, result = job.folder / str(number), job.result[number]
                     take_bake(changes[target], materials, folder, result, settings.size)
-                for target, material, window in _repeated(plan):
-                    repeating.take(changes[target], material, window)
+                for target, material, choice in _repeated(plan):
+                    repeating.take(changes[target], material, choice)
                     if loss := target.type == "MESH" and _unsaid_loss(target, material):
                         changes[target].warnings.append(loss)
-                _share_materials(changes.values())
+                share_materials(changes.values())
             for change in changes.values():
                 change.make()
     return _outcome(plan, changes)
@@ -163,8 +163,8 @@ def _is_textured(material: Material) -> bool:
 def _share_windows(plan: Plan, size: int) -> None:
     """Give all objects of a material one window, if one of bearable size holds what they show."""
     users: dict[Material, list[Object]] = {}
-    for target, material, _ in _repeated(plan):
-        if plan[target][material].is_fitted:
+    for target, material, choice in _repeated(plan):
+        if choice.is_fitted:
             users.setdefault(material, []).append(target)
     for material, targets in users.items():
         window = reduce(Window.joined, (plan[each][material].window for each in targets))
@@ -172,9 +172,9 @@ def _share_windows(plan: Plan, size: int) -> None:
             plan[target][material] = replace(plan[target][material], window=window)
 
 
-def _repeated(plan: Plan) -> Iterator[tuple[Object, Material, Window]]:
+def _repeated(plan: Plan) -> Iterator[tuple[Object, Material, Choice]]:
     for target, choices in plan.items():
-        yield from ((target, m, each.window) for m, each in choices.items() if each.window)
+        yield from ((target, m, each) for m, each in choices.items() if each.window)
 
 
 def _to_objects(plan: Plan) -> dict[Object, list[Material]]:
@@ -250,19 +250,6 @@ def _unsaid_loss(target: Object, material: Material) -> str:
         reason
         and f"'{target.name}' would export more faithfully with the method Object, since {reason}."
     )
-
-
-def _share_materials(changes: Iterable[Change]) -> None:
-    """Keep one of the baked copies of a material that have come out equal."""
-    kept: dict[Material, list[tuple[object, Material]]] = {}
-    for change in changes:
-        for original, baked in change.materials.items():
-            nodes, earlier = contents(baked.node_tree), kept.setdefault(original, [])
-            if twin := next((each for its, each in earlier if its == nodes), None):
-                change.materials[original] = twin
-                bpy.data.materials.remove(baked)
-            else:
-                earlier.append((nodes, baked))
 
 
 def _outcome(plan: Plan, changes: Mapping[Object, Change]) -> Outcome:

@@ -10,6 +10,7 @@ from bpy.types import Material, Node, Object
 
 from ..coordinates.evaluation import can_evaluate
 from ..coordinates.projection import SURFACE, SURFACE_ON_OBJECT
+from ..coordinates.scene_units import metres_in_a_unit
 from ..coordinates.shapes import COLUMN, FLAT, SHAPE, shape_of_mesh
 from ..coordinates.surface import COARSE_GAP
 from ..data.access import mesh_of, read_all, value_of
@@ -18,6 +19,7 @@ from ..group.tile_group import TileGroup
 from .baked_material import coordinates_of
 from .export_uvs import faces_with, uvs_at, why_no_uvs
 from .on_object.shaders import is_source, output_of, shaders_of, upstream
+from .on_object.uv_quality import Triangles
 
 USUAL_CELLS = (8, 8)
 SPARE_CELLS = 1
@@ -28,8 +30,8 @@ LONGEST_SIDE = 8192
 """In the source's pixels. On a longer object, a bake of the usual size keeps under a quarter of the
 detail, which is a greater loss than that of the arrangement."""
 _EXPORTED = (
-    *("BSDF_PRINCIPLED", "BUMP", "DISPLACEMENT", "INVERT", "MAPPING", "NORMAL_MAP", "REROUTE"),
-    *("SEPARATE_COLOR", "TEX_COORD", "TEX_IMAGE", "UVMAP", "VALUE", "RGB"),
+    *("BSDF_PRINCIPLED", "INVERT", "MAPPING", "NORMAL_MAP", "REROUTE", "SEPARATE_COLOR"),
+    *("TEX_COORD", "TEX_IMAGE", "UVMAP", "VALUE", "RGB"),
 )
 """The nodes that image materials commonly have, and that exporters know or can do without."""
 
@@ -71,6 +73,8 @@ class Choice:
     reason: str
     is_fitted: bool = False
     """Whether any window that holds this one will do."""
+    cell_size: tuple[float, float] | None = None
+    """A cell's width and height on the object, in metres. With it, bump goes into the normals."""
 
 
 def choose(target: Object, material: Material, size: int) -> Choice:
@@ -79,17 +83,19 @@ def choose(target: Object, material: Material, size: int) -> Choice:
         return Choice(Window(), "only a mesh can be baked to the object")
     if reason := lost_by_repeating(target, material):
         return Choice(None, reason)
-    needed = _shown_window(target, material)
+    shown = _in_cells(target, material)
+    needed, cell_size = _window_around(shown), _cell_size(shown)
     same = "they show the same picture with all the source's detail"
     if needed.joined(Window()) == Window() and Window().fits(material, size):
-        return Choice(Window(), same, is_fitted=True)
+        return Choice(Window(), same, is_fitted=True, cell_size=cell_size)
     if needed.fits(material, size):
-        return Choice(needed, same, is_fitted=True)
+        return Choice(needed, same, is_fitted=True, cell_size=cell_size)
     if max(needed.pixels(material)) <= max(LONGEST_SIDE, 4 * size):
         return Choice(None, "repeating images would show another arrangement")
     return Choice(
         Window(),
         "no one image could hold the detail of so large a surface. The arrangement differs",
+        cell_size=cell_size,
     )
 
 
@@ -154,15 +160,24 @@ def _added_nodes(material: Material) -> Iterator[Node]:
             yield node
 
 
-def _shown_window(target: Object, material: Material) -> Window:
-    """The cells that the faces with this material show, and those that a bake needs to spare."""
+def _in_cells(target: Object, material: Material) -> Triangles:
+    """The faces with this material, with their places on the texture in cells."""
     mesh, node = mesh_of(target), next(tile_nodes(material.node_tree))
     faces = faces_with(target, mesh, [material])
-    if not faces.any():
-        return Window()
     uvs = uvs_at(target, faces, coordinates_of(target, material).popitem()[1])
-    spots = np.nan_to_num(uvs[faces.repeat(read_all(mesh.polygons, "loop_total"))])
-    spots = spots * TileGroup(node.node_tree).tile_set.cells_per_unit
-    low = np.floor(spots.min(0) + 1e-3).astype(int)
-    high = np.ceil(spots.max(0) - 1e-3).astype(int) + SPARE_CELLS
-    return Window(tuple(low.tolist()), tuple((high - low).tolist()))
+    cells = uvs * TileGroup(node.node_tree).tile_set.cells_per_unit
+    return Triangles.of(mesh, cells, faces, np.array(target.matrix_world))
+
+
+def _window_around(shown: Triangles) -> Window:
+    """The cells that these faces show, and those that a bake needs to spare."""
+    if not len(shown.uvs):
+        return Window()
+    low = np.floor(shown.uvs.min((0, 1)) + 1e-3).astype(int)
+    high = np.ceil(shown.uvs.max((0, 1)) - 1e-3).astype(int) + SPARE_CELLS
+    return Window(tuple(low.tolist()), tuple((high - low).clip(1).tolist()))
+
+
+def _cell_size(shown: Triangles) -> tuple[float, float] | None:
+    across, up = shown.densities / metres_in_a_unit()
+    return (1 / across, 1 / up) if across and up else None

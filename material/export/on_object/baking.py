@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from bpy.types import Material, Object
+from bpy.types import Image, Material, Object
 
 from ....engine.errors import InputError
 from ....engine.jobs.client import Job
@@ -19,9 +19,11 @@ from ...data.images import new_image
 from ...setup.automatic_mapping import EXPORT_UVS
 from ..change import Change
 from ..export_uvs import faces_with, reads_rendered_uvs
+from ..sharing import shared_image
 from .handover import hand_over
 from .modifiers import applied_mesh
 from .plain_material import plain_material
+from .probes import COLORS
 from .unwrapping import Layout
 
 
@@ -59,12 +61,7 @@ def take_bake(
         change.uvs.append((faces_with(target, mesh, materials), uvs))
     name = f"{short(target.name)} Baked"
     images = {
-        role: new_image(
-            f"{name} {role}",
-            f"{role}.png",
-            "srgb" if role in ("color", "emission") else "data",
-            (folder / f"{role}.png").read_bytes(),
-        )
+        role: shared_image(_image(f"{name} {role}", folder / f"{role}.png"))
         for role in result["roles"]
     }
     for original, constants in zip(materials, result["constants"], strict=True):
@@ -91,6 +88,11 @@ def take_bake(
         change.warnings.append(
             "The baked material shows its relief by the normal map, not by displacement."
         )
+
+
+def _image(name: str, file: Path) -> Image:
+    encoding = "srgb" if file.stem in COLORS else "data"
+    return new_image(name, file.name, encoding, file.read_bytes())
 
 
 def _about_applying(target: Object, count: int) -> str:

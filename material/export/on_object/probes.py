@@ -49,14 +49,14 @@ def constants_of(material: Material) -> dict[str, Constant]:
     found = {}
     with _private(material) as copy:
         shaders = shaders_of(copy)
-        is_plain = all(each.node.type not in _UNLIT for each in shaders) and not _is_uneven(copy)
+        is_plain, is_shaded = _is_plain(copy), bool(_shading_mixes(copy))
         for name in (*COLORS, *NUMBERS):
             is_light = name in ("emission", "transparency", "weight")
             counted = (each for each in shaders if is_light or each.node.type not in _UNLIT)
             values = {_given(each, name) for each in counted} or {_absent(name)}
             value = values.pop()
-            is_mixed = is_light and not is_plain and value != _absent(name)
-            if not (values or isinstance(value, Value) or is_mixed):
+            is_mixed = (is_light and not is_plain) or (name in COLORS and is_shaded)
+            if not (values or isinstance(value, Value) or (is_mixed and value != _absent(name))):
                 found[name] = value
         if _displacement(copy):
             found.pop("height", None)
@@ -67,6 +67,12 @@ def constants_of(material: Material) -> dict[str, Constant]:
 def probe(material: Material, names: Sequence[str]) -> Iterator[Material]:
     """Yield a passing copy that emits one of COLORS, or up to three NUMBERS in its channels."""
     with _private(material) as copy:
+        if names[0] in NUMBERS and _is_plain(copy):
+            # A mix with nothing darkens the colour, and leaves the other values as they are.
+            for mix in _shading_mixes(copy):
+                only = next(filter(None, map(active_link, mix.inputs[1:]))).from_socket
+                for socket in mix.inputs[1:]:
+                    tree_of(mix).links.new(only, socket)
         shaders = shaders_of(copy)
         values = [[_given(each, name) for name in names] for each in shaders]
         for (_, shader), given in zip(shaders, values, strict=True):
@@ -121,15 +127,17 @@ def _private(material: Material) -> Iterator[Material]:
         yield copy
 
 
-def _is_uneven(material: Material) -> bool:
-    """Whether the shares of the shaders may add up to something other than 1."""
-    return holds(
-        material.node_tree,
-        lambda node: (
-            node.type == "ADD_SHADER"
-            or (node.type == "MIX_SHADER" and not all(map(active_link, node.inputs[1:])))
-        ),
-    )
+def _is_plain(material: Material) -> bool:
+    """Whether all its shaders reflect, and none is added to another."""
+    nodes = (each.node for each in upstream(output_of(material).inputs["Surface"]))
+    return all(node.mute or node.type not in (*_UNLIT, "ADD_SHADER") for node in nodes)
+
+
+def _shading_mixes(material: Material) -> list[Node]:
+    """Its Mix Shader nodes that have only one shader, as for the shade beside a raised layer."""
+    nodes = (each.node for each in upstream(output_of(material).inputs["Surface"]))
+    mixes = (node for node in nodes if node.type == "MIX_SHADER" and not node.mute)
+    return [mix for mix in mixes if sum(bool(active_link(each)) for each in mix.inputs[1:]) == 1]
 
 
 def _absent(name: str) -> Constant:

@@ -132,7 +132,8 @@ def _shown_triangles(target: Object, materials: Collection[Material]) -> Triangl
         ]
         if TARGET_UVS not in mesh.uv_layers or not faces.any() or slots[0] != slots[1]:
             return None
-        return Triangles.of(mesh, TARGET_UVS, faces, np.array(target.matrix_world))
+        uvs = read_all(mesh.uv_layers[TARGET_UVS].data, "uv", np.float32, 2)
+        return Triangles.of(mesh, uvs, faces, np.array(target.matrix_world))
 
 
 def _unwrapped(

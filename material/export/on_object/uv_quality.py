@@ -30,12 +30,11 @@ class Triangles:
     """(count, 3 corners, 3)"""
 
     @classmethod
-    def of(cls, mesh: Mesh, uv_map: str, faces: Array, to_world: Array) -> Self:
-        """`faces` says of each face whether it counts."""
+    def of(cls, mesh: Mesh, uvs: Array, faces: Array, to_world: Array) -> Self:
+        """`uvs` has each loop's, and `faces` says of each face whether it counts."""
         triangles = mesh.loop_triangles
         kept = faces[read_all(triangles, "polygon_index")]
         loops, vertices = (read_all(triangles, n, width=3)[kept] for n in ("loops", "vertices"))
-        uvs = read_all(mesh.uv_layers[uv_map].data, "uv", np.float32, 2)
         points = read_all(mesh.vertices, "co", np.float32, 3) @ to_world[:3, :3].T
         return cls(np.nan_to_num(uvs[loops]).astype(float), points[vertices])
 
@@ -56,15 +55,23 @@ class Triangles:
         """The mean number of UV units in a unit of the scene."""
         return float(np.sqrt(np.abs(self.areas).sum() / max(self.surface.sum(), 1e-30)))
 
-    def share_below(self, share: float) -> float:
-        """The part of the surface with, in some direction, less than this share of `density`."""
+    @property
+    def densities(self) -> Array:
+        """The same along u and along v, as means over the surface."""
+        each = 2 * np.abs(self.areas) / self._stretches.clip(1e-30)
+        return (each * self.surface).sum(1) / max(self.surface.sum(), 1e-30)
+
+    @property
+    def _stretches(self) -> Array:
+        """(2, count): the surface's length in a unit of u and of v, times twice the UV area."""
         sides = self.points - np.roll(self.points, 1, 1)
         flat = self.uvs - np.roll(self.uvs, 1, 1)
-        # The surface's change along u and along v, times the area in UV space.
-        along = [
-            sides[:, 0] * flat[:, 1, [axis]] - sides[:, 1] * flat[:, 0, [axis]] for axis in (0, 1)
-        ]
-        longest = np.sqrt(sum((each**2).sum(1) for each in along))
+        along = [sides[:, 0] * flat[:, 1, [n]] - sides[:, 1] * flat[:, 0, [n]] for n in (1, 0)]
+        return np.linalg.norm(along, axis=2)
+
+    def share_below(self, share: float) -> float:
+        """The part of the surface with, in some direction, less than this share of `density`."""
+        longest = np.hypot(*self._stretches)
         is_thin = 2 * np.abs(self.areas) <= share * self.density * longest
         return float(self.surface[is_thin].sum() / max(self.surface.sum(), 1e-30))
 
