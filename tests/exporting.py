@@ -5,6 +5,27 @@ import numpy as np
 from mathutils import Vector, noise
 from rendering import add_node, add_sun, look, node_of, render
 
+from tilewright.engine.jobs.driving import run
+from tilewright.engine.settings import ExportSettings
+from tilewright.material.export.baking import bake_for_export
+
+
+def bake(*objects, method="object", size=256):
+    return run(bake_for_export(objects, ExportSettings(method=method, size=size)))
+
+
+def generate(source, **settings):
+    usual = {"tiles": 4, "layout": "corner", "mapping": "surface", "real_width": 3, "depth": 0.05}
+    bpy.ops.tilewright.generate(filepath=str(source), **usual | settings)
+    return bpy.context.object.active_material
+
+
+def assert_alike(before, after, least=0.97):
+    assert min(likeness(before, after)) > least, likeness(before, after)
+    # A seam or a wrong face is a few pixels with a large error, which a correlation would hide.
+    assert np.percentile(np.abs(before[0] - after[0]).max(2), 99.8) < 30
+    assert all(abs((a - b).mean()) < 1 for a, b in zip(before, after, strict=True))
+
 
 def add_boulder(subdivisions=4):
     """A smooth, lumpy ball without UVs."""

@@ -5,7 +5,10 @@ import pytest
 from exporting import (
     add_boulder,
     add_hill,
+    assert_alike,
+    bake,
     baked_image,
+    generate,
     likeness,
     mix_by_slope,
     round_trip,
@@ -17,7 +20,7 @@ from rendering import add_node, data_names, node_of, set_uvs
 from samples import save_set, stones
 
 from tilewright.engine.errors import InputError
-from tilewright.engine.jobs.driving import Progress, run
+from tilewright.engine.jobs.driving import Progress
 from tilewright.engine.settings import ExportSettings
 from tilewright.material.export.baking import bake_for_export
 from tilewright.material.export.on_object.maps import padded
@@ -28,38 +31,20 @@ from tilewright.material.wiring.shader import new_material
 from tilewright.operators.exchange import TILEWRIGHT_OT_bake_for_export
 
 
-def bake(*objects, method="object", size=256):
-    return run(bake_for_export(objects, ExportSettings(method=method, size=size)))
-
-
-def generate(bpy, source, **settings):
-    usual = {"tiles": 4, "layout": "corner", "mapping": "surface", "real_width": 3, "depth": 0.05}
-    bpy.ops.tilewright.generate(filepath=str(source), **usual | settings)
-    return bpy.context.object.active_material
-
-
-def assert_alike(before, after, least=0.97):
-    assert min(likeness(before, after)) > least, likeness(before, after)
-    # A seam or a wrong face is a few pixels with a large error, which a correlation would hide.
-    assert np.percentile(np.abs(before[0] - after[0]).max(2), 99.8) < 30
-    assert all(abs((a - b).mean()) < 1 for a, b in zip(before, after, strict=True))
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("scene", ["boulder", "hillside", "floor"])
 def test_what_was_seen_survives_gltf_and_usd(bpy, pebble_set, tmp_path, scene):
     if scene == "boulder":
         add_boulder()
-        generate(bpy, pebble_set, layout="mosaic", span=2)
+        generate(pebble_set, layout="mosaic", span=2)
     elif scene == "hillside":
         add_hill(size=2)
-        mix_by_slope(generate(bpy, pebble_set))
+        mix_by_slope(generate(pebble_set))
     else:
         bpy.ops.mesh.primitive_plane_add()
         set_uvs(bpy.context.object, (-0.6, -0.6), (0.6, 0.6))
         wall = save_set(tmp_path / "wall", bricks(256))
         generate(
-            bpy,
             wall,
             layout="pieces",
             bond="herringbone",
@@ -86,7 +71,7 @@ def test_modifiers_and_transforms(bpy, pebble_set, case):
     target = add_boulder(3) if case != "mirror" else add_hill(1.2, 8)
     relief = "displacement" if case == "displaced" else "bump"
     original = generate(
-        bpy, pebble_set, relief=relief, depth=0.02, mapping="uv" if case == "mirror" else "surface"
+        pebble_set, relief=relief, depth=0.02, mapping="uv" if case == "mirror" else "surface"
     )
     if case == "mirror":
         target.data.transform(target.matrix_world.Translation((0.6, 0, 0)))
@@ -128,14 +113,14 @@ def test_modifiers_and_transforms(bpy, pebble_set, case):
 def test_several_objects_and_materials_in_one_go_and_nothing_else_changes(bpy, pebble_set, photo):
     bpy.ops.mesh.primitive_cube_add(size=0.8, location=(-0.6, 0, 0), rotation=(0, 0, 0.6))
     cube = bpy.context.object
-    first = generate(bpy, pebble_set, mapping="uv", scale=2)
+    first = generate(pebble_set, mapping="uv", scale=2)
     for loop in cube.data.uv_layers[0].data:
         loop.uv.x -= 0.5
     for material in (None, glass := new_material("Glass")):
         cube.data.materials.append(material)
     cube.data.polygons[5].material_index = cube.active_material_index = 1
     cube.data.polygons[0].material_index = 2
-    second = generate(bpy, photo, mapping="world")
+    second = generate(photo, mapping="world")
     twin, hidden, other = (cube.copy() for _ in range(3))
     for each, place in ((twin, (0.6, 0, 0)), (hidden, (0, 9, 0)), (other, (0, -9, 0))):
         bpy.context.collection.objects.link(each)
@@ -165,9 +150,7 @@ def test_several_objects_and_materials_in_one_go_and_nothing_else_changes(bpy, p
 def test_each_map_holds_its_values(bpy, plane, tmp_path):
     ramp = np.tile(np.linspace(40, 220, 64).astype(np.uint8)[None, :, None], (64, 1, 3))
     maps = {role: each[:64, :64] for role, each in stones().items() if role != "normal"}
-    material = generate(
-        bpy, save_set(tmp_path / "set", maps | {"ao": ramp}), mapping="uv", depth=0.2
-    )
+    material = generate(save_set(tmp_path / "set", maps | {"ao": ramp}), mapping="uv", depth=0.2)
     tree, tiles = material.node_tree, tile_node_of(material)
     shader, output = node_of(material, "BSDF_PRINCIPLED"), node_of(material, "OUTPUT_MATERIAL")
     shader.inputs["Coat Weight"].default_value = 0.3
@@ -225,7 +208,7 @@ def test_each_map_holds_its_values(bpy, plane, tmp_path):
 
 
 def test_strokes_that_are_not_saved_are_baked_on_a_hidden_object(bpy, plane, photo):
-    material = generate(bpy, photo, mapping="uv")
+    material = generate(photo, mapping="uv")
     mask = bpy.data.images.new("Mask", 8, 8, is_data=True)
     mask.pixels = np.full(8 * 8 * 4, 0.4)
     painted = add_node(material.node_tree, "TexImage", image=mask).outputs[0]
@@ -243,7 +226,7 @@ def test_cancelling_or_a_change_meanwhile_leaves_all_as_it_was(bpy, photo, monke
     # Without a window, no dialog can open.
     monkeypatch.delattr(TILEWRIGHT_OT_bake_for_export, "invoke")
     target = add_boulder(2)
-    material, names = generate(bpy, photo), data_names()
+    material, names = generate(photo), data_names()
     click = Click(lambda: bpy.ops.tilewright.bake_for_export(method="object", size=4096))
     assert click.send("TIMER") == {"PASS_THROUGH"}
     assert click.send("ESC", "PRESS") == {"CANCELLED"}
@@ -261,7 +244,7 @@ def test_cancelling_or_a_change_meanwhile_leaves_all_as_it_was(bpy, photo, monke
 
 def test_what_cannot_take_uvs_is_refused_with_a_remedy(bpy, photo):
     bpy.ops.object.text_add()
-    generate(bpy, photo)
+    generate(photo)
     with pytest.raises(InputError, match="Convert"):
         bake(bpy.context.object)
 
