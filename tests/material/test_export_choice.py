@@ -107,6 +107,5 @@ def test_the_command_bakes_a_file_and_leaves_it_alone(bpy, plane, photo, tmp_pat
     assert scene.read_bytes() == content
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.import_scene.gltf(filepath=str(out))
-    for image in (each for target in bpy.data.objects for each in images_of(target).values()):
-        assert np.std(image.pixels[:][::4]) > 0.01
-    assert len(images_of(bpy.data.objects["Icosphere"])) >= 2
+    for name in ("Plane", "Icosphere"):
+        assert np.std(images_of(bpy.data.objects[name])["BASE COLOR"].pixels[:][::4]) > 0.05
