@@ -7,7 +7,7 @@ import atexit
 from contextlib import suppress
 
 from .engine.errors import InputError, TilewrightError, WorkerError
-from .headless.api import bake, detile, grow, library, make, seamless
+from .headless.api import add_layer, bake, detile, grow, library, make, seamless
 from .headless.doctor import doctor
 from .headless.exporting import bake_for_export
 
@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "TilewrightError",
     "WorkerError",
+    "add_layer",
     "bake",
     "bake_for_export",
     "detile",

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
@@ -24,7 +25,7 @@ class SettingInfo:
     automatic: bool = False
     """Zero is allowed below `low`, and means automatic."""
     unit: str = ""
-    """Either "mm" for a length in millimetres, or "color" for text that is a colour."""
+    """For a number "m", "mm" or "degrees". For text that is a colour, "color"."""
 
 
 def setting(default: Any, label: str, help: str, section: str, **more: Any) -> Any:
@@ -35,6 +36,12 @@ def setting(default: Any, label: str, help: str, section: str, **more: Any) -> A
 def flag(name: str) -> str:
     """Return a setting's command-line flag."""
     return "--" + name.replace("_", "-")
+
+
+def color_of(text: str) -> tuple[float, ...] | None:
+    """Return the sRGB values of six hexadecimal digits, from 0 to 1. None for any other text."""
+    is_color = re.fullmatch("#?[0-9a-fA-F]{6}", text)
+    return tuple(each / 255 for each in bytes.fromhex(text[-6:])) if is_color else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,5 +103,7 @@ def _checked(name: str, value: Any, default: Any, info: SettingInfo) -> Any:
             raise refuse("true or false" if isinstance(default, bool) else "text")
         if info.choices and value not in info.choices:
             raise refuse("one of " + ", ".join(info.choices))
+        if info.unit == "color" and (value or default) and not color_of(str(value)):
+            raise refuse("six hexadecimal digits, such as 8c8478")
         return value
     return number(value, type(default))

@@ -18,7 +18,13 @@ from ..engine.limits import UNPACK_LIMIT
 from ..engine.naming.request import PathLike, SourceRequest, request_for_paths
 from ..engine.progress import Listener
 from ..engine.schema import check_names
-from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings, Settings
+from ..engine.settings import (
+    GrowSettings,
+    LayerSettings,
+    MaterialSettings,
+    SeamlessSettings,
+    Settings,
+)
 from ..engine.staging import staged_folder
 from .arguments import check_cells
 from .making import make_folder
@@ -126,6 +132,38 @@ def detile(
 
     names = [materials] if isinstance(materials, str) else list(materials)
     work = detile_file(source, target, names, settings, force=force, pack=pack)
+    return run(work, progress)
+
+
+def add_layer(
+    scene: PathLike,
+    out: PathLike,
+    source: Sources = (),
+    *,
+    onto: str = "",
+    material: str = "",
+    roles: Mapping[str, PathLike] | None = None,
+    mask: PathLike | None = None,
+    asset: bool = False,
+    pack: bool = True,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Save a copy of a .blend with one more layer `onto` the named material, or its only one.
+
+    The layer shows a `source`, another `material` of the file, or a plain `color`. This opens
+    `scene` in place of the current file. Returns the names of the `material` and its `layers`,
+    with `notes` and `warnings`.
+    """
+    groups = TileSetSettings, MaterialSettings, LayerSettings
+    check_names(settings, [name for group in groups for name in group.schema()])
+    request = _request(source, roles, mask) if source or roles else None
+    files = resolved(scene), resolved(out)
+    from ..material.library.layered_file import add_layer_in_file
+
+    work = add_layer_in_file(
+        *files, request, settings, onto=onto, shown=material, asset=asset, pack=pack
+    )
     return run(work, progress)
 
 

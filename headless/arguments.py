@@ -75,11 +75,11 @@ def add_settings(
             sections[info.section].add_argument(flag(name), **options)
 
 
-def add_source(parser: argparse.ArgumentParser) -> None:
+def add_source(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     """Add the source's files, `--role` and `--mask`."""
     parser.add_argument(
         "source",
-        nargs="+",
+        nargs="+" if required else "*",
         metavar="SOURCE",
         help="an image, several, or a folder with one PBR set",
     )

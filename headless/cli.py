@@ -9,7 +9,7 @@ from typing import Any
 from ..engine.errors import InputError, TilewrightError
 from ..engine.layouts import TileSetSettings
 from ..engine.limits import UNPACK_LIMIT
-from ..engine.settings import GrowSettings, MaterialSettings, SeamlessSettings
+from ..engine.settings import GrowSettings, LayerSettings, MaterialSettings, SeamlessSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
 from .doctor import doctor
@@ -77,13 +77,16 @@ def build_parser() -> Parser:
         add_source(sub := command(call, _show_texture, summary, "FOLDER"))
         add_settings(sub, settings)
 
+    summary = "put a layer on a material of a scene"
+    _add_layer_arguments(command(api.add_layer, _show_written, summary, "NEW.blend"))
+
     detile = command(
         api.detile, _show_detiled, "de-tile the image materials of a scene", "NEW.blend"
     )
     _add_detile_arguments(detile)
 
     summary = "bake a scene's materials to plain images, as .blend, .glb or .usdz"
-    add_export_arguments(command(bake_for_export, _show_exported, summary, "FILE"))
+    add_export_arguments(command(bake_for_export, _show_written, summary, "FILE"))
 
     library = command(
         api.library, _show_library, "build an asset library from a tree of sources", "LIBRARY"
@@ -123,6 +126,16 @@ def _add_detile_arguments(detile: Parser) -> None:
     )
     add_packing(detile)
     add_settings(detile, TileSetSettings)
+
+
+def _add_layer_arguments(layer: Parser) -> None:
+    layer.add_argument("scene", metavar="SCENE.blend")
+    add_source(layer, required=False)
+    layer.add_argument("--onto", metavar="NAME", help="the material, if the scene has several")
+    layer.add_argument("--material", metavar="NAME", help="in place of a source: one of the scene")
+    layer.add_argument("--asset", action="store_true", help="mark the result as an asset")
+    add_packing(layer)
+    add_settings(layer, LayerSettings, TileSetSettings, MaterialSettings)
 
 
 def _add_library_arguments(library: Parser) -> None:
@@ -209,7 +222,7 @@ def _show_detiled(outcome: dict[str, list[str]], options: dict[str, Any]) -> Non
     _say(f"De-tiled {', '.join(outcome['converted']) or 'nothing'}. Wrote {options['out']}")
 
 
-def _show_exported(outcome: dict[str, Any], options: dict[str, Any]) -> None:
+def _show_written(outcome: dict[str, Any], options: dict[str, Any]) -> None:
     _show_remarks(outcome["notes"], outcome["warnings"])
     _say(f"Wrote {options['out']}")
 

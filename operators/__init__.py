@@ -17,6 +17,7 @@ from . import (
     source,
 )
 from .bond import choices
+from .layers import adding, editing, painting
 from .prepare import corners, editor, joints, mask
 
 _MODULES = (
@@ -28,6 +29,9 @@ _MODULES = (
     generate,
     images,
     installation,
+    adding,
+    editing,
+    painting,
     library,
     objects,
     paint,

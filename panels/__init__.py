@@ -5,7 +5,7 @@ from collections.abc import Callable
 import bpy
 from bpy.types import Context, Menu, Panel, UILayout
 
-from . import bond, gallery, main, sections, thumbnails
+from . import bond, gallery, layers, main, sections, thumbnails
 from .preferences import TILEWRIGHT_Preferences
 from .state import State
 
@@ -15,6 +15,8 @@ EDITORS = ("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR")
 SECTIONS: dict[str, Draw] = {
     "Bond and Size": bond.draw_bond,
     "Joints": bond.draw_joints,
+    "Layers": layers.draw_layers,
+    "Look": layers.draw_look,
     "Gallery": gallery.draw_gallery,
     "Surface": sections.draw_surface,
     "Maps": sections.draw_maps,
@@ -28,6 +30,7 @@ SECTIONS: dict[str, Draw] = {
 CONDITIONS: dict[Draw, Callable[[State], bool]] = {
     bond.draw_bond: bond.has_bond,
     bond.draw_joints: bond.has_joints,
+    layers.draw_layers: layers.has_material,
     gallery.draw_gallery: gallery.has_gallery,
     sections.draw_cuts: sections.has_cuts,
 }
@@ -43,7 +46,10 @@ def _panel(
     def poll(_cls: type[Panel], context: Context) -> bool:
         if getattr(context.space_data, "tree_type", "ShaderNodeTree") != "ShaderNodeTree":
             return False
-        return draw not in CONDITIONS or CONDITIONS[draw](State.of(context))
+        state = State.of(context)
+        if parent and draw is not layers.draw_layers and not layers.shows_source(state):
+            return False
+        return draw not in CONDITIONS or CONDITIONS[draw](state)
 
     members = {
         "bl_space_type": editor,
@@ -58,7 +64,7 @@ def _panel(
     return type(name, (bpy.types.Panel,), members)
 
 
-CLASSES = [_panel("IMAGE_EDITOR", "This Image", main.draw_image_tools)]
+CLASSES: list[type] = [*layers.CLASSES, _panel("IMAGE_EDITOR", "This Image", main.draw_image_tools)]
 for _editor in EDITORS:
     CLASSES.append(_parent := _panel(_editor, "Tilewright", main.draw_main))
     CLASSES += [_panel(_editor, label, draw, parent=_parent) for label, draw in SECTIONS.items()]

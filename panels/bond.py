@@ -4,7 +4,8 @@ from bpy.types import UILayout
 
 from ..engine.layouts import BEST, TileSetSettings, layout_reading
 from ..engine.schema import flag
-from ..material.setup.units import OF_LAYOUTS, shown_as
+from ..material.properties.stand_ins import shown_as
+from ..material.setup.units import OF_LAYOUTS
 from ..operators.base import Running
 from .state import State
 from .thumbnails import bond_icons
@@ -100,7 +101,9 @@ def _draw_setting(layout: UILayout, state: State, name: str) -> None:
     row = layout.row(align=True)
     fields = row.column(align=True)
     for index, label in enumerate(labels):
-        fields.prop(state.setup, shown_as(name), text=label, index=index if labels[1:] else -1)
+        fields.prop(
+            state.setup, shown_as(state.setup, name), text=label, index=index if labels[1:] else -1
+        )
     if can_be_own and not is_own:
         row.operator("tilewright.reset_setting", text="", icon="LOOP_BACK").setting = name
     else:

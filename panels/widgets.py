@@ -11,7 +11,7 @@ from ..engine.errors import readable
 from ..engine.layouts import TileSetSettings
 from ..engine.schema import SettingsGroup
 from ..material.group.setup_type import Setup
-from ..material.setup.units import shown_as
+from ..material.properties.stand_ins import shown_as
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -97,7 +97,7 @@ def settings(
         rna = setup.bl_rna.properties[name]
         # A bare 0 would not say that it means automatic.
         is_zero, fits = left_open and name in AUTOMATIC, len(rna.name) <= LONGEST_SUFFIXED
-        column.prop(setup, shown_as(name), text=rna.name + " (Auto)" * (is_zero and fits))
+        column.prop(setup, shown_as(setup, name), text=rna.name + " (Auto)" * (is_zero and fits))
         if left_open and chosen and chosen != [0, 0]:
             items = getattr(rna, "enum_items", None)
             if isinstance(chosen, list):

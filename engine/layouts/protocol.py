@@ -153,6 +153,10 @@ class Storage:
         """The shape of each further image that the shader reads, by its file."""
         return {}
 
+    def without_faint_fields(self) -> Self:
+        """Return it without those of its `fields` that nobody would miss in a picture."""
+        return self
+
     def cells_in(self, index_size: Pair) -> Pair:
         """Return the columns and rows of cells after which the plane wraps, for an index's size."""
         return index_size

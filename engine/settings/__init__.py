@@ -6,6 +6,7 @@ from here. Zero or "auto" leaves a choice to the analysis of the source.
 
 from .common import Settings
 from .export import ExportSettings
+from .layers import LayerSettings
 from .surface import MaterialSettings, ReliefControls, ReliefSettings
 from .textures import GrowSettings, SeamlessSettings, TextureSettings
 from .tile_sets import PRESETS, LayoutSettings
@@ -14,6 +15,7 @@ __all__ = [
     "PRESETS",
     "ExportSettings",
     "GrowSettings",
+    "LayerSettings",
     "LayoutSettings",
     "MaterialSettings",
     "ReliefControls",

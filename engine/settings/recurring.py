@@ -34,7 +34,7 @@ def derive_maps_setting() -> Any:
 
 def depth_setting(section: str) -> Any:
     help = "From black to white in the height map, in metres"
-    return setting(0.02, "Depth", help, section, high=100)
+    return setting(0.02, "Depth", help, section, high=100, unit="m")
 
 
 def real_width_setting(section: str) -> Any:
@@ -42,7 +42,7 @@ def real_width_setting(section: str) -> Any:
         "The width of the area that the source shows, in metres, for the projected mappings and "
         "for derived normals"
     )
-    return setting(2.0, "Source Width", help, section, low=1e-4, high=1e5)
+    return setting(2.0, "Source Width", help, section, low=1e-4, high=1e5, unit="m")
 
 
 CLOSING_CHOICES = {

@@ -24,7 +24,7 @@ class ReliefControls(SettingsGroup):
         high=1,
     )
     roughness: float = setting(
-        0.8, "Roughness", "The value around which a derived roughness varies", "relief", high=1
+        0.8, "Mean Roughness", "The value around which a derived roughness varies", "relief", high=1
     )
 
 
@@ -69,6 +69,7 @@ class MaterialSettings(ReliefControls):
         "surface",
         low=-360,
         high=360,
+        unit="degrees",
     )
     fix_to_object: bool = setting(
         False,
@@ -93,12 +94,35 @@ class MaterialSettings(ReliefControls):
         },
     )
     depth: float = depth_setting("surface")
-    tone_variation: float = setting(
-        0.0, "Tone Variation", "Broad lighter and darker areas over many tiles", "surface", high=1
-    )
     vary_objects: bool = setting(
         False,
         "Vary by Object",
         "Give each object that shares this material other tiles",
         "surface",
+    )
+    tint: str = setting(
+        "ffffff",
+        "Tint",
+        "A colour that multiplies the source's in sRGB, as RRGGBB",
+        "look",
+        unit="color",
+    )
+    saturation: float = setting(
+        1.0, "Saturation", "0 is grey, and 1 as in the source", "look", high=3
+    )
+    brightness: float = setting(1.0, "Brightness", "1 is as in the source", "look", high=10)
+    roughness_shift: float = setting(
+        0.0,
+        "Roughness",
+        "Lower is glossier than the source, and higher duller",
+        "look",
+        low=-1,
+        high=1,
+    )
+    tone_variation: float = setting(
+        0.0,
+        "Variation",
+        "Drifts of the source's own hues and tones, which keep a large surface alive from afar",
+        "look",
+        high=1,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any, cast
 
 import bpy
 from bpy.types import Material, Object, ShaderNodeGroup
@@ -36,13 +37,14 @@ def load_tile_set(
     beside: str | None = None,
     interpolation: str = "",
     kept: Collection[str] = (),
+    **wanted: bool,
 ) -> TileSet:
     """Load a tile set's folder into a group, and its source, settings and gallery into its setup.
 
     The settings named in `kept` stay as they were typed. For the rest, see `TileGroup.load`.
     """
     properties.register()
-    tile_set = group.load(folder, beside=beside, interpolation=interpolation)
+    tile_set = group.load(folder, beside=beside, interpolation=interpolation, **wanted)
     if source.verbatim:
         for atlas, part in zip(group.maps.values(), source.images, strict=True):
             atlas.alpha_mode = part.image.alpha_mode if part.image else atlas.alpha_mode
@@ -90,13 +92,16 @@ def material_from(
     For `by_shape`, see `automatic_mapping.py`.
     """
     group = TileGroup.new(name)
-    settings = at_own_size(settings, load_tile_set(group, folder, source, beside=beside))
+    mapping = mapping_for(settings.mapping, objects, by_shape=by_shape)
+    wanted = {"two_projections": mapping == "surface"}
+    wanted |= {"has_drifts": True} if settings.tone_variation else {}
+    made = load_tile_set(group, folder, source, beside=beside, **cast(Any, wanted))
+    settings = at_own_size(settings, made)
     with silently():
         assign(setup_of(group.tree), asdict(settings) | {"by_shape": by_shape})
     material = new_material(unused_name(bpy.data.materials, short(name, LONGEST_NAME)))
     node = add_node(material.node_tree, ShaderNodeGroup)
     node.node_tree, node.label = group.tree, "Tilewright"
-    mapping = mapping_for(settings.mapping, objects, by_shape=by_shape)
     wire_source(material, node, replace(settings, mapping=mapping), new_maps=True)
     apply_settings(node, settings, MaterialSettings.schema())
     return material

@@ -10,6 +10,7 @@ from ...engine.errors import InputError
 from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
 from ...engine.layouts import NEWEST_FORMAT, TileSetSettings
+from ...engine.layouts.folder import read_tile_set
 from ...engine.layouts.protocol import Edit
 from ...engine.layouts.tile_set import TileSet
 from ...engine.naming.request import SourceRequest
@@ -17,8 +18,10 @@ from ...engine.settings import MaterialSettings
 from ..data.datablocks import find_again, new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
-from ..group.finding import setup_of, tile_node_of
+from ..group.finding import setup_of, tile_node_of, uses_of
 from ..group.tile_group import TileGroup
+from ..layers.model import layers_of
+from ..layers.samplers import Samplers
 from ..properties.assigning import silently
 from ..properties.settings_properties import assign, values_of
 from ..setup.edits import apply_edit
@@ -114,6 +117,9 @@ def regenerate(
         # The seed must be the arrangement's, and corners and joints those of the stored source.
         typed = {name for name in now if now[name] != at_click[name]} - {"seed", "corners"}
         typed.discard("joint_edits")
+        made = read_tile_set(job.folder / "set")
+        for layered in (each for each, _ in uses_of(group.tree) if layers_of(each)):
+            Samplers(layered, added=[made], without=group.tree).refuse_too_many()
         with new_data_removed():
             tile_set = load_tile_set(group, job.folder / "set", source, kept=typed)
     style = MaterialSettings.picked_from(asdict(style) | {name: now[name] for name in typed})

@@ -62,6 +62,12 @@ def blend_projections(
     }
 
 
+def blend_softly(graph: Graph, values: list[Value], weights: Value) -> Value:
+    """Mix two broad values over the projections' whole overlap, where a border would show."""
+    both = graph.node("SeparateXYZ", "Weights", {0: weights})
+    return graph.mix(both[1] / (both[0] + both[1]), values[0], values[1])
+
+
 def _noise(graph: Graph, place: Value) -> Value:
     """Return noise to stand in for a height. Brightness would make every border a pale band."""
     inputs: dict[str, Operand] = {"Vector": place, "Scale": NOISE_SCALE, "Detail": 1.0}

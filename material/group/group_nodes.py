@@ -1,7 +1,5 @@
 """The group that stands in for an Image Texture node, whichever way its pixels are stored."""
 
-from typing import Any
-
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
 from ...engine.layouts.tile_set import TileSet
@@ -10,25 +8,47 @@ from ..coordinates.surface import PROJECTIONS, WEIGHTS
 from ..coordinates.turning import turned_normal
 from ..data.access import add_node
 from ..layouts import nodes_of
-from ..layouts.sampling import QUICK_HEIGHT, Parts, Place, output_name
+from ..layouts.sampling import QUICK_HEIGHT, Parts, Piece, Place, output_name
 from ..layouts.slope import RISE, SLOPE, slope_of
 from ..nodes.engines import engine_switch
-from ..nodes.graph import FACTOR, Graph, GraphNode, Operand, Value, set_interface
+from ..nodes.graph import (
+    COLOR,
+    FACTOR,
+    VECTOR,
+    Graph,
+    GraphNode,
+    Operand,
+    Sockets,
+    Value,
+    set_interface,
+)
 from ..nodes.shielding import shielded
-from .blending import blend_projections, is_regular
+from .blending import blend_projections, blend_softly, is_regular
 from .derived_nodes import adjust, control_inputs
 from .finding import output_node
+from .look_nodes import (
+    LOOK_INPUTS,
+    VARIATION,
+    VARIATION_INPUTS,
+    VARIATION_SIZE,
+    clouded,
+    drifted,
+    drifts_at,
+    with_look,
+)
+from .options import GroupOptions
+from .palette import LUMINANCE, Palette
 
 ROW_WRAPS = 13.0
 """How often the row shift wraps while the column shift crosses the index once. One random number
 gives both, so at 1 all objects would lie on the index's diagonal."""
-NOISE_DETAIL = 1.5
-"""Octaves of the tone's noise. Fewer give round blobs; more compete with the texture itself."""
-NOISE_CONTRAST = 3.0
-"""Noise stays near 0.5, so it is stretched. Less hardly shows; more takes dark areas to black."""
+LEVEL, MATCH, WAIT = "Level", "Match", "Wait For"
+"""The sockets of a group that is a layer."""
+JOINT_LEVEL = -2.0
+"""In deviations. Joints are the lowest part of a wall, whatever its height map says."""
 _SLOPE = {"kind": "Vector", "description": "The gradient of Height on the surface, in world space"}
 _RISE = {"kind": "Vector", "description": "The gradient of Height on the texture, for projections"}
-_INPUTS: dict[str, dict[str, Any]] = {
+_INPUTS: Sockets = {
     "Vector": {
         "kind": "Vector",
         "description": "Texture coordinates. One unit spans the source image",
@@ -39,38 +59,34 @@ _INPUTS: dict[str, dict[str, Any]] = {
         "description": "Higher makes features smaller",
         "default_value": 1.0,
     },
-    "Tone Variation": {**FACTOR, "description": "Broad lighter and darker areas over many tiles"},
-    "Variation Size": {
-        "kind": "Float",
-        "description": "The width of those areas, in sources",
-        "default_value": 3.0,
-        "min_value": 0.01,
-    },
+    **VARIATION_INPUTS,
     "Vary by Object": {**FACTOR, "description": "1 gives each object other tiles"},
+    **LOOK_INPUTS,
 }
+_LAYER_INPUTS: Sockets = {
+    MATCH: {**COLOR, "description": "The gain that draws the colour towards the layer below"}
+    | {"default_value": (1.0, 1.0, 1.0, 1.0), "hide_value": True},
+    WAIT: {**VECTOR, "description": "Cycles starts this layer once it has this, to save its stack"},
+}
+_LEVEL = VECTOR | {"description": "In deviations: X is the height, and Y a piece's own luck"}
+_DRIFTS = "drifts"
 _SHARED = {**FACTOR, "description": "1 if objects share a displaced mesh", "hide_value": True}
 _PROJECTION = {"kind": "Vector", "description": "From the Surface mapping", "hide_value": True}
-_PROJECTION_INPUTS: dict[str, dict[str, Any]] = {
+_PROJECTION_INPUTS: Sockets = {
     **dict.fromkeys(PROJECTIONS[1:], _PROJECTION),
     WEIGHTS: {**_PROJECTION, "default_value": (1.0, 0.0, 0.0)},
 }
 
 
-def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
+def build_tile_group(tree: ShaderNodeTree, parts: Parts, options: GroupOptions) -> None:
     """Rebuild the group and its lookup, keeping its output node and the links to its sockets."""
     tile_set = parts.tile_set
     nodes_of(tile_set).build_lookup(parts)
     output = output_node(tree) or add_node(tree, NodeGroupOutput)
     output.label, output.parent = "Outputs", None
     graph = parts.graph_type.anew(tree, output)
-    inputs = _INPUTS | control_inputs(tile_set.derived)
-    if "height" in tile_set.maps:
-        inputs[SHARED] = _SHARED
-    set_interface(tree, "INPUT", inputs | (_PROJECTION_INPUTS if parts.two_projections else {}))
-    kinds = {role: "Float" if role in tile_set.channels else "Color" for role in tile_set.roles}
-    outputs = {output_name(role): {"kind": kind} for role, kind in kinds.items()}
-    if "height" in tile_set.channels:
-        outputs |= {SLOPE: _SLOPE, RISE: _RISE}
+    inputs, outputs = _sockets(parts, options)
+    set_interface(tree, "INPUT", inputs)
     set_interface(tree, "OUTPUT", outputs)
 
     with graph.frame("Size of the cells"):
@@ -88,11 +104,10 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
         PROJECTIONS if parts.two_projections and not is_regular(tile_set) else PROJECTIONS[:1]
     ):
         with graph.frame(f"{name} in cells"):
-            vector = given[name]
+            vector = given[name].after(given[WAIT]) if options.is_layer else given[name]
             position = (vector * cells).called("Position")
-        projection = _projection(
-            graph, parts, Place(vector, cells, position, shift, in_eevee), given
-        )
+        place = Place(vector, cells, position, shift, in_eevee)
+        projection = _projection(graph, parts, options, place, given)
         if projections and projection.keys() & {"normal", RISE}:
             with graph.frame("Directions in the first projection's frame"):
                 angle = graph.node("SeparateXYZ", "Angle", {0: vector})["Z"]
@@ -101,12 +116,22 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
                 if RISE in projection:
                     projection[RISE] = turned_normal(graph, projection[RISE], angle, zero=0)
         projections.append(projection)
+    drifts = [each.pop(_DRIFTS) for each in projections if _DRIFTS in each]
     values = projections[0]
     if len(projections) > 1:
         with graph.frame("Blend the projections"):
             places = [given[name] * given["Scale"] for name in PROJECTIONS]
             values = blend_projections(graph, tile_set, projections, places, given[WEIGHTS])
-    results = {output_name(name): each for name, each in values.items() if name != QUICK_HEIGHT}
+            drifts = [blend_softly(graph, drifts, given[WEIGHTS])] if drifts else []
+    with graph.frame("The look"):
+        if drifts:
+            relief = graph.math("DOT_PRODUCT", values[LEVEL], (1.0, 0.0, 0.0))
+            palette, amount = options.palette or Palette(), given[VARIATION]
+            values["color"] = drifted(graph, values["color"], drifts[0], relief, palette, amount)
+        if options.is_layer and "color" in values:
+            values["color"] *= given[MATCH]
+        values = with_look(graph, values, given)
+    results = {output_name(n): each for n, each in values.items() if output_name(n) in outputs}
     with graph.frame("Maps"):
         if RISE in results:
             results[RISE] = graph.math("SCALE", results[RISE], given["Scale"])
@@ -121,24 +146,51 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts) -> None:
         for name, each in results.items():
             results[name] = shielded(each, outputs[name]["kind"], stand_ins.get(name))
         graph.include(output).feed(results)
+    if parts.unread:
+        with graph.frame("Unread, to save samplers, and kept for editing", below=True):
+            for file in parts.unread:
+                graph.node("TexImage", "Source", name=file, image=parts.images[file])
     graph.finish()
     # Solid shading shows the active image, which should not be a normal map.
     tree.nodes.active = tree.nodes[tile_set.maps[_shown_role(parts)]]
+
+
+def _sockets(parts: Parts, options: GroupOptions) -> tuple[Sockets, Sockets]:
+    """Return the group's inputs and outputs."""
+    tile_set = parts.tile_set
+    inputs = _INPUTS | control_inputs(tile_set.derived)
+    if "height" in tile_set.maps:
+        inputs[SHARED] = _SHARED
+    if parts.two_projections:
+        inputs |= _PROJECTION_INPUTS
+    kinds = {role: "Float" if role in tile_set.channels else "Color" for role in tile_set.roles}
+    outputs = {output_name(role): {"kind": kind} for role, kind in kinds.items()}
+    if "height" in tile_set.channels:
+        outputs |= {SLOPE: _SLOPE, RISE: _RISE}
+    if options.is_layer:
+        return inputs | _LAYER_INPUTS, outputs | {LEVEL: _LEVEL}
+    return inputs, outputs
 
 
 def _shown_role(parts: Parts) -> str:
     return "color" if "color" in parts.tile_set.maps else next(iter(parts.tile_set.maps))
 
 
-def _projection(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> dict[str, Value]:
-    """Each role's value at a place, and the height's slope."""
+def _projection(
+    graph: Graph, parts: Parts, options: GroupOptions, place: Place, given: GraphNode
+) -> dict[str, Value]:
+    """Return each role's value at a place, with the height's slope, the level and the drifts."""
     tile_set, shown = parts.tile_set, _shown_role(parts)
     sampled = nodes_of(tile_set).sample(graph, parts, place)
     values = sampled.values
-    with graph.frame("Broad variation of tone"):
+    broad = {}
+    with graph.frame("Broad variation"):
         if "color" in values:
             in_sources = (place.position + place.shift) / (*tile_set.cells_per_unit, 1.0)
-            values["color"] = _vary_tone(graph, values["color"], in_sources, given)
+            if options.has_drifts:
+                broad[_DRIFTS] = drifts_at(graph, in_sources, sampled.piece, given[VARIATION_SIZE])
+            else:
+                values["color"] = clouded(graph, values["color"], in_sources, given)
         for opacity, color in sampled.lines:
             values[shown] = graph.mix(opacity, values[shown], color).called("Show cuts")
     results = {role: values[role] for role in (*tile_set.maps, QUICK_HEIGHT) if role in values}
@@ -154,24 +206,29 @@ def _projection(graph: Graph, parts: Parts, place: Place, given: GraphNode) -> d
     if tile_set.derived.roles:
         with graph.frame("The controls of derived maps"):
             results = adjust(graph, tile_set.derived, results, given)
-    return results
+    with graph.frame("The level", below=True):
+        level = _level(graph, tile_set, options.palette or Palette(), results, sampled.piece)
+    return results | broad | {LEVEL: level}
+
+
+def _level(
+    graph: Graph, tile_set: TileSet, palette: Palette, values: dict[str, Value], piece: Piece | None
+) -> Value:
+    """Return how high a point stands among the source's things. Brightness stands in for height."""
+    height: Operand = palette.level
+    if "height" in tile_set.channels:
+        height = values.get(QUICK_HEIGHT, values["height"])
+    elif "color" in values and not piece:
+        height = graph.math("SQRT", graph.math("DOT_PRODUCT", values["color"], LUMINANCE))
+    relief = graph.math("MULTIPLY_ADD", height, 1 / palette.spread, -palette.level / palette.spread)
+    if not piece:
+        return relief * (1.0, 0.0, 0.0)
+    on_face = graph.node("Clamp", "On a face", {0: relief, 1: -2.0, 2: 2.0})[0].times_plus(0.3, 0.4)
+    relief = graph.mix(piece.face, JOINT_LEVEL, on_face, "FLOAT")
+    return graph.node("CombineXYZ", LEVEL, {0: relief, 1: piece.luck * piece.face})[0]
 
 
 def shift_range(tile_set: TileSet, index_size: tuple[int, int]) -> tuple[float, float, float]:
     """Return the vector that, times an object's random number, gives its shift in cells."""
     columns, rows = tile_set.storage.cells_in(index_size)
     return float(columns), ROW_WRAPS * rows, 0.0
-
-
-def _vary_tone(graph: Graph, color: Value, place: Value, given: GraphNode) -> Value:
-    """Multiply the colour by broad noise that averages 1."""
-    inputs: dict[str, Operand] = {
-        "Vector": place / given["Variation Size"],
-        "Scale": 1.0,
-        "Detail": NOISE_DETAIL,
-    }
-    noise = graph.node("TexNoise", "Broad noise", inputs, noise_dimensions="2D")[0]
-    gain = noise.times_plus(NOISE_CONTRAST, 1 - NOISE_CONTRAST / 2).called("Gain around 1")
-    return graph.mix(given["Tone Variation"], color, gain, blend_type="MULTIPLY").called(
-        "Vary the tone"
-    )

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import bpy
 import numpy as np
@@ -36,8 +36,11 @@ from ..nodes.retrace import OtherNodesError, Retrace
 from .finding import RECORD, read_description, setup_of
 from .group_nodes import build_tile_group
 from .locking import refuse_if_locked
+from .merged_maps import MERGED, as_merged, merged_content, merged_roles
+from .options import GroupOptions
+from .palette import Palette
 
-NODES_VERSION = 3
+NODES_VERSION = 4
 """Rises with each release whose helper nodes need more of a tile group."""
 
 
@@ -100,11 +103,23 @@ class TileGroup:
         """Whether it takes both of the Surface mapping's, which doubles an irregular set's cost."""
         return WEIGHTS in self.tree.interface.items_tree
 
-    def update(self, *, two_projections: bool) -> None:
-        """Rebuild the group if an earlier release built it, or with other projections."""
-        is_current = self.tree[RECORD].get("nodes") == NODES_VERSION
-        if two_projections != self.has_two_projections or not is_current:
-            self._rebuild(show_cuts=setup_of(self.tree).show_cuts, two_projections=two_projections)
+    @property
+    def options(self) -> GroupOptions:
+        return GroupOptions.from_text(self.tree[RECORD].get("options", "{}"))
+
+    def update(self, *, two_projections: bool | None = None, **options: bool) -> None:
+        """Rebuild the group if an earlier release built it, or if these options are new to it.
+
+        A group that is a layer, or is asked for drifts, gets its palette here.
+        """
+        both = self.has_two_projections if two_projections is None else two_projections
+        wanted = replace(self.options, **cast(Any, options))
+        if not wanted.palette and (wanted.is_layer or options.get("has_drifts")):
+            wanted = replace(wanted, palette=Palette.measured(self.tile_set, self.maps))
+        is_current = self.tree[RECORD].get("nodes") == NODES_VERSION and wanted == self.options
+        if both != self.has_two_projections or not is_current:
+            self._record(options=wanted.to_text())
+            self._rebuild(show_cuts=setup_of(self.tree).show_cuts, two_projections=both)
 
     @property
     def dabs(self) -> int:
@@ -120,12 +135,16 @@ class TileGroup:
         """Each map's image, by its file name."""
         return {file: self._image(file) for file in self.tile_set.encodings}
 
-    def load(self, folder: Path, *, beside: str | None = None, interpolation: str = "") -> TileSet:
+    def load(
+        self, folder: Path, *, beside: str | None = None, interpolation: str = "", **wanted: bool
+    ) -> TileSet:
         """Take over the tile set in a folder, in place of any earlier one.
 
         Images are packed, or with `beside` they refer to that path plus their file's name.
+        `wanted` is what `update` takes, and spares it building the nodes again.
         """
         refuse_if_locked(self.tree)
+        both = wanted.pop("two_projections", self.has_two_projections)
         tile_set = folders.read_tile_set(folder)
         index_size = png.size_of((folder / tile_set.index).read_bytes())
         recipe = folder / tile_set.recipe
@@ -142,11 +161,16 @@ class TileGroup:
         if beside is None:
             images[tile_set.index] = _in_blocks(images[tile_set.index], tile_set.index)
         interpolation = interpolation or self.tree.get(RECORD, {}).get("interpolation", "Linear")
+        options = self.options if RECORD in self.tree else GroupOptions()
+        options = replace(options, **cast(Any, {"has_drifts": True} | wanted))
+        if options.palette or options.is_layer or wanted.get("has_drifts"):
+            options = replace(options, palette=Palette.measured(tile_set, images))
         self.tree.pop(RECORD, None)
         self.tree[RECORD] = {"format": tile_set.kind.format, "interpolation": interpolation}
         self._store_recipe(packed)
+        self._record(options=options.to_text())
         self.tile_set = tile_set
-        self._build(images, index_size, show_cuts=False, two_projections=self.has_two_projections)
+        self._build(images, index_size, show_cuts=False, two_projections=both)
         _take_names(images.values())
         return tile_set
 
@@ -252,17 +276,38 @@ class TileGroup:
         if show_cuts:
             for name, lines in nodes_of(tile_set).cut_pictures(tile_set, self.recipe).items():
                 images[name] = new_image(f"{short(tile_set.name)} cuts", "cuts.png", "srgb", lines)
+        options = self.options
+        shown = as_merged(tile_set) if options.is_merged else tile_set
+        if MERGED in shown.images:
+            images = images | {MERGED: self._merged(images)}
+        unread = tuple(file for file in tile_set.images if file not in shown.images)
         parts = Parts(
-            tile_set, lookup, images, index_size, interpolation, show_cuts, two_projections
+            shown, lookup, images, index_size, interpolation, show_cuts, two_projections, unread
         )
         try:
-            build_tile_group(self.tree, replace(parts, graph_type=Retrace if retrace else Graph))
+            build_tile_group(
+                self.tree, replace(parts, graph_type=Retrace if retrace else Graph), options
+            )
         except OtherNodesError:
-            build_tile_group(self.tree, parts)
+            build_tile_group(self.tree, parts, options)
         self._record(nodes=NODES_VERSION)
         mark_changed(self.tree, lookup)
         for image in earlier:
             drop_if_unused(bpy.data.images, image)
+
+    def _merged(self, images: dict[str, Image]) -> Image:
+        """Return the merged image of these maps: the present one, if it was made from them."""
+        tile_set = self.tile_set
+        files = {tile_set.maps[role] for role in merged_roles(tile_set)}
+        held = {
+            file: getattr(self.tree.nodes.get(file), "image", None) for file in (*files, MERGED)
+        }
+        if held[MERGED] and all(held[file] == images[file] for file in files):
+            return cast(Image, held[MERGED])
+        if lost := next((file for file in files if not images[file].size[0]), None):
+            raise self._missing(f"The image '{lost}'")
+        name = f"{short(tile_set.name)} merged"
+        return new_image(name, MERGED, "data", merged_content(tile_set, images))
 
     def _replace_image(self, file: str, content: bytes) -> None:
         """Always with a new image: undo restores datablocks, but not the pixels cached in one."""

@@ -145,7 +145,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                 # Always blended: a vertex has one sample, and to bump a drawn step is a cliff.
                 channel = roles.pop("height")
                 values |= blended(file, {"height": channel}, steady=True)
-                if parts.two_projections and channel is not None:
+                if channel is not None:
                     roles[QUICK_HEIGHT] = channel
             if roles:
                 values |= blended(file, roles, steady=False)

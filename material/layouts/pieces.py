@@ -14,6 +14,7 @@ from .sampling import (
     LOOKUP_NODE,
     PARITIES,
     Parts,
+    Piece,
     Place,
     Sampled,
     image_reader,
@@ -184,7 +185,14 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         if parts.show_cuts:
             line = graph.math("LESS_THAN", of_pieces("Border"), CUT_LINE * grid.width)
             lines.append((line, CUT_COLOR))
-    return Sampled(values, lines, slope, rise)
+    with graph.frame("The piece as a whole", below=True):
+        across, up = tile_set.source_size
+        whole = Piece(
+            upright(of_pieces("From Centre")) * (-1 / across, -1 / up, 0.0),
+            of_pieces("Own Luck").times_plus(math.sqrt(12), -math.sqrt(3)),
+            finish.shoulder,
+        )
+    return Sampled(values, lines, slope, rise, whole)
 
 
 def _blurred_mortar(

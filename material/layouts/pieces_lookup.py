@@ -157,6 +157,8 @@ def build_lookup(parts: Parts) -> None:
             "Source Vector": inside.times_plus(factor, source),
             "Mirror": _signs(graph, factor),
             "Tint": tint * index.MOST_TINT,
+            "From Centre": away,
+            "Own Luck": graph.math("DOT_PRODUCT", luck, (0.0, 0.0, 1.0)),
         } | ({"Turn": turn} if turn else {})
     with graph.frame("Its outline"):
         half = (size * (grid.longest / 2, grid.longest / 2, 0.0)).called("Half its size")

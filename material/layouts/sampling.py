@@ -39,6 +39,8 @@ class Parts:
     show_cuts: bool
     two_projections: bool
     """Whether the group takes both projections of the Surface mapping."""
+    unread: tuple[str, ...] = ()
+    """The files that the group must hold, though the set's description no longer names them."""
     graph_type: type[Graph] = Graph
     """What builds both groups."""
 
@@ -59,6 +61,18 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Piece:
+    """The brick, board or tile at a place."""
+
+    to_centre: Value
+    """The way to its centre, in sources."""
+    luck: Value
+    """A random number of its own, with a deviation of 1."""
+    face: Value
+    """1 on its face, and falling to 0 in a joint."""
+
+
+@dataclass(frozen=True)
 class Sampled:
     """Each role's value, and for Show Cuts the opacity and colour of lines to draw over them."""
 
@@ -68,6 +82,7 @@ class Sampled:
     """For Cycles, if there is a cheaper way to the height's slope than through a Bump node."""
     rise: Value | None = None
     """If it is known: how much the height rises over a cell, across and up."""
+    piece: Piece | None = None
 
 
 def parity_name(parity: tuple[float, ...]) -> str:

@@ -10,7 +10,8 @@ from bpy.types import Node, NodeSocket, NodeTreeInterfaceSocket, ShaderNodeTree
 from ..data.access import set_value
 from .layout import Stage, arrange
 
-# Sockets, as `set_interface` takes them.
+Sockets = dict[str, dict[str, Any]]
+"""A group's inputs or outputs by name, as `set_interface` takes them."""
 FLOAT: dict[str, Any] = {"kind": "Float"}
 FACTOR: dict[str, Any] = FLOAT | {"min_value": 0.0, "max_value": 1.0, "subtype": "FACTOR"}
 VECTOR: dict[str, Any] = {"kind": "Vector", "hide_value": True}
@@ -144,14 +145,12 @@ class Graph:
         """Add a node that uses a group."""
         return self.node("Group", label, inputs, node_tree=tree)
 
-    def inputs(self, sockets: dict[str, dict[str, Any]]) -> GraphNode:
+    def inputs(self, sockets: Sockets) -> GraphNode:
         """Give the tree these inputs, as `set_interface` takes them, and add their node."""
         set_interface(self.tree, "INPUT", sockets)
         return self.node("NodeGroupInput", "Inputs")
 
-    def outputs(
-        self, values: Mapping[str, Value], declared: dict[str, dict[str, Any]] | None = None
-    ) -> None:
+    def outputs(self, values: Mapping[str, Value], declared: Sockets | None = None) -> None:
         """Give the tree an output for each value, and the `declared` ones, fed or not."""
         sockets = {name: {"kind": KINDS[each.socket.type]} for name, each in values.items()}
         set_interface(self.tree, "OUTPUT", sockets | (declared or {}))
@@ -193,7 +192,7 @@ class Graph:
 
 
 def set_interface(
-    tree: ShaderNodeTree, direction: Literal["INPUT", "OUTPUT"], sockets: dict[str, dict[str, Any]]
+    tree: ShaderNodeTree, direction: Literal["INPUT", "OUTPUT"], sockets: Sockets
 ) -> None:
     """Give a group exactly these inputs or outputs. Those that stay keep their links.
 

@@ -31,8 +31,10 @@ from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
 from ..group.setup_type import Setup
+from ..layers.properties import TILEWRIGHT_PG_layer, TILEWRIGHT_PG_layers
 from ..properties.assigning import by_hand, silently
 from ..properties.settings_properties import properties_for, values_of
+from ..properties.stand_ins import stand_ins_for
 from .own_source import bring_source_back, remember_unknown_sources, set_source_aside
 from .units import with_units
 
@@ -282,6 +284,7 @@ class TILEWRIGHT_PG_tile(bpy.types.PropertyGroup):
 
 
 @with_units
+@stand_ins_for(MaterialSettings)
 @properties_for(
     TileSetSettings,
     MaterialSettings,
@@ -371,11 +374,14 @@ CLASSES = (
     TILEWRIGHT_PG_tile,
     TILEWRIGHT_PG_setup,
     TILEWRIGHT_PG_library,
+    TILEWRIGHT_PG_layer,
+    TILEWRIGHT_PG_layers,
 )
 _POINTERS = (
     (bpy.types.Scene, "tilewright", TILEWRIGHT_PG_setup),
     (bpy.types.Scene, "tilewright_library", TILEWRIGHT_PG_library),
     (bpy.types.NodeGroupOutput, "tilewright_setup", TILEWRIGHT_PG_setup),
+    (bpy.types.Material, "tilewright_layers", TILEWRIGHT_PG_layers),
 )
 
 

@@ -28,8 +28,8 @@ DIMMED = 0.45
 """The photograph shows through the mask at this brightness, just under what counts as paint."""
 
 
-def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
-    """Make these files, or this folder, the source. Returns notes and warnings on what is left.
+def load_files(paths: list[Path]) -> tuple[SourceRef, list[str], list[str]]:
+    """Return these files, or this folder, as images, with notes and warnings on what is left.
 
     One map of a PBR set brings the others in its folder along. Of several sets or variants, the
     first is opened.
@@ -48,16 +48,22 @@ def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
     with new_data_removed():
         first, *others = map(_load, chosen)
     parts = (ImageRef.of(first, "color" if has_color else ""), *map(ImageRef.of, others))
+    notes, warnings = left_out(replace(request, files=chosen))
+    return SourceRef(parts, upright=True), choice + notes, warnings
+
+
+def open_files(setup: Setup, paths: list[Path]) -> tuple[list[str], list[str]]:
+    """Make what `load_files` gives a setup's source. Returns the notes and warnings."""
+    source, notes, warnings = load_files(paths)
     set_source_aside(setup)
     with silently():
         if setup.image:
             # It was the size of the last source's pieces, and would cut any other up as a slab.
             setup.piece_size, setup.shortest_piece = (0, 0), 0
-        SourceRef(parts, upright=True).store(setup)
+        source.store(setup)
         setup.corners, setup.joint_edits = (0,) * 8, ""
-        setup.derive_maps = has_color and not others
-    notes, warnings = left_out(replace(request, files=chosen))
-    return choice + notes + offer_true_size(setup), warnings
+        setup.derive_maps = [each.kind for each in source.images] == ["color"]
+    return notes + offer_true_size(setup), warnings
 
 
 def open_option(setup: Setup, name: str) -> tuple[list[str], list[str]]:

@@ -1,13 +1,9 @@
-"""Settings as the panel shows them: with units, and in those that the scene uses.
+"""The stand-ins for the settings of layouts, as `stand_ins.py` has them for a material's.
 
-A setting is stored in metres, millimetres, degrees or hexadecimal digits, which is what scripts and
-flags give. Blender shows only scene units, radians and colours of three numbers, so each has a
-stand-in that converts, and stores nothing. Where a setting is left to the source, its stand-in
-shows what came out, so that a drag starts from there.
+Where a setting is left to the source, its stand-in shows what came out, so that a drag starts
+from there.
 """
 
-import math
-import re
 import sys
 from contextlib import nullcontext, suppress
 from functools import lru_cache
@@ -19,12 +15,11 @@ from bpy.types import ShaderNodeTree
 from ...engine.errors import InputError
 from ...engine.layouts import LAYOUTS, TileSetSettings
 from ...engine.schema import SettingInfo
-from ...engine.settings import MaterialSettings
 from ..group.finding import RECORD, is_tile_group
 from ..group.setup_type import Setup
 from ..properties.assigning import by_hand
+from ..properties.stand_ins import SUFFIX, color_stand_in
 
-SUBTYPES = {"real_width": "DISTANCE", "depth": "DISTANCE", "rotation": "ANGLE"}
 OF_LAYOUTS = {
     name: (default, info)
     for name, (default, info) in TileSetSettings.schema().items()
@@ -34,18 +29,11 @@ OF_LAYOUTS = {
 UNKNOWN_COLOR = "808080"
 
 
-def shown_as(name: str) -> str:
-    """The property of a setup that the panel draws for a setting."""
-    return f"{name}_in_units" if name in SUBTYPES or name in OF_LAYOUTS else name
-
-
 def with_units(cls: type) -> type:
     """A class decorator that adds the stand-ins to a setup."""
-    for name in SUBTYPES:
-        cls.__annotations__[shown_as(name)] = _stand_in(name)
     for name, (default, info) in OF_LAYOUTS.items():
         is_color = info.unit == "color"
-        cls.__annotations__[shown_as(name)] = (
+        cls.__annotations__[name + SUFFIX] = (
             _color(name, info) if is_color else _numbers(name, default, info)
         )
     return cls
@@ -70,33 +58,6 @@ def _outcomes(description: str, real_width: float) -> dict[str, Any]:
         made = TileSet.from_json(json.loads(description), "")
         return made.kind.controls.outcomes(made, real_width)
     return {}
-
-
-def _stand_in(name: str) -> Any:
-    default, info = MaterialSettings.schema()[name]
-    is_angle = SUBTYPES[name] == "ANGLE"
-
-    def one_unit() -> float:
-        return math.degrees(1) if is_angle else bpy.context.scene.unit_settings.scale_length
-
-    def store(setup: Any, value: float) -> None:
-        # Six digits, so that 30 degrees are still 30 after being radians of 32 bits.
-        setattr(setup, name, float(f"{value * one_unit():.6g}"))
-
-    return bpy.props.FloatProperty(
-        name=info.label,
-        description=info.help.replace(", in metres", "").replace(", in degrees", ""),
-        subtype=SUBTYPES[name],  # type: ignore[arg-type]
-        default=default,
-        # The setting itself keeps to its range.
-        soft_min=math.radians(info.low) if is_angle else 0,
-        soft_max=math.radians(info.high) if is_angle else info.high,
-        step=100 if is_angle else min(default * 10, 3),
-        precision=1 if is_angle else 3,
-        options=set(),
-        get=lambda setup: getattr(setup, name) / one_unit(),
-        set=store,
-    )
 
 
 def _numbers(name: str, default: Any, info: SettingInfo) -> Any:
@@ -141,27 +102,7 @@ def _numbers(name: str, default: Any, info: SettingInfo) -> Any:
 
 
 def _color(name: str, info: SettingInfo) -> Any:
-    """The stand-in for a layout's colour."""
-
-    def show(setup: Any) -> list[float]:
-        digits = getattr(setup, name).removeprefix("#")
-        if not re.fullmatch("[0-9a-fA-F]{6}", digits):
-            digits = outcomes_of(setup).get(name, UNKNOWN_COLOR)
-        return [each / 255 for each in bytes.fromhex(digits)]
-
-    def store(setup: Any, color: Any) -> None:
-        _set(setup, name, bytes(round(255 * each) for each in color).hex())
-
-    return bpy.props.FloatVectorProperty(
-        name=info.label,
-        description=info.help.partition(" in sRGB")[0],
-        subtype="COLOR_GAMMA",
-        min=0,
-        max=1,
-        options=set(),
-        get=show,
-        set=store,
-    )
+    return color_stand_in(name, info, lambda setup: outcomes_of(setup).get(name, UNKNOWN_COLOR))
 
 
 def _set(setup: Setup, name: str, value: Any) -> None:

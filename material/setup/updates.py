@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from bpy.types import Material, Object, ShaderNodeGroup, ShaderNodeTree
+from bpy.types import Material, Object, ShaderNodeTree
 
 from ...engine.layouts.tile_set import TileSet
 from ...engine.settings import MaterialSettings, ReliefControls
@@ -15,27 +15,23 @@ from ..data.slots import objects_using
 from ..group.finding import setup_of, tile_nodes, uses_of
 from ..group.locking import why_locked
 from ..group.tile_group import TileGroup
-from ..properties.settings_properties import values_of
+from ..layers.stack import restack, set_covers, supply_paint
 from ..wiring.helpers import MAPPING
-from ..wiring.source import HELPER_SETTINGS, apply_settings, wire_source
+from ..wiring.source import HELPER_SETTINGS, apply_settings, settings_of, wire_source
 from .automatic_mapping import mapping_for
-
-
-def settings_of(tiles: ShaderNodeGroup) -> MaterialSettings:
-    """Return the settings in a tile node's setup, with the mapping that the node is wired for."""
-    values = values_of(setup_of(tiles.node_tree), MaterialSettings)
-    return MaterialSettings(**values | {"mapping": tiles.get(MAPPING, values["mapping"])})
 
 
 def map_without_uvs(material: Material, mapping: str) -> None:
     """Wire one material of ours for meshes without UVs. Others with the same tiles stay."""
     for node in [each for each in tile_nodes(material.node_tree) if each.get(MAPPING) == "uv"]:
         wire_source(material, node, replace(settings_of(node), mapping=mapping), new_maps=False)
+    restack(material)
 
 
 def suit_objects(objects: Iterable[Object]) -> None:
-    """Tell the mappings what they need of these objects: shapes, rest shapes and stored UVs."""
-    on_surface = []
+    """Tell the mappings what they need of these objects: shapes, rest shapes, UVs and paint."""
+    on_surface, objects = [], list(objects)
+    supply_paint(objects)
     for target in (each for each in objects if not is_foreign(each)):
         materials = filter(None, (slot.material for slot in target.material_slots))
         uses = [(each, node) for each in materials for node in tile_nodes(each.node_tree)]
@@ -81,6 +77,7 @@ def update_materials(
                 )
             wire_source(material, node, replace(settings, mapping=mapping), new_maps=new_maps)
         apply_settings(node, settings, changed)
+        (restack if before or {"mapping", "relief"} & set(changed) else set_covers)(material)
         if "mapping" in changed or "fix_to_object" in changed:
             suit_objects(objects_using(material))
     if "mapping" in changed and all(node.get(MAPPING) != "surface" for _, node in uses_of(tree)):

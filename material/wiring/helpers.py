@@ -9,7 +9,7 @@ from bpy.types import Node, NodeSocket, ShaderNodeGroup, ShaderNodeTree
 
 from ..coordinates.scene_units import metres_in_a_unit
 from ..data.access import set_value, tree_of, value_of
-from ..group.finding import HELPER, is_tile_group
+from ..group.finding import HELPER, LAYER, is_tile_group
 from ..nodes.graph import Value
 from ..nodes.links import Links, reached
 from ..nodes.shared import VARIANT
@@ -73,7 +73,9 @@ def helpers_of(tiles: Node) -> list[Node]:
 def shader_of(tiles: Node) -> Node | None:
     """Return the Principled BSDF that a tile node reaches first, if any."""
     after = Links(tree_of(tiles)).after
-    return next((n for n in reached(tiles, after.__getitem__) if n.type == "BSDF_PRINCIPLED"), None)
+    # The nodes that say where a layer shows lead on to the layers above it.
+    way = reached(tiles, lambda node: [each for each in after[node] if LAYER not in each])
+    return next((node for node in way if node.type == "BSDF_PRINCIPLED"), None)
 
 
 class Splice:

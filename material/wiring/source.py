@@ -7,22 +7,25 @@ from typing import Any, Self
 
 from bpy.types import Material, Node, ShaderNodeGroup, ShaderNodeTree
 
+from ...engine.color.srgb import light_of
 from ...engine.layouts.tile_set import TileSet
 from ...engine.settings import MaterialSettings, ReliefSettings
 from ..coordinates.sharing import SHARED
 from ..coordinates.stored_uvs import StoredUVs, stored_uvs_on, uvs_group
-from ..data.access import set_value, tree_of
+from ..data.access import set_value, tree_of, value_of
 from ..data.datablocks import drop_group
 from ..data.slots import objects_using
 from ..group.blending import is_regular
 from ..group.derived_nodes import set_controls
 from ..group.finding import HELPER, setup_of, tile_nodes
+from ..group.look_nodes import ROUGHNESS_SHIFT, VARIATION
 from ..group.tile_group import TileGroup
 from ..layouts import nodes_of
 from ..layouts.sampling import output_name
 from ..layouts.slope import RISE, SLOPE
 from ..nodes.graph import Graph, GraphNode, Value
 from ..nodes.layout import place_in_row
+from ..properties.settings_properties import values_of
 from .helpers import MAPPING, Splice, helpers_of, set_inputs, shader_of
 from .mapping import ANGLE, AXES, PROPORTIONS, REGULAR, SIZE, Mapping, mapping_group
 from .relief import DEPTH, Relief, relief_group, relief_roles
@@ -30,7 +33,11 @@ from .shader import first_shader, link_shader, material_output
 
 TILE_INPUTS = {
     "scale": "Scale",
-    "tone_variation": "Tone Variation",
+    "tone_variation": VARIATION,
+    "tint": "Tint",
+    "saturation": "Saturation",
+    "brightness": "Brightness",
+    "roughness_shift": ROUGHNESS_SHIFT,
     "vary_objects": "Vary by Object",
 }
 """The settings that a tile node holds, each with its input."""
@@ -51,16 +58,26 @@ class _Groups:
 
     @classmethod
     def of(
-        cls, tile_set: TileSet, settings: MaterialSettings, stored: StoredUVs, *, own_height: bool
+        cls,
+        tile_set: TileSet,
+        settings: MaterialSettings,
+        stored: StoredUVs,
+        *,
+        own_height: bool,
+        is_moved: bool,
     ) -> Self:
-        """Return the groups. `own_height` is false if the artist changed the height's link."""
+        """Return the groups.
+
+        `own_height` is false if the artist changed the height's link. `is_moved` says that this
+        source or another displaces the surface.
+        """
         kind, is_uv = settings.mapping, settings.mapping == "uv"
         is_displaced = settings.relief == "displacement" and "height" in tile_set.maps
         is_turned = bool(settings.rotation) or (settings.keep_proportions and is_uv)
         is_fixed = settings.fix_to_object and kind == "surface"
         # Asking can hang Mesa's software driver, so it is done only where the answer matters.
-        asks = is_displaced and (settings.vary_objects or kind in ("world", "surface"))
-        mapping = Mapping(kind, is_fixed, is_displaced, is_turned, asks)
+        asks = is_moved and (settings.vary_objects or kind in ("world", "surface"))
+        mapping = Mapping(kind, is_fixed, is_moved, is_turned, asks)
         takes = relief_roles(tile_set.maps)
         if "height" in tile_set.channels and own_height:
             is_slow = nodes_of(tile_set).BUMP_IS_SLOW
@@ -77,24 +94,34 @@ class _Groups:
 
 
 def wire_source(
-    material: Material, tiles: ShaderNodeGroup, settings: MaterialSettings, *, new_maps: bool
+    material: Material,
+    tiles: ShaderNodeGroup,
+    settings: MaterialSettings,
+    *,
+    new_maps: bool,
+    shader: Node | None = None,
 ) -> None:
     """Give a tile node the helpers that the settings need, unless it has them already.
 
     `settings.mapping` must not be "auto". With `new_maps`, all maps go to the shader's free inputs.
+    That is the one that the node reaches, unless `shader` names one.
     """
     tree, group = tree_of(tiles), TileGroup(tiles.node_tree)
     group.update(two_projections=group.has_two_projections or settings.mapping == "surface")
     tile_set, splice = group.tile_set, Splice(tree, helpers_of(tiles))
     stored = stored_uvs_on(objects_using(material) if settings.mapping == "uv" else [])
     height = splice.feeders.get("height")
-    groups = _Groups.of(tile_set, settings, stored, own_height=not height or height.node == tiles)
+    others = (each for each in tile_nodes(material.node_tree) if each != tiles)
+    is_displaced = settings.relief == "displacement" and "height" in tile_set.maps
+    is_moved = is_displaced or any(map(_is_displaced, others))
+    own_height = not height or height.node == tiles
+    groups = _Groups.of(tile_set, settings, stored, own_height=own_height, is_moved=is_moved)
     earlier = {held for each in splice.helpers if (held := getattr(each, "node_tree", None))}
     is_loose = any(each.type not in ("GROUP", "MAPPING") for each in splice.helpers)
     if not (new_maps or is_loose) and earlier == set(filter(None, vars(groups).values())):
         return
     is_alone = len(list(tile_nodes(tree))) == 1
-    shader = shader_of(tiles) or (first_shader(tree) if is_alone else None)
+    shader = shader or shader_of(tiles) or (first_shader(tree) if is_alone else None)
     if tree.nodes.active in splice.helpers:
         # The panel shows the source whose node is active.
         tree.nodes.active = tiles
@@ -114,26 +141,47 @@ def wire_source(
     for each in earlier:
         drop_group(each)
     if "height" in tile_set.maps:
-        others = (each for each in tile_nodes(material.node_tree) if each != tiles)
-        moves = settings.relief == "displacement" or any(map(_is_displaced, others))
-        material.displacement_method = "BOTH" if moves else "BUMP"
+        material.displacement_method = "BOTH" if is_moved else "BUMP"
+
+
+def settings_of(tiles: ShaderNodeGroup) -> MaterialSettings:
+    """Return the settings in a tile node's setup, with the mapping that the node is wired for."""
+    values = values_of(setup_of(tiles.node_tree), MaterialSettings)
+    return MaterialSettings(**values | {"mapping": tiles.get(MAPPING, values["mapping"])})
 
 
 def apply_settings(
     tiles: ShaderNodeGroup, settings: MaterialSettings, names: Collection[str]
 ) -> None:
     """Write the settings in `names` to their sockets. Other sockets keep what was typed there."""
-    tile_set = TileGroup(tiles.node_tree).tile_set
-    for name in TILE_INPUTS.keys() & names:
-        set_value(tiles.inputs[TILE_INPUTS[name]], getattr(settings, name))
+    group = TileGroup(tiles.node_tree)
+    tile_set, held = group.tile_set, TILE_INPUTS.keys() & names
+    if any(TILE_INPUTS[name] not in tiles.inputs for name in held):
+        group.update()
+    # A stored material that varies already keeps its kind of variation.
+    is_free = group.options.has_drifts or not value_of(tiles.inputs[VARIATION])
+    if "tone_variation" in held and settings.tone_variation and is_free:
+        group.update(has_drifts=True)
+    if "roughness_shift" in held and "roughness" not in tile_set.maps:
+        _shift_roughness(tiles, settings.roughness_shift - value_of(tiles.inputs[ROUGHNESS_SHIFT]))
+    for name in held:
+        value = (*light_of(settings.tint), 1) if name == "tint" else getattr(settings, name)
+        set_value(tiles.inputs[TILE_INPUTS[name]], value)
     if ReliefSettings.schema().keys() & names:
         set_controls(tiles, tile_set.derived, settings)
     if MAPPING in tiles:
-        held = {SIZE: "real_width", ANGLE: "rotation", DEPTH: "depth"}
+        owners = {SIZE: "real_width", ANGLE: "rotation", DEPTH: "depth"}
         values = _helper_values(tile_set, settings).items()
         set_inputs(
-            helpers_of(tiles), {n: v for n, v in values if n not in held or held[n] in names}
+            helpers_of(tiles), {n: v for n, v in values if n not in owners or owners[n] in names}
         )
+
+
+def _shift_roughness(tiles: ShaderNodeGroup, shift: float) -> None:
+    """Without a roughness map, the control moves the number in the shader."""
+    if shift and (shader := shader_of(tiles)):
+        socket = shader.inputs["Roughness"]
+        set_value(socket, value_of(socket) + shift)
 
 
 def _is_displaced(tiles: ShaderNodeGroup) -> bool:

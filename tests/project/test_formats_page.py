@@ -13,12 +13,14 @@ from samples import make, save, swatch
 import tilewright
 from tilewright.engine.layouts import TileSetSettings
 from tilewright.engine.naming.roles import KINDS
-from tilewright.engine.settings import MaterialSettings
+from tilewright.engine.settings import LayerSettings, MaterialSettings
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.shader import new_material
 
 PAGE = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-SETTINGS = {each.name for each in fields(TileSetSettings) + fields(MaterialSettings)}
+SETTINGS = {
+    each.name for each in fields(TileSetSettings) + fields(MaterialSettings) + fields(LayerSettings)
+}
 """These and the roles have pages of their own."""
 
 
@@ -117,10 +119,13 @@ def test_a_blend_file(bpy, plane, photo, pebble_set):
     bpy.context.object.shape_key_add()
     setup.mapping, setup.relief, setup.fix_to_object = "surface", "displacement", True
     stored |= set(custom_properties(bpy))
-    for owner in (bpy.types.Scene, bpy.types.NodeGroupOutput):
-        stored |= set(registered_properties(owner.bl_rna))
+    bpy.context.object.vertex_groups.new(name="Wet")
+    bpy.ops.tilewright.add_layer(color="damp", where="paint", attribute="Wet")
+    stored |= set(custom_properties(bpy))
+    for owner in (bpy.types.Scene, bpy.types.NodeGroupOutput, bpy.types.Material):
+        stored |= {name.removesuffix("_in_units") for name in registered_properties(owner.bl_rna)}
 
-    named = named_under("In a .blend", "A setup")
+    named = named_under("In a .blend", "A setup", "Layers")
     assert stored - named - SETTINGS == set()
     # A property that the steps above never reach would escape, so the source is searched too.
     source = "".join(path.read_text("utf-8") for path in (ROOT / "material").rglob("*.py"))

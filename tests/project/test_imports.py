@@ -11,7 +11,7 @@ from tilewright.engine.layouts import LAYOUTS
 # In each list, a name may import only those after it. Loose files come last.
 ORDER = {
     (): "panels operators headless material engine",
-    ("material",): "library export detile generate setup wiring group layouts coordinates nodes "
+    ("material",): "library export detile generate setup layers wiring group layouts coordinates nodes "
     "properties data",
     (
         "engine",

@@ -1,8 +1,8 @@
 """How a mosaic stores its pixels: the source once, and for each cell a window of it."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -17,6 +17,8 @@ PAINTED = 4
 MASK = "mask.png"
 TONE_TEXEL = 2
 """Steps along a side of a tone field's texels."""
+FAINT_TONE = 0.06
+"""A broad tone that strays no more than half of this from its mean does not show among layers."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,10 @@ class MosaicStorage(Storage):
             file: (self.cells[0] * self.cell // texel, self.cells[1] * self.cell // texel)
             for file, texel in ({MASK: self.mask_texel} | texels).items()
         }
+
+    def without_faint_fields(self) -> Self:
+        kept = {each.file for each in self.tones.values() if each.high - each.low > FAINT_TONE}
+        return replace(self, tones={n: each for n, each in self.tones.items() if each.file in kept})
 
     def summary(self, tiles: int) -> str:
         return "a mosaic of {1} x {0} cells".format(*self.cells)

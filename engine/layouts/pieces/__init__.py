@@ -1,10 +1,8 @@
 """The pieces layout: the source's bricks, boards or tiles, laid again one by one."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import InputError
 from ...schema import setting
 from ...settings import LayoutSettings
 from ...settings.joint_edits import parse_edits
@@ -107,11 +105,6 @@ class PiecesSettings(LayoutSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         parse_edits(self.joint_edits)
-        if not re.fullmatch("(#?[0-9a-fA-F]{6})?", self.joint_color):
-            raise InputError(
-                f"Joint Color (--joint-color) is {self.joint_color!r}, but must be six hexadecimal "
-                "digits, such as 8a8378."
-            )
 
     @property
     def shapes_relief(self) -> bool:

@@ -112,6 +112,11 @@ class Finish:
         flat = self._without_grout(stored, self.do.vector(0, 0, 0))
         return self._relief * self.do.vector(1, 1, 0) + flat
 
+    @property
+    def shoulder(self) -> Term:
+        """0 in the middle of a joint, and rising to 1 a joint's width inside a face."""
+        return self.do.ramp(self.do.z(self._edge), 1 / (1.5 * max(self.look.joint[1], 1)), 1 / 3)
+
     def _without_grout(self, stored: Term, in_grout: Term) -> Term:
         return self.do.mix(self._grouted, stored, in_grout) if self.has_grout else stored
 

@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ...color.srgb import srgb_to_light
+from ...color.srgb import light_of
 from ...errors import InputError
 from . import PiecesSettings
 
@@ -127,7 +125,7 @@ class Look:
         steepness = tile_set.source_size[0] * storage.depth / made.real_width
         lean = math.radians(asked.tilt_variation) / (depth_mm * per_mm)
         grouted = min(GROUT_DEPTH * grid.joint[1] / (depth_mm * per_mm), own.level / 2)
-        color = _linear(asked.joint_color) if asked.joint_color else own.color
+        color = light_of(asked.joint_color) if asked.joint_color else own.color
         return cls(
             own=own,
             offset=(asked.pattern_offset[0] * per_mm, asked.pattern_offset[1] * per_mm),
@@ -155,8 +153,3 @@ def _check(setting: str, asked: float, most: float, remedy: str) -> None:
         raise InputError(
             f"{setting} is {asked:g} mm, but these pieces allow from 0.1 to {most:g} mm. {remedy}."
         )
-
-
-def _linear(digits: str) -> Triple:
-    red, green, blue = srgb_to_light(np.array(list(bytes.fromhex(digits.lstrip("#")))) / 255)
-    return float(red), float(green), float(blue)

@@ -1,0 +1,1 @@
+"""Several sources in one material: where each shows, and the nodes that lay one over another."""

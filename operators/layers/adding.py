@@ -1,0 +1,92 @@
+"""Adding a layer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+import bpy
+from bpy.types import Context, Event, Material
+
+from ...engine.errors import InputError, readable
+from ...engine.jobs.client import WORKER
+from ...engine.jobs.driving import Work
+from ...engine.layouts import TileSetSettings
+from ...engine.settings import LayerSettings, MaterialSettings
+from ...headless.paths import resolved
+from ...material.data.datablocks import drop_if_unused, find_again
+from ...material.properties.settings_properties import properties_for, values_of
+from ...material.setup.source_ref import SourceRef
+from ..base import JobAction, Status, idle
+from ..choosing import FRESH, HIDDEN, SourceProperties, is_given, named_source
+from .editing import editable_material
+
+SETTINGS = (TileSetSettings, MaterialSettings, LayerSettings)
+
+
+@properties_for(*SETTINGS, options=FRESH)
+class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
+    """Put a photograph, a PBR set, another Tilewright material or a plain colour on top"""
+
+    bl_idname = "tilewright.add_layer"
+    bl_label = "Add Layer"
+    checks = (idle, editable_material)
+
+    material: bpy.props.StringProperty(
+        name="Material", description="The name of a Tilewright material", options=FRESH
+    )
+    filter_image: bpy.props.BoolProperty(default=True, description="Show images", options=HIDDEN)
+    filter_folder: bpy.props.BoolProperty(default=True, description="Show folders", options=HIDDEN)
+
+    def invoke(self, context: Context, _event: Event) -> Status:
+        if self.filepath or self.image or self.maps or self.material or is_given(self, "color"):
+            return self.begin(context)
+        WORKER.warm_up()
+        self.from_dialog = True
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, _context: Context) -> None:
+        self.layout.prop(self, "where")
+
+    def work(self, context: Context) -> Work[None]:
+        from ...material.generate.layering import NO_SOURCE, add_layer
+
+        values, uid = values_of(self, *SETTINGS), context.object.session_uid
+        given = {name: value for name, value in values.items() if is_given(self, name)}
+        with self._source() as named:
+            if named and self.material:
+                raise InputError(NO_SOURCE)
+            source = named or (_material_named(self.material) if self.material else None)
+            added = yield from add_layer(context.object.active_material, source, given)
+        self.report_all(added.notes, added.warnings)
+        is_same = getattr(bpy.context.object, "session_uid", 0) == uid
+        paint = cast(Any, bpy.ops).tilewright.paint_layer
+        # Until it is painted, the layer shows nowhere.
+        if self.from_dialog and values["where"] == "paint" and is_same and paint.poll():
+            paint()
+
+    @contextmanager
+    def _source(self) -> Iterator[SourceRef | None]:
+        """Give the named source. From the file browser, any one map of a set stands for all."""
+        from ...material.setup.source_files import load_files
+
+        if not self.from_dialog:
+            yield named_source(self)
+            return
+        known = {each.session_uid for each in bpy.data.images}
+        source, notes, warnings = load_files([resolved(self.filepath)])
+        loaded = {each.session_uid for each in bpy.data.images} - known
+        self.report_all(notes, warnings)
+        try:
+            yield source
+        finally:
+            for each in loaded:
+                drop_if_unused(bpy.data.images, find_again(bpy.data.images, each))
+
+
+def _material_named(name: str) -> Material:
+    if readable(name) not in bpy.data.materials:
+        raise InputError(
+            f"There is no material '{name}' in this file. Append it, or check the name."
+        )
+    return bpy.data.materials[name]

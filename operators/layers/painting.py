@@ -1,0 +1,58 @@
+"""Starting to paint where a layer shows."""
+
+from typing import Any, cast
+
+import bpy
+from bpy.types import Context
+
+from ...engine.errors import InputError
+from ...material.data.access import mesh_of
+from ...material.layers.model import layers_of
+from .editing import LayerAction
+
+FEWEST_VERTICES = 400
+"""With fewer, a stroke misses the vertices or covers half of the mesh."""
+
+
+def _is_mesh(context: Context) -> str:
+    return "" if context.object.type == "MESH" else "Only a mesh can be painted. Convert it first"
+
+
+class TILEWRIGHT_OT_paint_layer(LayerAction):
+    """Paint where this layer shows. White adds it, and black takes it away"""
+
+    bl_idname = "tilewright.paint_layer"
+    bl_label = "Paint Layer"
+    checks = (*LayerAction.checks, _is_mesh)
+
+    def act(self, context: Context) -> None:
+        from ...material.layers.paint import add_paint, unused_paint
+
+        target, number = context.object, self.number(context)
+        if not number:
+            raise InputError("The bottom layer shows everywhere. Choose one above it.")
+        entry = layers_of(target.active_material)[number].entry
+        attribute = entry.attribute or unused_paint([target], entry.name)
+        add_paint(target, attribute)
+        entry.where, entry.attribute = "paint", attribute
+        _start_painting(context, attribute)
+        if len(mesh_of(target).vertices) < FEWEST_VERTICES:
+            self.report({"WARNING"}, "Paint lies on vertices, and this mesh has few. Subdivide it")
+
+
+def _start_painting(context: Context, attribute: str) -> None:
+    """Enter the mode that paints this vertex group or colour attribute, with a brush that adds."""
+    target, tools = context.object, cast(Any, context.tool_settings)
+    if attribute in target.vertex_groups:
+        target.vertex_groups.active = target.vertex_groups[attribute]
+        bpy.ops.object.mode_set(mode="WEIGHT_PAINT")
+        return
+    colors = mesh_of(target).color_attributes
+    if attribute not in colors:
+        raise InputError(f"'{attribute}' is no colour attribute or vertex group. Name another.")
+    colors.active_color = colors[attribute]
+    bpy.ops.object.mode_set(mode="VERTEX_PAINT")
+    # Blender 5 keeps the unified settings for each mode.
+    holder = tools.vertex_paint if hasattr(tools.vertex_paint, "unified_paint_settings") else tools
+    for each in filter(None, (holder.unified_paint_settings, tools.vertex_paint.brush)):
+        each.color, each.secondary_color = (1, 1, 1), (0, 0, 0)
