@@ -99,12 +99,14 @@ class TILEWRIGHT_OT_generate(JobAction, SourceProperties, ShapeChoice):
     def _make(self, context: Context, source: SourceRef, setup: Setup | None) -> "Work[TileSet]":
         """A new material, with the call's settings before those of `setup`."""
         from ..material.generate.first_picture import first_picture
-        from ..material.generate.materials import generate
+        from ..material.generate.materials import generate, varied_if_large
 
         settings = chosen_settings(self, TileSetSettings, setup)
         style, has_width = self._style(source, settings, setup)
         view = context.area.as_pointer() if context.area else 0
         objects = edited_meshes(context) or [context.object]
+        if self.is_modal and setup and not setup.is_property_set("tone_variation"):
+            style = varied_if_large(style, objects)
         picture = first_picture(objects, source, style, by_shape=self.by_shape)
         # A photograph that is yet to be straightened would lie askew, and at another size.
         with picture if self.is_modal and not any(settings.corners) else nullcontext():

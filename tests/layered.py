@@ -22,14 +22,18 @@ def linear(picture):
     return np.where(unit <= 0.04045, unit / 12.92, ((unit + 0.055) / 1.055) ** 2.4)
 
 
+def unfiltered(engine, size, samples):
+    bpy.context.scene.render.filter_size = bpy.context.scene.cycles.filter_width = 0.01
+    return render(engine, size, samples)
+
+
 def seen(target, socket, engine="CYCLES", size=96):
     """A socket's values. The material stays as it was."""
     tree = target.active_material.node_tree
     output = node_of(target.active_material, "OUTPUT_MATERIAL")
     links = [(link.from_socket, link.to_socket) for link in tree.links if link.to_node == output]
     glow(target.active_material, socket)
-    bpy.context.scene.render.filter_size = bpy.context.scene.cycles.filter_width = 0.01
-    picture = linear(render(engine, size, 1))
+    picture = linear(unfiltered(engine, size, 1))
     tree.nodes.remove(node_of(target.active_material, "EMISSION"))
     for link in links:
         tree.links.new(*link)
@@ -48,7 +52,7 @@ def under_white_sky(engine="CYCLES", size=64, samples=4):
     scene.world.color, scene.cycles.max_bounces = (1, 1, 1), 0
     if tree := scene.world.node_tree:
         tree.nodes["Background"].inputs[0].default_value = (1, 1, 1, 1)
-    return render(engine, size, samples)
+    return unfiltered(engine, size, samples)
 
 
 def chain(target):

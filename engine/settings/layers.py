@@ -91,13 +91,13 @@ class LayerSettings(SettingsGroup):
 
 _BY_PLACE: dict[str, dict[str, Any]] = {
     "slope": {"patch_size": 4.0},
-    "height": {"coverage": 0.25, "streaks": 0.5},
+    "height": {"coverage": 0.2, "streaks": 0.4},
     "paint": {"patch_size": 1.0},
-    "patches": {"coverage": 0.45, "softness": 0.3, "patch_size": 2.5},
+    "patches": {"softness": 0.3, "patch_size": 3.0},
     "hollows": {"coverage": 0.3},
 }
 PLAIN_COLORS: dict[str, tuple[float, dict[str, Any]]] = {
-    "dirt": (0.95, {"color": "332b20", "opacity": 0.85, "softness": 0.8, "where": "height"}),
+    "dirt": (0.95, {"color": "52402a", "opacity": 0.92, "softness": 0.8, "where": "height"}),
     "damp": (0.35, {"color": "12130f", "opacity": 0.62, "softness": 0.6, "where": "height"}),
     "snow": (0.6, {"color": "f2f4f8", "thickness": 0.03, "where": "slope"}),
 }

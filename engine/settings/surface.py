@@ -8,6 +8,9 @@ from .recurring import (
     real_width_setting,
 )
 
+STARTING_VARIATION = 0.5
+"""That of a new layer, and of a material that the panel makes for a large object."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReliefControls(SettingsGroup):

@@ -14,6 +14,7 @@ from ...engine.layouts import TileSetSettings
 from ...engine.layouts.folder import read_tile_set
 from ...engine.settings import LayerSettings, MaterialSettings
 from ...engine.settings.layers import PLAIN_COLORS, starting_values
+from ...engine.settings.surface import STARTING_VARIATION
 from ..coordinates.scene_units import metres_in_a_unit
 from ..data.datablocks import find_again, new_data_removed
 from ..data.slots import objects_using
@@ -35,10 +36,11 @@ from ..wiring.source import settings_of
 from .loading import at_own_size, load_tile_set
 from .materials import submit_make
 
-PLASTER = 0.012
-"""The metres by which patches stand out from a wall, unless told otherwise."""
-VARIATION = 0.6
-"""That of a new layer, unless told otherwise."""
+PLASTER = {"thickness": 0.012, "coverage": 0.6, "softness": 0.15}
+"""Patches on a wall stand out from it, and are what is left of a whole coat."""
+COAT, CLIFF, GROUND = (1.0, 0.003), (5.0, 0.015), (2.0, 0.01)
+"""A new source's width in metres, and its depth in widths. What coats a wall is smooth and was
+photographed from near, while rock is rugged and is seen from afar."""
 NO_SOURCE = (
     "A layer needs one thing to show. Give a photograph or a PBR set, a Tilewright material, or a "
     "plain colour (--color), and only one of them."
@@ -66,9 +68,7 @@ def add_layer(
     uid, settings, told = material.session_uid, _layer_settings(material, given), Added([], [])
     if isinstance(source, SourceRef):
         making = TileSetSettings.picked_from({"derive_maps": True} | given)
-        style = _style(material, given, {"tone_variation": VARIATION})
-        if not ("real_width" in given or any(making.corners)):
-            style, told.notes = at_true_size(style, source, None)
+        style, told.notes = _source_style(material, source, given, settings)
         with Job() as job:
             request, folder = source.request(job.folder), job.folder / "set"
             has_width = "real_width" in given or bool(told.notes)
@@ -149,6 +149,24 @@ def _mapping(material: Material, style: MaterialSettings) -> str:
     return mapping_for(style.mapping, objects_using(material), by_shape=_is_by_shape(material))
 
 
+def _source_style(
+    material: Material, source: SourceRef, given: dict[str, Any], settings: LayerSettings
+) -> tuple[MaterialSettings, list[str]]:
+    """Return the material settings that suit a new source in its place, and notes on its size."""
+    is_coat = settings.where == "patches" and _is_wall(material)
+    is_cliff = settings.where == "slope" and not settings.invert
+    width, depth = COAT if is_coat else CLIFF if is_cliff else GROUND
+    style = _style(material, given, {"tone_variation": STARTING_VARIATION, "real_width": width})
+    notes: list[str] = []
+    if not ("real_width" in given or any(given.get("corners", ()))):
+        style, notes = at_true_size(style, source, None)
+    return replace(style, depth=given.get("depth", min(depth * style.real_width, 1))), notes
+
+
+def _is_wall(material: Material) -> bool:
+    return is_regular(TileGroup(next(tile_nodes(material.node_tree)).node_tree).tile_set)
+
+
 def _style(material: Material, given: dict[str, Any], own: dict[str, Any]) -> MaterialSettings:
     """Return a new layer's material settings. It is laid on the mesh as the bottom layer is."""
     below = settings_of(next(tile_nodes(material.node_tree)))
@@ -162,16 +180,16 @@ def _style(material: Material, given: dict[str, Any], own: dict[str, Any]) -> Ma
 
 def _layer_settings(material: Material, given: dict[str, Any]) -> LayerSettings:
     """Return the given settings of a layer, and for the others what suits the objects."""
-    values = starting_values({n: given[n] for n in LayerSettings.schema() if n in given})
+    given_here = {name: given[name] for name in LayerSettings.schema() if name in given}
+    values = starting_values(given_here)
     where = values.get("where", LayerSettings.where)
     suited: dict[str, Any] = {"patch_seed": (len(layers_of(material)) + given.get("seed", 0)) % 100}
     low, high = _heights_of(objects_using(material))
     if high - low > 1e-3:
         suited |= {"bottom": low, "top": high}
         suited |= {"patch_size": min((high - low) / 2, 1e4)} if where == "height" else {}
-    is_wall = is_regular(TileGroup(next(tile_nodes(material.node_tree)).node_tree).tile_set)
-    if where == "patches" and is_wall and values.get("opacity", 1) == 1:
-        suited["thickness"] = PLASTER
+    if where == "patches" and _is_wall(material) and values.get("opacity", 1) == 1:
+        values |= {name: each for name, each in PLASTER.items() if name not in given_here}
     return LayerSettings(**suited | values)
 
 

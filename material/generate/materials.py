@@ -1,6 +1,6 @@
 """Making or remaking the material of objects in the open file."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import bpy
@@ -15,6 +15,8 @@ from ...engine.layouts.protocol import Edit
 from ...engine.layouts.tile_set import TileSet
 from ...engine.naming.request import SourceRequest
 from ...engine.settings import MaterialSettings
+from ...engine.settings.surface import STARTING_VARIATION
+from ..coordinates.scene_units import metres_in_a_unit
 from ..data.datablocks import find_again, new_data_removed
 from ..data.faces import Faces, assign_to_faces, in_edit_mode
 from ..data.slots import assign_material
@@ -32,6 +34,14 @@ from .loading import at_own_size, load_tile_set, material_from, show_gallery
 FLATTEST = 0.005
 """The least Depth over Source Width at which normals are derived for a material. Flatter ones have
 too few of their 256 levels for Depth to be raised afterwards."""
+LARGE = 10.0
+"""The metres beyond which one even material looks like felt."""
+
+
+def varied_if_large(style: MaterialSettings, objects: list[Object]) -> MaterialSettings:
+    """Return the settings, with some Variation if they have none and an object needs it."""
+    is_large = max(max(each.dimensions) for each in objects) * metres_in_a_unit() > LARGE
+    return replace(style, tone_variation=style.tone_variation or STARTING_VARIATION * is_large)
 
 
 def submit_make(

@@ -27,8 +27,10 @@ NOISE_DEVIATION = 0.085
 """That of the Noise Texture's Fac with many octaves, in two dimensions."""
 DRIFT_OCTAVES, DRIFT_ROUGHNESS = 5.0, 0.72
 """Small patches nearly as strong as large ones. Smoother noise looks like the shadows of clouds."""
-TONE_DRIFT = 0.13
+TONE_DRIFT = 0.2
 """The deviation of the logarithm of the tone, at full variation."""
+HUE_GAIN = 2.2
+"""A patch's distance from the mean colour at full variation, in units of the palette's drift."""
 BROADEST = 2.5
 """The wavelength of the first octave, in Variation Sizes."""
 BY_RELIEF, BY_PIECE = 0.35, 0.4
@@ -73,7 +75,9 @@ def drifted(
     hue, tone = (graph.math("DOT_PRODUCT", drifts, axis) for axis in ((1, 0, 0), (0, 1, 0)))
     # Patches with borders, which go round the things, read as ground. Gradients read as light.
     patch = graph.math("TANH", relief.times_plus(BY_RELIEF, hue) * 1.4).called("Patches")
-    logarithm = patch.times_plus(tuple(1.6 * each for each in palette.drift), tone * TONE_DRIFT)
+    logarithm = patch.times_plus(
+        tuple(HUE_GAIN * each for each in palette.drift), tone * TONE_DRIFT
+    )
     # Vector Math has no exponential before Blender 4.5, so this is the start of its series.
     half = logarithm.times_plus(0.5, 1.0)
     gain = half * half * math.exp(-(TONE_DRIFT**2) / 4)

@@ -21,7 +21,7 @@ PATCH = 8
 """Pixels of that copy in a patch: about a stone or a tuft, whose colours a drift should take."""
 DARKEST = 1e-3
 """Linear. Darker patches are the unused part of an image, or holes."""
-HUE_DRIFT = (0.05, 0.16)
+HUE_DRIFT = (0.035, 0.16)
 """The least and most by which a drift changes the logarithm of a channel against the others."""
 
 
@@ -77,9 +77,11 @@ def _drift(logarithms: Array) -> Array:
     if variances[-1] < 1e-6:
         return np.array(Palette.drift) * 0.5
     axis = axes[:, -1] * np.sign(axes[0, -1] - axes[2, -1] or 1)
-    deviation = np.sqrt(variances[-1])
-    tone = np.cov((hues * axis).sum(1), tones)[0, 1] / deviation
-    return axis * np.clip(1.5 * deviation, *HUE_DRIFT) + np.clip(tone, -0.1, 0.1)
+    along = (hues * axis).sum(1)
+    tone = np.cov(along, tones)[0, 1] / np.sqrt(variances[-1])
+    # The shorter side counts, or a few spots of yellow moss would turn grey rock violet.
+    reach = np.diff(np.percentile(along, (7, 50, 93))).min()
+    return axis * np.clip(reach, *HUE_DRIFT) + np.clip(tone, -0.1, 0.1)
 
 
 def _rounded(values: Array) -> tuple[float, ...]:

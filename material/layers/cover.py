@@ -31,8 +31,8 @@ EVERYWHERE = ""
 """The rule of the bottom layer."""
 NOISE_DEVIATION = 0.07
 """That of the Noise Texture's Fac with these octaves, in three dimensions."""
-OCTAVES, ROUGHNESS = 5.0, 0.62
-"""Bays within bays, down to where the layers' own heights take over. Smoother draws a contour."""
+OCTAVES = 5.0
+"""Bays within bays, down to where the layers' own heights take over. Fewer draw a contour."""
 CONTACT_SHADE, SHADE_REACH = 0.55, 1.5
 """The darkening at the foot of a raised edge, and how far it reaches, in thicknesses."""
 RIM_SLOPE = 1.3
@@ -45,6 +45,7 @@ _INPUTS: Sockets = {
     "Width": FLOAT | {"description": "The range in which both mingle. Below 0 it swaps the sides"},
     "Ragged": FLOAT | {"description": "How far noise moves the border, in those widths"},
     "Frequency": {"kind": "Vector", "description": "Of the noise, in a metre"},
+    "Grain": FLOAT | {"description": "The strength of each octave of the noise against the last"},
     "Seed": FLOAT,
     "Follows Below": {"kind": "Vector", "description": "The weights of that level's X and Y"},
     "Follows Own": {"kind": "Vector", "description": "The weights of its own level's X and Y"},
@@ -116,7 +117,7 @@ def _claim(graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, uni
         origin = graph.node("ObjectInfo", "Object")["Location"]
         position = along(graph, position - origin, object_axes(graph))
     place = position.times_plus(graph.math("SCALE", given["Frequency"], unit), given["Seed"])
-    inputs: dict[str, Operand] = {"Scale": 1.0, "Detail": OCTAVES, "Roughness": ROUGHNESS}
+    inputs: dict[str, Operand] = {"Scale": 1.0, "Detail": OCTAVES, "Roughness": given["Grain"]}
     fac = graph.node("TexNoise", "Patches", inputs | {"Vector": place})[0]
     noise = fac.times_plus(1 / NOISE_DEVIATION, -0.5 / NOISE_DEVIATION).called("In deviations")
     ragged, up = given["Ragged"], (0.0, 0.0, 1.0)

@@ -38,6 +38,9 @@ from .model import (
 from .plain import plain_group
 from .stack import restack, supply_paint
 
+DUSTY = 0.9
+"""A plain colour that is rougher gets little gloss, in which a dark one would turn grey."""
+
 
 def refuse_another_layer(material: Material) -> None:
     """Raise InputError unless the material can take one more layer."""
@@ -80,6 +83,8 @@ def add_plain(material: Material, settings: LayerSettings, name: str, roughness:
     plain.node.location = shader.location.x - plain.node.width - GAP, shader.location.y
     layer.claim(plain.node, PLAIN)
     GraphNode(graph, shader).feed({"Base Color": plain["Color"], "Normal": plain["Normal"]})
+    if roughness > DUSTY:
+        set_value(shader.inputs["Specular IOR Level"], 0.1)
     return _finish(layer, shader)
 
 

@@ -17,11 +17,15 @@ _FOLLOWS = {
     "slope": (0.55, 0.2, 0.85),
     "height": (0.9, 0.3, 0.4),
     "paint": (0.8, 0.3, 0.6),
-    "patches": (0.7, 1.1, 0.35),
+    "patches": (1.0, 1.0, 0.35),
     "hollows": (1.0, 0.15, 0.15),
 }
 """For each rule, the weights of the height below, of the pieces below, and of the layer's own
 height. Rock breaks through by its own shape, sand goes by what it fills, and plaster by bricks."""
+GRAIN = {"slope": 0.72, "height": 0.66, "paint": 0.66, "patches": 0.58, "hollows": 0.66}
+"""Rock shows in many small outcrops, while plaster falls off in sheets."""
+STAIN_GRAIN = 0.8
+"""A smoother stain looks like a shadow, or like smoke."""
 OWN_PIECES = 1.5
 """The weight of the layer's own pieces, which are there whole or not at all."""
 
@@ -30,21 +34,21 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
     """Return the value of each of a Cover node's inputs that takes no link."""
     coverage, softness, where = settings.coverage, settings.softness, settings.where
     is_stain = settings.opacity < 1
-    edge = CRISP + (0.3 + 1.2 * softness if is_stain else 0.1 * softness**2)
+    edge = CRISP + (0.2 + 1.0 * softness if is_stain else 0.1 * softness**2)
     sign = -1 if settings.invert else 1
     if where == "slope":
         # Up to vertical for steep faces, and for level ones too.
         turn = (0.5 - coverage) * 2 * sign
         middle = STEEP + turn * (90 - STEEP if turn > 0 else STEEP)
-        width = (3 + 20 * softness) * sign
-        ragged = 4.5 / abs(width)
+        width = (3 + 28 * softness) * sign
+        ragged = 5 / abs(width)
     elif where == "height":
         span = max(settings.top - settings.bottom, 1e-3)
         reach = max(coverage, 1e-3) * span
         middle = settings.top - reach if settings.invert else settings.bottom + reach
         scale = min(reach, span / 4)
         width = -sign * scale * (0.1 + 0.9 * softness)
-        ragged = 0.27 * scale / abs(width)
+        ragged = 0.3 * scale / abs(width)
     elif where == "paint":
         middle = 0.5 + 0.8 * (0.5 - coverage) * sign
         width = sign * 2 * min(middle, 1 - middle) * (0.1 + 0.9 * softness) / (1 + edge)
@@ -61,16 +65,17 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
         middle = FAR * (1 - 2 * coverage) * (1 if width > 0 else -1)
     below, pieces, own = _FOLLOWS[where]
     turned = sign if where == "hollows" else 1
-    # A stain follows the things only faintly, or each brick would take it on its own.
-    gain = 0.6 if is_stain else 1.0
+    # Otherwise each brick would take a stain on its own.
+    pieces *= 0.6 if is_stain else 1.0
     across, stretch = 1 / settings.patch_size, STREAK**settings.streaks
     return {
         "Middle": middle,
         "Width": width,
         "Ragged": ragged,
         "Frequency": (across * stretch**0.7, across * stretch**0.7, across / stretch**0.3),
+        "Grain": STAIN_GRAIN if is_stain else GRAIN[where],
         "Seed": 0.37 + settings.patch_seed * 7.31 % 101,
-        "Follows Below": (below * turned * gain, pieces * gain**3, 0),
+        "Follows Below": (below * turned, pieces, 0),
         "Follows Own": (0, 0, 0) if settings.color else (own, OWN_PIECES, 0),
         "Edge": edge,
         "Opacity": settings.opacity,

@@ -80,7 +80,7 @@ def set_covers(material: Material) -> None:
         )
         below = tuple(has * gain for has, gain in zip(own, gains, strict=True))
         if plain := layer.node(PLAIN):
-            _write(plain, {"Color": (*below, 1)})
+            _write(plain, {"Color": (*below, 1), "Is Stain": float(settings.opacity < 1)})
         elif layer.tiles and MATCH in layer.tiles.inputs:
             _write(layer.tiles, {MATCH: (*gains, 1)})
 
@@ -114,6 +114,8 @@ def _link_below(layer: Layer, below: Layer | None) -> None:
     _feed(cover.inputs["Below"], level)
     for name, output in (("Below", "Shader"), ("Below Displacement", "Displacement")):
         _feed(mix.inputs[name], below.node(MIX).outputs[output] if below else None)
+    if plain := layer.node(PLAIN):
+        _feed(plain.inputs["Below"], level)
     if tiles and WAIT in tiles.inputs:
         _feed(tiles.inputs[WAIT], level)
 

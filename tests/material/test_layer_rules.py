@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from layered import QUICK, layers, seen, share
 from layout_samples import bricks
+from numpy.lib.stride_tricks import sliding_window_view
 from rendering import ENGINES, look
 from samples import save_set
 
@@ -20,6 +21,16 @@ def ground(bpy, pebble_set):
 
 def height_of(target, number=0):
     return seen(target, layers(target)[number].tiles.outputs["Height"])[..., 0]
+
+
+def assert_lower_in(shown, height):
+    """Wherever a small square holds both layers, the upper one lies on its lower points."""
+    squares = [
+        sliding_window_view(each, (6, 6))[::6, ::6].reshape(-1, 36) for each in (shown, height)
+    ]
+    mixed = [(s > 0.5, h) for s, h in zip(*squares, strict=True) if 0.2 < s.mean() < 0.8]
+    assert len(mixed) > 10
+    assert np.mean([h[covered].mean() < h[~covered].mean() for covered, h in mixed]) > 0.7
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -82,8 +93,7 @@ def test_paint_fills_gaps_before_it_covers(bpy, ground, kind, engine):
     bpy.ops.tilewright.add_layer(color="808080", where="paint", attribute="Path")
     shown = share(ground, engine=engine)
     assert (shown[:, :22].max(), shown[:, -22:].min()) == pytest.approx((0, 1), abs=0.01)
-    border, height = shown[:, 40:56], height_of(ground)[:, 40:56]
-    assert np.corrcoef(border.ravel(), height.ravel())[0, 1] < -0.3
+    assert_lower_in(shown[:, 22:-22], height_of(ground)[:, 22:-22])
 
 
 def test_the_button_starts_painting_a_layer_that_shows_nowhere_yet(bpy, ground):
@@ -99,9 +109,7 @@ def test_plaster_stays_longest_in_the_joints(bpy, plane, tmp_path):
     bpy.ops.tilewright.generate(filepath=str(wall), layout="pieces", span=2, scale=2)
     bpy.ops.tilewright.add_layer(color="d0d0c8", where="patches", patch_size=0.5)
     assert layers(plane)[1].entry.thickness > 0
-    shown, height = share(plane), height_of(plane)
-    in_joints = height < np.percentile(height, 10)
-    assert shown[in_joints].mean() > shown[~in_joints].mean() + 0.05
+    assert_lower_in(share(plane), height_of(plane))
 
 
 def test_look_controls_change_only_numbers(bpy, ground):
@@ -129,8 +137,8 @@ def test_match_draws_a_layer_to_the_colour_below(bpy, ground, photo):
 
 
 def test_variation_drifts_in_hue_and_tone_and_keeps_the_mean(bpy, ground):
-    ground.scale, color = (40, 40, 1), tile_node_of(ground.active_material).outputs["Color"]
-    look(width=78)
+    current_setup(bpy.context).scale = 40
+    color = tile_node_of(ground.active_material).outputs["Color"]
     plain = seen(ground, color)
     current_setup(bpy.context).tone_variation = 1
     gain = np.log((seen(ground, color) + 1e-4) / (plain + 1e-4))

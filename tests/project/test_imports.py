@@ -11,8 +11,8 @@ from tilewright.engine.layouts import LAYOUTS
 # In each list, a name may import only those after it. Loose files come last.
 ORDER = {
     (): "panels operators headless material engine",
-    ("material",): "library export detile generate setup layers wiring group layouts coordinates nodes "
-    "properties data",
+    ("material",): "library export detile generate setup layers wiring group layouts "
+    "coordinates nodes properties data",
     (
         "engine",
     ): "jobs tasks library layouts growing seamless relief cuts guide recipe source naming files "
