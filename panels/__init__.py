@@ -64,7 +64,7 @@ def _panel(
     return type(name, (bpy.types.Panel,), members)
 
 
-CLASSES: list[type] = [*layers.CLASSES, _panel("IMAGE_EDITOR", "This Image", main.draw_image_tools)]
+CLASSES = [_panel("IMAGE_EDITOR", "This Image", main.draw_image_tools)]
 for _editor in EDITORS:
     CLASSES.append(_parent := _panel(_editor, "Tilewright", main.draw_main))
     CLASSES += [_panel(_editor, label, draw, parent=_parent) for label, draw in SECTIONS.items()]
@@ -77,7 +77,7 @@ def _image_menu(menu: Menu, context: Context) -> None:
 
 
 def register() -> None:
-    for cls in CLASSES:
+    for cls in (*layers.CLASSES, *CLASSES):
         bpy.utils.register_class(cls)
     bpy.utils.register_class(TILEWRIGHT_Preferences)
     bpy.types.IMAGE_MT_image.append(_image_menu)
@@ -86,6 +86,6 @@ def register() -> None:
 def unregister() -> None:
     bpy.types.IMAGE_MT_image.remove(_image_menu)
     bpy.utils.unregister_class(TILEWRIGHT_Preferences)
-    for cls in reversed(CLASSES):
+    for cls in reversed((*layers.CLASSES, *CLASSES)):
         bpy.utils.unregister_class(cls)
     thumbnails.clear()

@@ -62,3 +62,9 @@ def read_all(
     values: Array = np.empty(width * len(items), kind)
     items.foreach_get(name, values)
     return values.reshape(-1, width) if width > 1 else values
+
+
+def nodes_using(group: ShaderNodeTree) -> list[Node]:
+    """Return the group nodes of a node group, in all materials and other groups."""
+    trees = [*bpy.data.node_groups, *filter(None, (each.node_tree for each in bpy.data.materials))]
+    return [n for tree in trees for n in tree.nodes if getattr(n, "node_tree", None) == group]

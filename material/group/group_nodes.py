@@ -104,7 +104,9 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts, options: GroupOptions) 
         PROJECTIONS if parts.two_projections and not is_regular(tile_set) else PROJECTIONS[:1]
     ):
         with graph.frame(f"{name} in cells"):
-            vector = given[name].after(given[WAIT]) if options.is_layer else given[name]
+            vector = given[name]
+            if options.is_layer:
+                vector = vector.after(projections[0][LEVEL] if projections else given[WAIT])
             position = (vector * cells).called("Position")
         place = Place(vector, cells, position, shift, in_eevee)
         projection = _projection(graph, parts, options, place, given)

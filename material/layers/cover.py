@@ -112,7 +112,7 @@ def _give(graph: Graph, results: dict[str, Value]) -> None:
 
 
 def _claim(graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, unit: Value) -> Value:
-    position = surface["Position"]
+    position = point = surface["Position"].after(given["Below"])
     if cover.is_fixed:
         origin = graph.node("ObjectInfo", "Object")["Location"]
         position = along(graph, position - origin, object_axes(graph))
@@ -126,7 +126,7 @@ def _claim(graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, uni
         upward = graph.math("DOT_PRODUCT", surface["Normal"], up)
         value = (graph.math("ARCCOSINE", upward) * math.degrees(1)).called("Slope in degrees")
     elif cover.where == "height":
-        value = (graph.math("DOT_PRODUCT", surface["Position"], up) * unit).called("Height")
+        value = (graph.math("DOT_PRODUCT", point, up) * unit).called("Height")
     elif cover.where == "paint":
         names = cover.attribute, weights_name(cover.attribute)
         read = [graph.node("Attribute", "Paint", attribute_name=name)[2] for name in names]

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from bpy.types import Node, NodeSocket, NodeTreeInterfaceSocket, ShaderNodeTree
 
-from ..data.access import set_value
+from ..data.access import nodes_using, set_value
 from .layout import Stage, arrange
 
 Sockets = dict[str, dict[str, Any]]
@@ -214,6 +214,11 @@ def set_interface(
         for attribute in sorted(details.keys() - {"kind"}, key="subtype".__eq__):
             if not existing.get(name) or getattr(socket, attribute) != details[attribute]:
                 setattr(socket, attribute, details[attribute])
+    added = {name: each for name, each in sockets.items() if name not in existing}
+    # The nodes that use the group took each new input before it had its default.
+    for node in nodes_using(tree) if direction == "INPUT" and added and tree.users else ():
+        for name in (each for each in added if "default_value" in added[each]):
+            set_value(node.inputs[name], added[name]["default_value"])
 
 
 def _enabled_socket(sockets: Iterable[NodeSocket], key: str | int) -> NodeSocket:
