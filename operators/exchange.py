@@ -11,6 +11,7 @@ from ..engine.layouts import BEST, DEFAULT_LAYOUT, LAYOUTS
 from ..engine.settings import ExportSettings
 from ..material.group.finding import active_tile_node, layout_of, tile_node_of
 from ..material.properties.settings_properties import properties_for
+from ..material.setup.properties import cells_property
 from .base import Action, JobAction, ShapeChoice, Status, active_mesh, idle, tile_material
 from .choosing import FRESH, chosen_folder, chosen_settings, is_given
 
@@ -36,17 +37,12 @@ class TILEWRIGHT_OT_bake_for_export(JobAction):
     bl_label = "Bake for Export"
     checks = (idle, _any_tiles)
 
-    cells: bpy.props.IntVectorProperty(
-        name="Cells",
-        description="Columns and rows of tiles in a repeating image",
-        size=2,
-        default=(8, 8),
-        min=1,
-        options=FRESH,
-    )
+    cells: cells_property(FRESH)
 
     def invoke(self, context: Context, _event: Event) -> Status:
         self.from_dialog = True
+        if is_given(self, "method"):
+            return self.begin(context)
         return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
 
     def draw(self, _context: Context) -> None:

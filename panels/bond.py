@@ -1,4 +1,4 @@
-"""The subpanels for a layout that lays pieces: their bond and size, and their joints."""
+"""The section for a layout that lays pieces: their bond and size, and their joints."""
 
 from bpy.types import UILayout
 
@@ -9,11 +9,10 @@ from ..material.setup.units import OF_LAYOUTS
 from ..operators.base import Running
 from .state import State
 from .thumbnails import bond_icons
-from .widgets import form, names_in, paragraph, picture_button
+from .widgets import fold, form, names_in, paragraph, picture_button, regenerate_button
 
 SLAB = "Veneer, marble or concrete can be cut into boards or tiles."
 MISSED = "If it has bricks or boards that were missed, show where their joints are."
-NOT_TRUE = "With a UV map, the sizes on the mesh depend on how it is unwrapped."
 SHORT_LABELS = {
     "piece_size": ("Piece Length", "Width"),
     "pattern_offset": ("Offset Right", "Up"),
@@ -22,16 +21,17 @@ SHORT_LABELS = {
     "joint_depth": ("Depth",),
     "joint_roughness": ("Roughness",),
 }
-"""One for each number. The subpanel's title says the rest."""
+"""One for each number. The heading says the rest."""
 
 
-def has_bond(state: State) -> bool:
+def is_laid(state: State) -> bool:
+    return state.is_made_with("bond") and state.reads("bond")
+
+
+def can_be_laid(state: State) -> bool:
     """Under Best Looking, any source can be cut up."""
-    return state.reads("bond") or (state.setup.layout == BEST and not state.setup.verbatim)
-
-
-def has_joints(state: State) -> bool:
-    return state.reads("joint")
+    is_open = state.setup.layout == BEST and not state.setup.verbatim
+    return not is_laid(state) and (is_open or state.reads("bond"))
 
 
 def draw_bond(layout: UILayout, state: State) -> None:
@@ -46,12 +46,8 @@ def draw_bond(layout: UILayout, state: State) -> None:
             paragraph(box := layout.box(), state.context, MISSED)
             draw_correcting(box, state)
         _draw_reminder(layout, state, "bond")
-    elif state.mapping == "uv":
-        paragraph(box := layout.box(), state.context, NOT_TRUE, "INFO")
-        box.prop_enum(state.setup, "mapping", "surface", text="Use True Size")
-    elif (scale := state.values["scale"]) != 1:
-        text = f"Scale is {scale:g}, and these sizes are true at 1."
-        paragraph(layout.box(), state.context, text, "INFO")
+    if state.reads("joint") and (body := fold(layout, "Joints")):
+        _draw_joints(body, state)
 
 
 def draw_correcting(layout: UILayout, state: State) -> None:
@@ -64,7 +60,7 @@ def draw_correcting(layout: UILayout, state: State) -> None:
         _draw_regenerate(layout, state, "Waiting for Regenerate: the corrected joints.")
 
 
-def draw_joints(layout: UILayout, state: State) -> None:
+def _draw_joints(layout: UILayout, state: State) -> None:
     draw_correcting(layout, state)
     _draw_settings(layout, state, names_in(TileSetSettings, "joints"))
     if not state.is_made_with("joint"):
@@ -85,7 +81,7 @@ def _draw_settings(layout: UILayout, state: State, names: list[str]) -> None:
     column = form(layout)
     for name in (each for each in names if state.reads(each)):
         _draw_setting(column, state, name)
-    # The open panel says so too, but is mostly scrolled out of sight by now.
+    # The Source section says so too, but is mostly scrolled out of sight by now.
     if any(flag(name) + ")" in state.problem for name in names):
         paragraph(layout.box(), state.context, state.problem, "ERROR")
     if waiting := [name for name in state.waiting if name in names or name == "real_width"]:
@@ -121,5 +117,4 @@ def _draw_reminder(layout: UILayout, state: State, section: str) -> None:
 
 def _draw_regenerate(layout: UILayout, state: State, text: str) -> None:
     paragraph(box := layout.box(), state.context, text, "TIME")
-    if state.is_of_source:
-        box.operator("tilewright.generate", text="Regenerate", icon="TEXTURE").by_shape = True
+    regenerate_button(box, state)

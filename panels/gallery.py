@@ -15,10 +15,6 @@ RARE_WEIGHT = 0.5
 """A tile that appears under half as often as usual is marked as rare in the gallery."""
 
 
-def has_gallery(state: State) -> bool:
-    return bool(state.tree)
-
-
 def draw_gallery(layout: UILayout, state: State) -> None:
     setup = state.setup
     if not setup.gallery:

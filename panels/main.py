@@ -1,4 +1,4 @@
-"""The open panel: a source, a layout and one button."""
+"""The section that leads: a source, its size and one button."""
 
 import math
 
@@ -14,69 +14,89 @@ from ..material.setup.source_ref import SourceRef
 from ..operators.base import Running, edited_meshes
 from ..operators.generate import TILEWRIGHT_OT_generate, starts_on_faces
 from .state import State
-from .widgets import paragraph, settings
+from .widgets import paragraph, quiet_note, settings
 
-FIRST_RUN = "Compiling for this computer. This happens once, and takes about half a minute."
+FIRST_RUN = "Compiling for this computer. This happens once, and can take a minute or two."
 NO_UVS = "This object has no UV map, so the material shows as one flat colour."
+BY_UVS = "The UV map sets the size."
 SLIDES = "This mesh deforms, and the texture would slide over it."
 NEARLY_SQUARE = 0.03
 """Sides that differ by less can be squeezed square unnoticed. Straightening crops about so much."""
 
 
-def draw_main(layout: UILayout, state: State) -> None:
-    setup, context = state.setup, state.context
-    node = active_tile_node(context)
-    if locked := node and why_locked(node.node_tree):
-        paragraph(box := layout.box(), context, f"{locked}.", "LINKED")
-        box.operator("tilewright.make_local")
-    _draw_source(layout, state)
-    settings(layout, setup, ["layout"] + ["derive_maps"] * (not setup.verbatim), state.automatic)
+def has_material(state: State) -> bool:
+    return bool(state.tree)
 
-    if Running.progress and Running.progress.job:
-        job, row = Running.progress.job, layout.row(align=True)
-        row.scale_y = 1.6
-        row.progress(factor=job.fraction, text=readable(job.label).partition(" (")[0])
-        row.operator("tilewright.cancel", text="", icon="X")
-    else:
-        obstacle = TILEWRIGHT_OT_generate.obstacle(context) or SourceRef.from_setup(setup).problem
-        row = layout.row(align=True)
-        row.scale_y, row.enabled = 1.6, not obstacle
-        is_new = not state.tree or locked or starts_on_faces(context)
-        new = "Generate on Selected Faces" if edited_meshes(context) else "Generate Material"
-        text = new if is_new else "Regenerate"
-        row.operator("tilewright.generate", text=text, icon="TEXTURE").by_shape = True
-        if not is_new:
-            another = row.operator("tilewright.generate", text="", icon="DUPLICATE")
-            another.new_material = another.by_shape = True
-        if obstacle:
-            still_renders = "The material still renders, but cannot be regenerated. " * bool(
-                state.tree
-            )
-            paragraph(layout, context, still_renders + obstacle, "INFO")
+
+def draw_lock(layout: UILayout, state: State) -> None:
+    if locked := _why_locked(state):
+        paragraph(box := layout.box(), state.context, f"{locked}.", "LINKED")
+        box.operator("tilewright.make_local")
+
+
+def draw_source(layout: UILayout, state: State) -> None:
+    _draw_images(layout, state)
+    _draw_size(layout, state)
+    if not draw_progress(layout, state):
+        _draw_button(layout, state)
     if WORKER.compiling:
-        paragraph(layout.box(), context, FIRST_RUN, "TIME")
+        paragraph(layout.box(), state.context, FIRST_RUN, "TIME")
     if state.tree:
-        settings(layout, setup, ["seed", "scale"], {})
-        settings(layout, setup, _relief_controls(state), {})
+        settings(layout, state.setup, ["seed"], {})
         _draw_mapping_hint(layout, state)
     for warning in filter(
         None, (state.problem, _index_warning(state), *state.made.get("warnings", ()))
     ):
-        paragraph(layout.box(), context, warning, "ERROR")
+        paragraph(layout.box(), state.context, warning, "ERROR")
     for note in state.headlines:
-        paragraph(layout.box(), context, note, "INFO")
+        quiet_note(layout, state.context, note)
 
 
-def _relief_controls(state: State) -> list[str]:
-    """The settings that act on the material's derived maps."""
-    derived = state.derived
-    shown = {
-        "depth": "normal" in derived.roles,
-        "invert_relief": derived.is_estimate,
-        "fine_relief": derived.is_estimate and state.setup.relief == "bump",
-        "roughness": "roughness" in derived.roles,
-    }
-    return [name for name in shown if shown[name]]
+def draw_progress(layout: UILayout, _state: State) -> bool:
+    """Draw the running job's bar, and return whether there is one."""
+    if not (Running.progress and (job := Running.progress.job)):
+        return False
+    (row := layout.row(align=True)).scale_y = 1.6
+    row.progress(factor=job.fraction, text=readable(job.label).partition(" (")[0])
+    row.operator("tilewright.cancel", text="", icon="X")
+    return True
+
+
+def sizing_setting(state: State) -> str:
+    """Return the setting that says how large the texture is on the mesh."""
+    return "scale" if state.setup.verbatim or state.chosen_mapping == "uv" else "real_width"
+
+
+def _why_locked(state: State) -> str:
+    node = active_tile_node(state.context)
+    return why_locked(node.node_tree) if node else ""
+
+
+def _draw_size(layout: UILayout, state: State) -> None:
+    setup, name = state.setup, sizing_setting(state)
+    settings(layout, setup, [name] * (name not in state.idle), {})
+    if name == "real_width" and (scale := state.values["scale"]) != 1:
+        quiet_note(layout, state.context, f"Scale is {scale:g}, and sizes are true at 1.")
+    elif name == "scale" and not setup.verbatim:
+        quiet_note(layout, state.context, BY_UVS)
+        layout.prop_enum(setup, "mapping", "surface", text="Use True Size")
+
+
+def _draw_button(layout: UILayout, state: State) -> None:
+    context = state.context
+    obstacle = TILEWRIGHT_OT_generate.obstacle(context) or SourceRef.from_setup(state.setup).problem
+    row = layout.row(align=True)
+    row.scale_y, row.enabled = 1.6, not obstacle
+    is_new = not state.tree or _why_locked(state) or starts_on_faces(context)
+    new = "Generate on Selected Faces" if edited_meshes(context) else "Generate Material"
+    text = new if is_new else "Regenerate"
+    row.operator("tilewright.generate", text=text, icon="TEXTURE").by_shape = True
+    if not is_new:
+        another = row.operator("tilewright.generate", text="", icon="DUPLICATE")
+        another.new_material = another.by_shape = True
+    if obstacle:
+        still_renders = "The material still renders, but cannot be regenerated. " * bool(state.tree)
+        paragraph(layout, context, still_renders + obstacle, "INFO")
 
 
 def _draw_mapping_hint(layout: UILayout, state: State) -> None:
@@ -91,9 +111,7 @@ def _draw_mapping_hint(layout: UILayout, state: State) -> None:
         return
     target, (width, height) = state.context.object, state.made["source_size"]
     if target.type == "META" or (target.type == "MESH" and not mesh_of(target).uv_layers):
-        box = layout.box()
-        paragraph(box, state.context, NO_UVS, "ERROR")
-        box.prop_enum(state.setup, "mapping", "surface", text="Use Surface Mapping")
+        paragraph(layout.box(), state.context, NO_UVS, "ERROR")
     elif not math.isclose(width, height, rel_tol=NEARLY_SQUARE):
         settings(layout, state.setup, ["keep_proportions"], {})
 
@@ -111,26 +129,27 @@ def _index_warning(state: State) -> str:
         return str(error)
 
 
-def _draw_source(layout: UILayout, state: State) -> None:
+def _draw_images(layout: UILayout, state: State) -> None:
     setup = state.setup
     if setup.image:
-        layout.box().template_icon(layout.icon(setup.image), scale=6)
-    elif setup.maps:
-        layout.label(text=readable(state.made.get("name", "A set of maps")), icon="RENDERLAYERS")
-    row = layout.row(align=True)
-    if setup.image:
-        row.prop(setup, "image", text="")
-        row.operator("tilewright.open_source", text="", icon="FILEBROWSER")
+        split = layout.split(factor=0.3)
+        split.template_icon(layout.icon(setup.image), scale=3.2)
+        column = split.column()
+        column.prop(setup, "image", text="")
+        column.operator("tilewright.open_source", text="Open Another", icon="FILEBROWSER")
+        if count := sum(bool(entry.image or entry.path) for entry in setup.maps):
+            quiet_note(column, state.context, f"With {count} more map{'s' * (count > 1)}")
     else:
-        row.scale_y = 1.3
+        if setup.maps:
+            name = readable(state.made.get("name", "A set of maps"))
+            layout.label(text=name, icon="RENDERLAYERS")
+        (row := layout.row()).scale_y = 1.3
         row.operator("tilewright.open_source", text="Open Photo or PBR Set", icon="FILEBROWSER")
         layout.prop(setup, "image", text="")
     if (offer := offer_for(setup)).current:
         place = offer.options.index(offer.current) + 1
         text = f"{place} of {len(offer.options)}: {readable(offer.current.name)}"
         layout.operator_menu_enum("tilewright.choose_set", "option", text=text, icon="COLOR")
-    if setup.image and (count := sum(bool(entry.image or entry.path) for entry in setup.maps)):
-        layout.label(text=f"With {count} more map{'s' * (count > 1)}", icon="RENDERLAYERS")
 
 
 def draw_image_tools(layout: UILayout, _state: State) -> None:

@@ -1,27 +1,23 @@
-"""The closed subpanels."""
+"""The sections on how a source looks, lies on the mesh, is prepared and is cut."""
 
-import os
 from collections.abc import Iterable
 
-import bpy
 from bpy.types import UILayout
 
-from ..engine.layouts import BEST, DEFAULT_LAYOUT, TileSetSettings
+from ..engine.layouts import TileSetSettings
 from ..engine.naming.packing import BY_CHANNEL, CHANNELS, filled_by
 from ..engine.naming.roles import KINDS
 from ..engine.naming.sets import read_names
 from ..engine.settings import MaterialSettings
 from ..material.data.source_images import file_name_of
-from ..material.group.finding import is_detiled, layout_of
-from ..material.library.sheet import SHEET
-from ..material.setup.properties import library_folders
+from .main import sizing_setting
 from .state import State
-from .widgets import form, names_in, paragraph, remark, settings
+from .widgets import fold, form, names_in, paragraph, regenerate_button, remark, settings
 
 BY_HANDLES = ("corners", "joint_edits")
 """The settings that are edited on the photograph."""
 UNREAD = {
-    "uv": ("real_width", "fix_to_object"),
+    "uv": ("fix_to_object",),
     "surface": ("keep_proportions",),
     "world": ("keep_proportions", "fix_to_object"),
     "box": ("keep_proportions", "fix_to_object"),
@@ -29,21 +25,34 @@ UNREAD = {
 """The settings that each mapping does not read."""
 
 
-def draw_surface(layout: UILayout, state: State) -> None:
-    setup = state.setup
-    mapping = state.mapping if setup.mapping == "auto" else setup.mapping
-    unused = set(UNREAD.get(mapping, ()))
+def draw_look(layout: UILayout, state: State) -> None:
+    settings(layout, state.setup, names_in(MaterialSettings, "look"), {})
+    if (names := _relief_controls(state)) and (body := fold(layout, "Relief")):
+        settings(body, state.setup, names, {})
+
+
+def _relief_controls(state: State) -> list[str]:
+    """The settings that act on the material's height, and on its derived maps."""
+    derived = state.derived
+    has_height = "height" in state.made["maps"] and not state.setup.verbatim
+    shown = {
+        "relief": has_height,
+        "depth": has_height or "normal" in derived.roles,
+        "invert_relief": derived.is_estimate,
+        "fine_relief": derived.is_estimate and state.setup.relief == "bump",
+        "roughness": "roughness" in derived.roles,
+    }
+    return [name for name in shown if shown[name]]
+
+
+def draw_placement(layout: UILayout, state: State) -> None:
+    setup, sizing = state.setup, sizing_setting(state)
+    unused = {*UNREAD.get(state.chosen_mapping, ()), sizing, *state.idle}
     if setup.verbatim:
-        unused |= {"mapping", "relief", "depth", "rotation", *UNREAD["uv"], *UNREAD["surface"]}
-    if "normal" in state.derived.roles:
-        # Depth is then in the open panel, and the width counts under any mapping.
-        unused = unused - {"real_width"} | {"depth"}
-    if state.tree and "height" not in state.made["maps"]:
-        unused |= {"relief", "depth"}
-    if state.is_made_with("piece_size"):
-        # The pieces' sizes are reckoned by it, under any mapping.
-        unused -= {"real_width"}
-    unused |= state.idle
+        unused |= {"mapping", "rotation", *UNREAD["world"]}
+    # Derived normals and the sizes of pieces are reckoned by the width, under any mapping.
+    if not ("normal" in state.derived.roles or state.is_made_with("piece_size")):
+        unused.add("real_width")
     names = (name for name in names_in(MaterialSettings, "surface") if name not in unused)
     settings(layout, setup, names, state.automatic)
     column = layout.column(align=True)
@@ -52,7 +61,18 @@ def draw_surface(layout: UILayout, state: State) -> None:
     column.operator("tilewright.own_index", icon="UNLINKED")
 
 
-def draw_maps(layout: UILayout, state: State) -> None:
+def draw_photo_and_maps(layout: UILayout, state: State) -> None:
+    _draw_photo(layout, state)
+    settings(layout, state.setup, ["derive_maps"] * (not state.setup.verbatim), {})
+    if body := fold(layout, "Maps", is_open=True):
+        _draw_maps(body, state)
+    regenerate_button(layout, state)
+    if state.notes and (body := fold(layout, "What Was Found")):
+        for note in state.notes:
+            paragraph(body, state.context, note, "DOT")
+
+
+def _draw_maps(layout: UILayout, state: State) -> None:
     names = [
         file_name_of(entry.image)
         if entry.image
@@ -76,11 +96,9 @@ def draw_maps(layout: UILayout, state: State) -> None:
             for channel in (each for each in CHANNELS if each not in filled_by(entry.red)):
                 column.prop(entry, channel)
     layout.operator("tilewright.add_map", icon="ADD")
-    for note in state.notes:
-        paragraph(layout, state.context, note, "DOT")
 
 
-def draw_photo(layout: UILayout, state: State) -> None:
+def _draw_photo(layout: UILayout, state: State) -> None:
     setup = state.setup
     settings(
         layout,
@@ -102,65 +120,18 @@ def draw_photo(layout: UILayout, state: State) -> None:
         form(layout).prop(setup, "mask" if setup.mask else "mask_path")
 
 
-def draw_pattern(layout: UILayout, state: State) -> None:
+def draw_advanced(layout: UILayout, state: State) -> None:
+    setup = state.setup
     layout.operator_menu_enum("tilewright.preset", "preset", icon="PRESET")
     names = [*names_in(TileSetSettings, "pattern"), "tiles", *names_in(TileSetSettings, "tiles")]
-    settings(
-        layout, state.setup, _relevant(state, (n for n in names if n != "layout")), state.automatic
-    )
-
-
-def draw_cuts(layout: UILayout, state: State) -> None:
-    unused = "o_max" if state.setup.search == "exact" else ""
-    names = (name for name in names_in(TileSetSettings, "cuts") if name != unused)
-    settings(layout, state.setup, _relevant(state, names), state.automatic)
+    names.remove("layout")
+    settings(layout, setup, ["layout", *_relevant(state, names)], state.automatic)
+    unused = "o_max" if setup.search == "exact" else ""
+    cuts = _relevant(state, (name for name in names_in(TileSetSettings, "cuts") if name != unused))
+    if cuts and (body := fold(layout, "Cuts")):
+        settings(body, setup, cuts, state.automatic)
+    regenerate_button(layout, state)
 
 
 def _relevant(state: State, names: Iterable[str]) -> list[str]:
     return [name for name in names if state.reads(name)]
-
-
-def has_cuts(state: State) -> bool:
-    return any(map(state.reads, names_in(TileSetSettings, "cuts")))
-
-
-def draw_existing(layout: UILayout, state: State) -> None:
-    material = getattr(state.context.object, "active_material", None)
-    paragraph(
-        layout, state.context, "Stop the image textures of the active material from repeating."
-    )
-    column = layout.column(align=True)
-    row = column.row(align=True)
-    row.operator("tilewright.detile", icon="TEXTURE")
-    row.operator("tilewright.detile", text="Include All").force = True
-    if is_detiled(material):
-        column.operator("tilewright.restore", icon="LOOP_BACK")
-
-
-def draw_exchange(layout: UILayout, state: State) -> None:
-    layout.operator("tilewright.bake_for_export", icon="RENDER_STILL")
-    column = layout.column(align=True)
-    if state.tree and (shown := layout_of(state.tree)) is not DEFAULT_LAYOUT:
-        text = f"Export {shown.name.title()}"
-        column.operator("tilewright.export_tile_set", text=text, icon="EXPORT").layout = BEST
-        column.operator("tilewright.export_tile_set", text="Export as Atlas", icon="EXPORT")
-    else:
-        column.operator("tilewright.export_tile_set", icon="EXPORT")
-    column.operator("tilewright.import_tile_set", icon="IMPORT").by_shape = True
-
-
-def draw_library(layout: UILayout, state: State) -> None:
-    folders = library_folders(state.context)
-    settings_column = form(layout)
-    for name in ("folder", "out"):
-        settings_column.prop(folders, name)
-    column = layout.column(align=True)
-    column.enabled = bool(folders.folder and folders.out)
-    column.operator("tilewright.build_library", icon="ASSET_MANAGER")
-    if not column.enabled:
-        paragraph(layout, state.context, "Choose both folders first.", "INFO")
-    sheet = os.path.join(bpy.path.abspath(folders.out), SHEET)
-    if folders.out and os.path.isfile(sheet):
-        column = layout.column(align=True)
-        column.operator("tilewright.add_library", icon="ADD")
-        column.operator("wm.path_open", text="Open Contact Sheet", icon="URL").filepath = sheet

@@ -15,6 +15,7 @@ from ..engine.relief.derived import Derived
 from ..engine.settings import MaterialSettings
 from ..material.group.finding import active_tile_node, read_description
 from ..material.group.setup_type import Setup
+from ..material.layers.model import Layer, active_layer
 from ..material.properties.settings_properties import values_of
 from ..material.setup.properties import current_setup
 
@@ -50,6 +51,21 @@ class State:
 
         node = active_tile_node(self.context)
         return node.get(MAPPING, "") if node else ""
+
+    @property
+    def chosen_mapping(self) -> str:
+        """The mapping that was chosen, or what the automatic one came to."""
+        return self.mapping if self.setup.mapping == "auto" else self.setup.mapping
+
+    @cached_property
+    def layer(self) -> Layer | None:
+        """The chosen layer, if the active material has several."""
+        return active_layer(getattr(self.context.object, "active_material", None))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the chosen layer is a plain colour, so that `setup` is that of another."""
+        return bool(self.layer and self.layer.entry.color)
 
     @property
     def derived(self) -> Derived:
@@ -125,7 +141,7 @@ class State:
 
     @property
     def headlines(self) -> list[str]:
-        """The notes that belong in the open panel."""
+        """The notes that belong beside the source."""
         notes = self.notes if self.is_of_source else []
         return [
             n for n in notes if any(n.startswith(e.controls.headlines) for e in LAYOUTS.values())

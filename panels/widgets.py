@@ -12,6 +12,7 @@ from ..engine.layouts import TileSetSettings
 from ..engine.schema import SettingsGroup
 from ..material.group.setup_type import Setup
 from ..material.properties.stand_ins import shown_as
+from .state import State
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -50,6 +51,25 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: "IconItems" =
         )
     ):
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1")
+
+
+def quiet_note(layout: UILayout, context: Context, text: str) -> None:
+    """Draw dimmed text, for what is good to know and needs no action."""
+    (column := layout.column()).active = False
+    paragraph(column, context, text)
+
+
+def fold(layout: UILayout, label: str, *, is_open: bool = False) -> UILayout | None:
+    """Draw a heading that folds, and return what lies under it while it is open."""
+    header, body = layout.panel(f"tilewright {label}", default_closed=not is_open)
+    header.label(text=label)
+    return body
+
+
+def regenerate_button(layout: UILayout, state: State) -> None:
+    """Repeat the main button under settings that wait for it, far down the sidebar."""
+    if state.is_of_source:
+        layout.operator("tilewright.generate", text="Regenerate", icon="TEXTURE").by_shape = True
 
 
 def picture_button(layout: UILayout, operator: str, icon: int, text: str, *, depress: bool) -> Any:
@@ -111,4 +131,4 @@ def remark(layout: UILayout, text: str) -> None:
     """Draw a dimmed line under a control, such as what was chosen for it."""
     row = layout.row()
     row.alignment, row.active = "RIGHT", False
-    row.label(text=text)
+    row.label(text=text, translate=False)

@@ -168,6 +168,16 @@ def read_name(name: str) -> ParsedName:
     return ParsedName("", whole, whole, others=lettered)
 
 
+def plain_name(name: str) -> str:
+    """Return a source's name without endings such as _Color and _1K-JPG.
+
+    Those of other roles stay, since they also end the names of things, as in rusty_metal.
+    """
+    colors = "|".join(_WORDS["color"].split())
+    ending = rf"base[\W_]?colou?r|{colors}|{_RESOLUTION.pattern}|jpg|png|exr"
+    return re.sub(rf"([\W_]+({ending}))+$", "", name, flags=re.IGNORECASE) or name
+
+
 def read_together(names: Sequence[str]) -> list[ParsedName]:
     """Parse names, and of several readings take the one that makes a set with the others."""
     parsed = [read_name(name) for name in names]

@@ -63,7 +63,7 @@ class Settings(SettingsGroup):
     )
     wrap_source: str = setting(
         "auto",
-        "Source Tiles",
+        "Is Seamless",
         "Whether the source already repeats without a seam, so that patches may cross its edges",
         "pattern",
         choices={
@@ -74,45 +74,45 @@ class Settings(SettingsGroup):
     )
     distance: str = setting(
         "lab",
-        "Compare In",
-        "The space in which two colours count as near or far",
+        "Judge Colors",
+        "How two colours are judged to match along a cut",
         "cuts",
         choices={
-            "lab": ("CIELAB", "Distances as the eye sees them"),
-            "rgb": ("RGB", "Distances between the stored values"),
+            "lab": ("By Eye", "As different as they look (CIELAB)"),
+            "rgb": ("By Value", "As different as their numbers are (RGB)"),
         },
     )
     cut_cost: str = setting(
         "outlines",
         "Cuts Follow",
-        "What makes a cut count as hidden",
+        "Where the cut between two patches hides",
         "cuts",
         choices={
             "outlines": ("Outlines", "Run along edges and gaps, which keeps stones whole"),
-            "difference": ("Least Difference", "The papers' criterion: run where both sides agree"),
+            "difference": ("Closest Match", "Run where both sides look alike, as in the papers"),
         },
     )
     search: str = setting(
         "exact",
-        "Cut Search",
+        "Find Cuts",
         "How the least visible cut is found",
         "cuts",
         choices={
-            "exact": ("Exact", "The best cut, and the quicker search"),
-            "oscillating": ("Oscillating", "Somol and Haindl's stepwise search"),
+            "exact": ("Best Path", "The least visible cut, and the quicker way"),
+            "oscillating": ("Step by Step", "Improve a cut bit by bit (Somol and Haindl's search)"),
         },
     )
     o_max: int = setting(
         8,
-        "Oscillation Depth",
-        "The most rows that the oscillating search moves in one step",
+        "Largest Step",
+        "The most rows of a cut that the oscillating search, Step by Step, moves at once",
         "cuts",
         low=1,
         high=256,
     )
     rho: float = setting(
         3.0,
-        "Blend Range",
+        "Soften Cuts",
         "How far a poor stretch of a cut is blended, in source pixels. 0 never blends",
         "cuts",
         high=64,

@@ -39,13 +39,13 @@ def depth_setting(section: str) -> Any:
 
 def real_width_setting(section: str) -> Any:
     help = (
-        "The width of the area that the source shows, in metres, for the projected mappings and "
-        "for derived normals"
+        "The true width of what the source shows, in metres. It sets the size on the mesh, unless "
+        "a UV map does, and the steepness of derived normals"
     )
     return setting(2.0, "Source Width", help, section, low=1e-4, high=1e5, unit="m")
 
 
 CLOSING_CHOICES = {
-    "overlap": ("Overlap", "Stitch the opposite sides that match best"),
-    "cut-primed": ("Cut-Primed", "Find the least visible cuts first, and blend nothing"),
+    "overlap": ("Matching Sides", "Stitch the opposite sides that match best"),
+    "cut-primed": ("Cleanest Cuts", "Find the least visible cuts first, and blend nothing"),
 }

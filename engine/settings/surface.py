@@ -62,7 +62,7 @@ class MaterialSettings(ReliefControls):
         },
     )
     scale: float = setting(
-        1.0, "Scale", "Higher values make the features smaller", "main", low=1e-4, high=1e4
+        1.0, "Scale", "Higher values make the features smaller", "surface", low=1e-4, high=1e4
     )
     real_width: float = real_width_setting("surface")
     rotation: float = setting(
@@ -90,13 +90,13 @@ class MaterialSettings(ReliefControls):
         "bump",
         "Height",
         "What a height map does",
-        "surface",
+        "relief",
         choices={
             "bump": ("Bump", "Shade the relief without moving the surface"),
             "displacement": ("Displacement", "Move the surface. The mesh must be finely divided"),
         },
     )
-    depth: float = depth_setting("surface")
+    depth: float = depth_setting("relief")
     vary_objects: bool = setting(
         False,
         "Vary by Object",

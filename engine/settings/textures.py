@@ -46,7 +46,7 @@ class SeamlessSettings(TextureSettings):
         "main",
     )
     overlap: int = length_setting(
-        "Overlap Width", "Room for the cuts of the overlap method", "cuts"
+        "Border Margin", "Room for the cuts of the overlap method", "cuts"
     )
 
 
@@ -61,7 +61,7 @@ class GrowSettings(TextureSettings):
         "main",
         choices={
             "quilt": ("Quilting", "Square blocks, joined along their best cuts"),
-            "cut-primed": ("Cut-Primed", "Large pieces, chosen by their cuts"),
+            "cut-primed": ("Cleanest Cuts", "Large pieces, chosen by their cuts"),
         },
     )
     size: tuple[int, ...] = size_setting(
@@ -71,7 +71,7 @@ class GrowSettings(TextureSettings):
     block: int = length_setting("Block Size", "Width and height of a quilting block", "cuts", 12)
     candidates: int = setting(
         0,
-        "Candidates",
+        "Tries",
         "How many random blocks to try in each place. 0 searches all of them",
         "cuts",
         high=100_000,

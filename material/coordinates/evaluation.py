@@ -53,7 +53,7 @@ def evaluate_at(
         if (layer := uv_layer(mesh, basis.detail)) is None:
             raise InputError(
                 f"'{target.name}' has no UV map {basis.detail}".strip()
-                + ". Add it, or choose another mapping under Surface."
+                + ". Add it, or choose another mapping under Placement."
             )
         return sum((layer.data[n].uv.to_3d() * share for n, share in shares.items()), Vector())
     if basis.kind == "Generated":

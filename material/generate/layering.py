@@ -12,6 +12,7 @@ from ...engine.jobs.client import Job
 from ...engine.jobs.driving import Work
 from ...engine.layouts import TileSetSettings
 from ...engine.layouts.folder import read_tile_set
+from ...engine.naming.roles import plain_name
 from ...engine.settings import LayerSettings, MaterialSettings
 from ...engine.settings.layers import PLAIN_COLORS, starting_values
 from ...engine.settings.surface import STARTING_VARIATION
@@ -78,7 +79,7 @@ def add_layer(
             refuse_another_layer(material := found)
             samplers = Samplers(material, added=[made := read_tile_set(folder)])
             samplers.refuse_too_many()
-            settings = _with_paint(material, settings, request.name, told)
+            settings = _with_paint(material, settings, name := plain_name(request.name), told)
             with new_data_removed():
                 load_tile_set(
                     group := TileGroup.new(request.name),
@@ -88,7 +89,7 @@ def add_layer(
                     is_merged=samplers.needs_merging,
                     two_projections=_mapping(material, style) == "surface",
                 )
-                _add_group(material, group, at_own_size(style, made), settings, request.name)
+                _add_group(material, group, at_own_size(style, made), settings, name)
         told.notes, told.warnings = told.notes + made.notes, told.warnings + made.warnings
     elif source:
         _add_material(material, source, given, settings, told)
@@ -122,9 +123,9 @@ def _add_material(
     # Its mapping suited other objects, and so did a scale that went with their UVs.
     dropped = ("mapping", "relief", *("scale",) * (own["mapping"] == "uv"))
     style = _style(material, given, {name: own[name] for name in own if name not in dropped})
-    settings = _with_paint(material, settings, other.name, told)
+    settings = _with_paint(material, settings, name := plain_name(other.name), told)
     with new_data_removed():
-        _add_group(material, original.with_own_index(other.name), style, settings, other.name)
+        _add_group(material, original.with_own_index(other.name), style, settings, name)
     if layers_of(other) and other != material:
         told.notes.append(f"Took only the bottom layer of '{other.name}'.")
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from bpy.types import Material, Node, NodeSocket, ShaderNodeGroup, ShaderNodeTree
 
 from ...engine.errors import InputError
+from ...engine.naming.roles import plain_name
 from ...engine.settings import LayerSettings, MaterialSettings
 from ...engine.settings.layers import MOST_LAYERS
 from ..data.access import add_node, set_value, tree_of, value_of
@@ -158,7 +159,9 @@ def _make_bottom_layer(material: Material) -> None:
     for node in tree.nodes:
         # Nodes that were pasted from a layered material bring its marks.
         node.pop(LAYER, None)
-    layer = _new_entry(material, LayerSettings(), TileGroup(first.node_tree).tile_set.name)
+    layer = _new_entry(
+        material, LayerSettings(), plain_name(TileGroup(first.node_tree).tile_set.name)
+    )
     is_own = tree_of(first) == tree
     if is_own:
         layer.claim(first, TILES)

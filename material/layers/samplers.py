@@ -17,6 +17,10 @@ MOST, MOST_IF_BLENDED = 30, 22
 """What EEVEE leaves a material of OpenGL's 32. Beyond that, it shows magenta."""
 MOST_ON_OLD_MACS = 14
 """What it leaves of the 16 that Metal has without tier 2 argument buffers."""
+ON_OLD_MACS = (
+    f"These layers read more than {MOST_ON_OLD_MACS} images, which EEVEE on older Macs cannot "
+    "show. Use Cycles there, or Bake for Export."
+)
 
 
 class Samplers:
@@ -50,13 +54,10 @@ class Samplers:
         if self.merged > self.most:
             return (
                 f"These layers read {self.merged} images, and EEVEE allows {self.most}. Hide or "
-                "remove a layer, or leave out some of a layer's maps under Maps."
+                "remove a layer, or leave out some of a layer's maps under Photo and Maps."
             )
         if self.merged > MOST_ON_OLD_MACS:
-            return (
-                f"These layers read more than {MOST_ON_OLD_MACS} images, which EEVEE on older Macs "
-                "cannot show. Use Cycles there, or Bake for Export."
-            )
+            return ON_OLD_MACS
         return ""
 
     def refuse_too_many(self) -> None:

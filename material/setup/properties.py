@@ -26,7 +26,7 @@ from ...engine.layouts import LAYOUTS, TileSetSettings
 from ...engine.layouts.protocol import Edit
 from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
-from ...engine.settings import MaterialSettings
+from ...engine.settings import ExportSettings, MaterialSettings
 from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
@@ -50,6 +50,11 @@ def scene_setup(context: Context) -> Setup:
 def library_folders(context: Context) -> "TILEWRIGHT_PG_library":
     """The two folders of the Library panel."""
     return cast(Any, context.scene).tilewright_library
+
+
+def export_choices(context: Context) -> Any:
+    """What the panel's Bake for Export is called with."""
+    return cast(Any, context.scene).tilewright_export
 
 
 def current_setup(context: Context) -> Setup:
@@ -368,18 +373,36 @@ class TILEWRIGHT_PG_library(bpy.types.PropertyGroup):
     )
 
 
+def cells_property(options: set[Any]) -> Any:
+    return bpy.props.IntVectorProperty(
+        name="Cells",
+        description="Columns and rows of tiles in a repeating image",
+        size=2,
+        default=(8, 8),
+        min=1,
+        options=options,
+    )
+
+
+@properties_for(ExportSettings, options=set())
+class TILEWRIGHT_PG_export(bpy.types.PropertyGroup):
+    cells: cells_property(set())
+
+
 CLASSES = (
     TILEWRIGHT_PG_map,
     TILEWRIGHT_PG_own_source,
     TILEWRIGHT_PG_tile,
     TILEWRIGHT_PG_setup,
     TILEWRIGHT_PG_library,
+    TILEWRIGHT_PG_export,
     TILEWRIGHT_PG_layer,
     TILEWRIGHT_PG_layers,
 )
 _POINTERS = (
     (bpy.types.Scene, "tilewright", TILEWRIGHT_PG_setup),
     (bpy.types.Scene, "tilewright_library", TILEWRIGHT_PG_library),
+    (bpy.types.Scene, "tilewright_export", TILEWRIGHT_PG_export),
     (bpy.types.NodeGroupOutput, "tilewright_setup", TILEWRIGHT_PG_setup),
     (bpy.types.Material, "tilewright_layers", TILEWRIGHT_PG_layers),
 )

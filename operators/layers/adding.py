@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
-from bpy.types import Context, Event, Material
+from bpy.types import Context, Event, Material, OperatorProperties
 
 from ...engine.errors import InputError, readable
 from ...engine.jobs.client import WORKER
@@ -21,6 +21,12 @@ from ..choosing import FRESH, HIDDEN, SourceProperties, is_given, named_source
 from .editing import editable_material
 
 SETTINGS = (TileSetSettings, MaterialSettings, LayerSettings)
+PLACES = LayerSettings.schema()["where"][1].choices
+PLAIN_HELP = {
+    "dirt": "Add dirt that rises unevenly from the ground",
+    "damp": "Add a dark, glossy stain that rises from the ground",
+    "snow": "Add snow on level faces",
+}
 
 
 @properties_for(*SETTINGS, options=FRESH)
@@ -37,6 +43,14 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
     filter_image: bpy.props.BoolProperty(default=True, description="Show images", options=HIDDEN)
     filter_folder: bpy.props.BoolProperty(default=True, description="Show folders", options=HIDDEN)
 
+    @classmethod
+    def description(cls, _context: Context, properties: OperatorProperties) -> str:
+        if properties.color in PLAIN_HELP:
+            return PLAIN_HELP[properties.color]
+        if properties.is_property_set("where"):
+            return f"Open a photograph or a PBR set as a layer. {PLACES[properties.where][1]}"
+        return ""
+
     def invoke(self, context: Context, _event: Event) -> Status:
         if self.filepath or self.image or self.maps or self.material or is_given(self, "color"):
             return self.begin(context)
@@ -50,6 +64,7 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
 
     def work(self, context: Context) -> Work[None]:
         from ...material.generate.layering import NO_SOURCE, add_layer
+        from ...material.layers.samplers import ON_OLD_MACS
 
         values, uid = values_of(self, *SETTINGS), context.object.session_uid
         given = {name: value for name, value in values.items() if is_given(self, name)}
@@ -58,7 +73,9 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
                 raise InputError(NO_SOURCE)
             source = named or (_material_named(self.material) if self.material else None)
             added = yield from add_layer(context.object.active_material, source, given)
-        self.report_all(added.notes, added.warnings)
+        # The panel has a quiet note on that.
+        unsaid = ON_OLD_MACS if self.is_modal else ""
+        self.report_all(added.notes, [each for each in added.warnings if each != unsaid])
         is_same = getattr(bpy.context.object, "session_uid", 0) == uid
         paint = cast(Any, bpy.ops).tilewright.paint_layer
         # Until it is painted, the layer shows nowhere.

@@ -3,7 +3,7 @@
 from typing import Any, cast
 
 import bpy
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ...engine.errors import InputError
 from ...material.data.access import mesh_of
@@ -12,6 +12,20 @@ from .editing import LayerAction
 
 FEWEST_VERTICES = 400
 """With fewer, a stroke misses the vertices or covers half of the mesh."""
+
+
+def why_coarse(target: Object) -> str:
+    is_coarse = len(mesh_of(target).vertices) < FEWEST_VERTICES
+    return "Paint lies on vertices, and this mesh has few. Subdivide it" * is_coarse
+
+
+def is_painting(context: Context, attribute: str) -> bool:
+    """Return whether a stroke would go into this colour attribute or vertex group."""
+    if context.mode == "PAINT_WEIGHT":
+        return getattr(context.object.vertex_groups.active, "name", None) == attribute
+    if context.mode == "PAINT_VERTEX":
+        return mesh_of(context.object).color_attributes.active_color_name == attribute
+    return False
 
 
 def _is_mesh(context: Context) -> str:
@@ -36,8 +50,8 @@ class TILEWRIGHT_OT_paint_layer(LayerAction):
         add_paint(target, attribute)
         entry.where, entry.attribute = "paint", attribute
         _start_painting(context, attribute)
-        if len(mesh_of(target).vertices) < FEWEST_VERTICES:
-            self.report({"WARNING"}, "Paint lies on vertices, and this mesh has few. Subdivide it")
+        if coarse := why_coarse(target):
+            self.report({"WARNING"}, coarse)
 
 
 def _start_painting(context: Context, attribute: str) -> None:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from checked_panels import drawn
+from checked_panels import at_first_sight, drawn
 from layout_samples import bricks
 from modal import Click
 from samples import save
@@ -38,6 +38,13 @@ def test_every_bond_has_a_picture_of_its_own():
     joints = [each.max(-1) < 110 for each in pictures]
     assert all(0.04 < each.mean() < 0.4 for each in joints)
     assert all((a != b).mean() > 0.01 for a, b in itertools.combinations(joints, 2))
+
+
+def test_the_bond_is_open_only_for_pieces(bpy, wall):
+    assert all(words in at_first_sight(bpy)["Bond"] for words in ("Flemish", "piece_size"))
+    assert "joint_color" not in at_first_sight(bpy)["Bond"]
+    wall.layout = "mosaic"
+    assert "Bond" not in at_first_sight(bpy)
 
 
 def test_only_the_settings_that_count_are_shown(bpy, wall):
@@ -121,7 +128,7 @@ def test_a_bond_that_the_size_forbids_stays_chosen_and_says_why(bpy, wall):
     wall.piece_size = 180, 65
     bpy.ops.tilewright.choose_bond(bond="basket")
     assert wall.bond == "basket"
-    # In three editors: in the open panel, and under the size.
+    # In three editors: under Source, and under the size.
     assert drawn(bpy).count("Change the length.") == 3 * 2
 
 

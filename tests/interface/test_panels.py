@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from checked_panels import CheckedLayout, drawn
+from checked_panels import CheckedLayout, at_first_sight, drawn
 from checkout import ROOT
 from rendering import image_material
 
@@ -42,7 +42,7 @@ def test_every_panel_in_every_state(bpy, pebble_set, photo, monkeypatch, tmp_pat
         assert "Cutting the tiles" in drawn(bpy)
     bpy.ops.tilewright.generate(tiles=16)
     bpy.ops.tilewright.choose_tile(tile=2, toggle=True)
-    for words in ("Regenerate", "2 off", "Chosen: Irregular", "Chosen: Varied Borders"):
+    for words in ("Regenerate", "2 off", "Chosen: Irregular", "Chosen: Atlas, Most Varied"):
         assert words in drawn(bpy)
     current_setup(bpy.context).maps[0].image.filepath = "//gone.png"
     assert "still renders" in drawn(bpy)
@@ -67,8 +67,49 @@ def test_the_panel_shows_what_best_chose_and_a_mosaic_s_own_settings(bpy, plane,
     assert "turns" not in drawn(bpy)
     bpy.ops.tilewright.generate(layout="best", tiles=16)
     shown = drawn(bpy)
-    assert "Chosen: Varied Borders" in shown
+    assert "Chosen: Atlas, Most Varied" in shown
     assert "Export Mosaic" not in shown
+
+
+def test_the_panel_leads_with_what_an_artist_decides(bpy, plane, image):
+    assert "real_width" in at_first_sight(bpy)["Source"]
+    bpy.ops.tilewright.generate(image=image.name, tiles=2, mapping="surface")
+    sections = at_first_sight(bpy)
+    assert [title for title in sections if sections[title]] == ["Source", "Layers", "Look"]
+    assert "real_width" in sections["Source"]
+    assert sections["Advanced"] == ""
+    for name in ("scale", "layout", "distance", "search", "belt"):
+        assert name in drawn(bpy).split()
+        assert name not in " ".join(sections.values()).split()
+    setup = current_setup(bpy.context)
+    setup.scale = 2
+    assert "Scale is 2" in at_first_sight(bpy)["Source"]
+    setup.mapping = "uv"
+    source = at_first_sight(bpy)["Source"]
+    assert all(words in source for words in ("scale", "Use True Size"))
+    assert "real_width" not in source
+
+
+def test_de_tiling_is_offered_only_where_there_are_textures(bpy, plane, image, photo):
+    bpy.ops.tilewright.generate(image=image.name, tiles=2)
+    assert "Existing Material" not in at_first_sight(bpy)
+    plane.active_material = image_material(photo, (4, 4))
+    assert "Existing Material" in at_first_sight(bpy)
+    bpy.ops.tilewright.detile(tiles=2)
+    assert "tilewright.restore" in drawn(bpy)
+    assert "scale" in at_first_sight(bpy)["Source"]
+
+
+def test_the_bake_button_carries_the_method_and_size_above_it(bpy, plane, image):
+    bpy.ops.tilewright.generate(image=image.name, tiles=2)
+    chosen = bpy.context.scene.tilewright_export
+    button = bpy.context.window_manager.operator_properties_last("tilewright.bake_for_export")
+    chosen.method, chosen.size = "object", 64
+    assert "cells" not in drawn(bpy).split()
+    assert (button.method, button.size) == ("object", 64)
+    chosen.method, chosen.cells = "repeat", (3, 2)
+    assert "size" not in drawn(bpy).split()
+    assert (button.method, tuple(button.cells)) == ("repeat", (3, 2))
 
 
 def test_the_image_dialogs_draw(bpy):
@@ -144,7 +185,7 @@ def test_the_panel_starts_with_the_mapping_that_suits_and_shows_it(bpy, image):
     assert "Chosen: UV Map" in drawn(bpy)
     uvs = bpy.context.object.data.uv_layers
     uvs.remove(uvs[0])
-    assert "Use Surface Mapping" in drawn(bpy)
+    assert all(words in drawn(bpy) for words in ("has no UV map", "Use True Size"))
 
 
 def test_lengths_and_angles_show_in_the_scene_s_units_and_keep_their_own(bpy, plane, image):

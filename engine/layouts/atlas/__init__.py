@@ -26,13 +26,13 @@ class AtlasSettings(LayoutSettings):
     )
     template: str = setting(
         "overlap",
-        "First Tile",
-        "How the tile is made from which a shared border comes",
+        "Border From",
+        "How the border is made that all tiles of an atlas in any order share",
         "cuts",
         choices=CLOSING_CHOICES,
     )
-    overlap: int = length_setting("Overlap Width", "Room for the cuts of the first tile", "cuts")
-    belt: int = length_setting("Belt Width", "Room for the cut around each patch", "cuts")
+    overlap: int = length_setting("Border Margin", "Room for the cuts of a shared border", "cuts")
+    belt: int = length_setting("Cut Margin", "Room for the cut around each patch", "cuts")
     placement: str = placement_setting()
     neighbourhood: int = setting(
         0,
@@ -45,8 +45,8 @@ class AtlasSettings(LayoutSettings):
     )
     candidates: int = setting(
         5,
-        "Candidates",
-        "How many patches are cut on trial for each one that is kept",
+        "Tries",
+        "How many patches are cut on trial for each one that is kept. More is slower",
         "cuts",
         low=1,
         high=32,
@@ -57,9 +57,9 @@ LAYOUT = Layout(
     name="atlas",
     format=1,
     choices={
-        "auto": ("Any Atlas", "Whichever atlas suits the tile count"),
-        "corner": ("Varied Borders", "Corners and edges differ too, which hides the grid best"),
-        "free": ("Shared Border", "Any tile fits beside any other"),
+        "auto": ("Atlas", "A set of tiles that fit together, of the kind that suits their number"),
+        "corner": ("Atlas, Most Varied", "Corners and edges differ too, which hides the grid best"),
+        "free": ("Atlas, Any Order", "Any tile fits beside any other"),
     },
     settings=AtlasSettings,
     unread=("span",),

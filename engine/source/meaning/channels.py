@@ -15,7 +15,7 @@ from . import evidence
 from .specular import convert_specular
 
 HOW_TO_STATE = (
-    "Say what its channels hold: under Maps in the panel, with --role (such as --role "
+    "Say what its channels hold: under Photo and Maps, with --role (such as --role "
     "metallic,ao,none,gloss=FILE), or with 'roles' in a library's settings file."
 )
 SHARED_ATLAS = ("ao", "roughness", "metallic")

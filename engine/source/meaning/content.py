@@ -17,7 +17,7 @@ GREY_WITHIN = 0.08
 HOLLOWS_ARE_DARK = 0.5
 """The correlation of occlusion with a height. Lower takes a detail mask for one by chance."""
 _LOOKS = {"normal": "a normal map", "height": "a grey height map", "color": "a colour picture"}
-_OVERRULE = "If that is wrong, state its role: under Maps in the panel, or with --role."
+_OVERRULE = "If that is wrong, state its role: under Photo and Maps, or with --role."
 
 
 def as_their_content(source: Source, pictures: list[Picture]) -> list[Picture]:
