@@ -77,6 +77,7 @@ class Benchmark:
     def __init__(self, corpus: Path, scratch: Path, runs: int) -> None:
         self.scratch, self.out, self.runs = scratch, scratch / "out", runs
         self.bricks, self.photos = corpus / "pbr" / "Bricks008", corpus / "photos"
+        self.ground = corpus / "pbr" / "coast_sand_rocks_02_1k"
         self.leaves = self.photos / "irregular" / "leaves_forest.jpg"
         self.laid, self.wall = corpus / "laid", corpus / "pbr" / "Brick_Wall_017"
 
@@ -197,7 +198,7 @@ class Benchmark:
             worker.stop()
 
     def rendering(self) -> Iterator[Row]:
-        return rendering_rows(self._scene(), self.bricks, self.out)
+        return rendering_rows(self._scene(), self.bricks, self.ground, self.scratch)
 
     def sizes(self) -> Iterator[Row]:
         maps, before = {f"a_{role}": each for role, each in pebbles(1024).items()}, 0.0

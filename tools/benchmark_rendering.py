@@ -19,15 +19,19 @@ SCALE = 4
 CYCLES_SIDE, CYCLES_SAMPLES = 384, 10
 EEVEE_SIDE, EEVEE_SAMPLES = 256, 2
 ATLAS, MOSAIC, PLAIN, HEXAGONS = "an atlas", "a mosaic", "plain images", "hex-tiling"
-SURFACE = "a mosaic with the Surface mapping"
+SURFACE, LAYERS = "a mosaic of ground with the Surface mapping", "three such layers"
+PLAIN_GROUND = "its plain images"
 PIECES, REPOINTED = "pieces", "pieces in a herringbone with new joints"
 
 
-def rendering_rows(bpy: Any, source: Path, scratch: Path) -> Iterator[Row]:
-    """Render a set of maps on a lit plane. `bpy` has the add-on, and an active mesh with UVs."""
+def rendering_rows(bpy: Any, source: Path, ground: Path, scratch: Path) -> Iterator[Row]:
+    """Render sets of maps on a lit plane. `bpy` has the add-on, and an active mesh with UVs.
+
+    `ground` has no rows, so that the Surface mapping blends two projections of it.
+    """
     from tilewright.material.data.blend_files import preview_scene
 
-    materials = _materials(bpy, source, scratch)
+    materials = _materials(bpy, source, ground, scratch)
     scene = preview_scene(materials[ATLAS])
     scene.world = bpy.data.worlds.new("Sky")
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
@@ -53,8 +57,8 @@ def rendering_rows(bpy: Any, source: Path, scratch: Path) -> Iterator[Row]:
             yield f"{title}: {ours} / {theirs}", whole[ours], whole[theirs], remark
 
     scene.render.engine = "CYCLES"
-    pairs = [(ATLAS, PLAIN), (MOSAIC, PLAIN), (MOSAIC, HEXAGONS), (SURFACE, MOSAIC)]
-    pairs += [(PIECES, PLAIN), (REPOINTED, PLAIN)]
+    pairs = [(ATLAS, PLAIN), (MOSAIC, PLAIN), (MOSAIC, HEXAGONS)]
+    pairs += [(PIECES, PLAIN), (REPOINTED, PLAIN), (SURFACE, PLAIN_GROUND), (LAYERS, SURFACE)]
     yield from compare("lit, in Cycles", CYCLES_SIDE, pairs)
     scene.render.engine = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
     system, pairs = bpy.context.preferences.system, [(ATLAS, HEXAGONS), (MOSAIC, HEXAGONS)]
@@ -65,8 +69,8 @@ def rendering_rows(bpy: Any, source: Path, scratch: Path) -> Iterator[Row]:
     yield from compare("lit, in EEVEE without the anisotropic filter", EEVEE_SIDE, pairs)
 
 
-def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
-    """By name. All show the same maps at the same size."""
+def _materials(bpy: Any, source: Path, ground: Path, scratch: Path) -> dict[str, Any]:
+    """By name. Those that are compared show the same maps at the same size."""
     from hex_material import wire_hexagons
     from plain_material import wire_images
 
@@ -74,19 +78,28 @@ def _materials(bpy: Any, source: Path, scratch: Path) -> dict[str, Any]:
     from tilewright.material.wiring.shader import new_material
 
     materials = {}
-    mosaic = {"layout": "mosaic", "turns": "yes"}
-    surface = mosaic | {"mapping": "surface", "real_width": 2.0}
+    mosaic = {"layout": "mosaic", "turns": "yes", "scale": SCALE}
+    surface = mosaic | {"filepath": str(ground), "mapping": "surface", "real_width": 2.0}
     repointed = {"bond": "herringbone", "joint": 8.0, "joint_color": "505050"}
-    by_name: dict[str, dict[str, Any]] = {ATLAS: {"tiles": 16}, MOSAIC: mosaic, SURFACE: surface}
+    by_name: dict[str, dict[str, Any]] = {ATLAS: {"tiles": 16}, MOSAIC: mosaic}
     by_name |= {PIECES: {"layout": "pieces"}, REPOINTED: repointed}
-    for name, options in by_name.items():
-        bpy.ops.tilewright.generate(filepath=str(source), scale=SCALE, new_material=True, **options)
+    for name, options in (by_name | {SURFACE: surface, LAYERS: surface}).items():
+        usual = {"filepath": str(source), "scale": SCALE, "new_material": True}
+        bpy.ops.tilewright.generate(**usual | options)
         materials[name] = bpy.context.object.active_material
-    images = {
-        role: new_image(role, str(path), "srgb" if role == "color" else "data")
-        for role, path in tilewright.seamless(source, scratch)["files"].items()
-    }
-    materials |= {name: new_material(name) for name in (PLAIN, HEXAGONS)}
-    wire_images(materials[PLAIN], images, (SCALE, SCALE))
+    for seed, where in enumerate(("patches", "hollows"), 1):
+        own = {"seed": seed, "real_width": 2.0 + seed / 10, "tone_variation": 0.0}
+        bpy.ops.tilewright.add_layer(**surface | own, where=where, patch_size=0.5)
+
+    def seamless(maps: Path) -> dict[str, Any]:
+        files = tilewright.seamless(maps, scratch / maps.name)["files"]
+        return {
+            role: new_image(role, str(path), "srgb" if role == "color" else "data")
+            for role, path in files.items()
+        }
+
+    materials |= {name: new_material(name) for name in (PLAIN, PLAIN_GROUND, HEXAGONS)}
+    wire_images(materials[PLAIN], images := seamless(source), (SCALE, SCALE))
+    wire_images(materials[PLAIN_GROUND], seamless(ground), (SCALE, SCALE))
     wire_hexagons(materials[HEXAGONS], images, (SCALE, SCALE), wraps=True)
     return materials

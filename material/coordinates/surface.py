@@ -131,7 +131,8 @@ def surface_group(graph: Graph, *, fixed: bool) -> None:
     with graph.frame("How the second projection lies against it"):
         turn = graph.math("ARCTAN2", _dot(graph, rights[1], up), _dot(graph, rights[1], right))
         shift = graph.node("CombineXYZ", "Shift and turn", {0: EDGE_SHIFT, 2: turn})[0]
-        outputs[PROJECTIONS[1]] = places[1] / size + shift
+        # On a flat face it stands still, so that its lookups stay in the processor's cache.
+        outputs[PROJECTIONS[1]] = graph.mix(is_flat, places[1] / size + shift, (0.0,) * 4)
         hidden = {name: shielded(each, "Vector") for name, each in outputs.items()}
         graph.outputs(hidden, dict.fromkeys(hidden, VECTOR))
 

@@ -87,6 +87,7 @@ def add_layer(
                     source,
                     is_layer=True,
                     is_merged=samplers.needs_merging,
+                    is_displaced=material.displacement_method != "BUMP",
                     two_projections=_mapping(material, style) == "surface",
                 )
                 _add_group(material, group, at_own_size(style, made), settings, name)

@@ -23,49 +23,49 @@ def is_regular(tile_set: TileSet) -> bool:
     return tile_set.automatic.get("pattern") == "regular"
 
 
-def blend_projections(
-    graph: Graph,
-    tile_set: TileSet,
-    projections: list[dict[str, Value]],
-    places: list[Value],
-    weights: Value,
-) -> dict[str, Value]:
-    """Mix the projections' values by name. `places` has their coordinates, in sources."""
-    both = graph.node("SeparateXYZ", "Weights", {0: weights})
-    odds = (both[1] / (both[0] + 1e-9)).called("Odds of the second")
-    # Both weights fall to zero where four regions meet. The border must not narrow to a cut there.
-    room = graph.math("MINIMUM", both[0] + both[1], 1.0)
+class Blend:
+    """The second projection's share of a point. `places` has both coordinates, in sources."""
 
-    def share_by(first: Value, second: Value, power: float) -> Value:
+    def __init__(self, graph: Graph, places: list[Value], weights: Value) -> None:
+        self._graph, self._places = graph, places
+        both = graph.node("SeparateXYZ", "Weights", {0: weights})
+        self._weights = both[0], both[1]
+        self._odds = (both[1] / (both[0] + 1e-9)).called("Odds of the second")
+
+    def share(self, first: Value | None, second: Value | None) -> Value:
+        """Return it for these heights. Without any, noise stands in."""
+        graph, power = self._graph, SHARPNESS
+        if not (first and second):
+            (first, second), power = (_noise(graph, at) for at in self._places), PLAIN_SHARPNESS
         gain = graph.math("POWER", math.exp(FOLLOWING), second - first).called("The higher wins")
+        # Both weights fall to zero where four regions meet. The border must not become a cut there.
+        room = graph.math("MINIMUM", self._weights[0] + self._weights[1], 1.0)
         eased = graph.math("MAXIMUM", room * power, 1.0).called("Power")
-        sharp = graph.math("POWER", graph.math("MINIMUM", odds * gain, MOST_ODDS), eased)
+        sharp = graph.math("POWER", graph.math("MINIMUM", self._odds * gain, MOST_ODDS), eased)
         return (sharp / (sharp + 1)).called("Second's share")
 
-    first, second = projections
-    if "height" in tile_set.channels:
-        share = steady = share_by(first["height"], second["height"], SHARPNESS)
+    def drawn(self, first: Value | None, second: Value | None, in_eevee: Value) -> Value:
+        """Return 1 for that share of Cycles' samples, and in EEVEE 0."""
+        view = self._graph.node("CameraData", "View")["View Vector"]
+        luck = self._graph.node("TexWhiteNoise", "Luck", {0: view}, noise_dimensions="2D")[0]
+        return ((self.share(first, second) > luck) * (1.0 - in_eevee)).called("Second is drawn")
+
+    def mixed(
+        self, first: dict[str, Value], second: dict[str, Value], only_if: Value | None = None
+    ) -> dict[str, Value]:
+        """Mix both projections' values by name. All but the height mix `only_if` that is 1."""
+        share = steady = self.share(first.get("height"), second.get("height"))
         if QUICK_HEIGHT in first:
-            share = share_by(first[QUICK_HEIGHT], second[QUICK_HEIGHT], SHARPNESS)
-    else:
-        noises = [_noise(graph, place) for place in places]
-        share = steady = share_by(noises[0], noises[1], PLAIN_SHARPNESS)
-    return {
-        name: graph.mix(
-            steady if name == "height" else share,
-            value,
-            second[name],
-            "FLOAT" if value.socket.type == "VALUE" else "RGBA",
-        )
-        for name, value in first.items()
-        if name != QUICK_HEIGHT
-    }
+            share = self.share(first[QUICK_HEIGHT], second[QUICK_HEIGHT])
+        share = share * only_if if only_if else share
+        return {
+            name: self._graph.choose(steady if name == "height" else share, value, second[name])
+            for name, value in first.items()
+        }
 
-
-def blend_softly(graph: Graph, values: list[Value], weights: Value) -> Value:
-    """Mix two broad values over the projections' whole overlap, where a border would show."""
-    both = graph.node("SeparateXYZ", "Weights", {0: weights})
-    return graph.mix(both[1] / (both[0] + both[1]), values[0], values[1])
+    def softly(self, first: Value, second: Value) -> Value:
+        """Mix two broad values over the projections' whole overlap, where a border would show."""
+        return self._graph.choose(self._odds / (self._odds + 1), first, second)
 
 
 def _noise(graph: Graph, place: Value) -> Value:

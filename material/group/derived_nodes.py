@@ -76,10 +76,17 @@ def adjust(
         values["normal"] = normal.times_plus(0.5, 0.5).called("Normal")
     if derived.is_estimate:
         for name in (each for each in ("height", QUICK_HEIGHT) if each in values):
-            values[name] = (values[name] - 0.5).times_plus(control("sign"), 0.5)
+            values[name] = signed(derived, values[name], given)
         for name in (each for each in (SLOPE, RISE) if each in values):
             values[name] = graph.math("SCALE", values[name], control("sign"))
     return values
+
+
+def signed(derived: Derived, height: Value, given: GraphNode) -> Value:
+    """Return a stored height, inverted if the control says so."""
+    if not derived.is_estimate:
+        return height
+    return (height - 0.5).times_plus(given[_SOCKETS["sign"][0]], 0.5)
 
 
 def _tilt(graph: Graph, color: Value) -> Value:

@@ -1,11 +1,12 @@
 """The group that stands in for an Image Texture node, whichever way its pixels are stored."""
 
+from dataclasses import replace
+
 from bpy.types import NodeGroupOutput, ShaderNodeTree
 
 from ...engine.layouts.tile_set import TileSet
 from ..coordinates.sharing import SHARED
 from ..coordinates.surface import PROJECTIONS, WEIGHTS
-from ..coordinates.turning import turned_normal
 from ..data.access import add_node
 from ..layouts import nodes_of
 from ..layouts.sampling import QUICK_HEIGHT, Parts, Piece, Place, output_name
@@ -16,28 +17,25 @@ from ..nodes.graph import (
     FACTOR,
     VECTOR,
     Graph,
-    GraphNode,
     Operand,
     Sockets,
     Value,
     set_interface,
 )
 from ..nodes.shielding import shielded
-from .blending import blend_projections, blend_softly, is_regular
-from .derived_nodes import adjust, control_inputs
+from .blending import is_regular
+from .derived_nodes import control_inputs
 from .finding import output_node
 from .look_nodes import (
     LOOK_INPUTS,
     VARIATION,
     VARIATION_INPUTS,
-    VARIATION_SIZE,
-    clouded,
     drifted,
-    drifts_at,
     with_look,
 )
 from .options import GroupOptions
 from .palette import LUMINANCE, Palette
+from .projections import DRIFTS, Projections
 
 ROW_WRAPS = 13.0
 """How often the row shift wraps while the column shift crosses the index once. One random number
@@ -69,7 +67,6 @@ _LAYER_INPUTS: Sockets = {
     WAIT: {**VECTOR, "description": "Cycles starts this layer once it has this, to save its stack"},
 }
 _LEVEL = VECTOR | {"description": "In deviations: X is the height, and Y a piece's own luck"}
-_DRIFTS = "drifts"
 _SHARED = {**FACTOR, "description": "1 if objects share a displaced mesh", "hide_value": True}
 _PROJECTION = {"kind": "Vector", "description": "From the Surface mapping", "hide_value": True}
 _PROJECTION_INPUTS: Sockets = {
@@ -99,37 +96,32 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts, options: GroupOptions) 
         chance = graph.node("ObjectInfo", "Object")["Random"] * (given["Vary by Object"] > least)
         shift = (chance * shift_range(tile_set, parts.index_size)).floor().called("Shift")
 
-    projections: list[dict[str, Value]] = []
-    for name in (
-        PROJECTIONS if parts.two_projections and not is_regular(tile_set) else PROJECTIONS[:1]
-    ):
-        with graph.frame(f"{name} in cells"):
-            vector = given[name]
+    places = []
+    with graph.frame("The place in cells"):
+        for name in PROJECTIONS[: 1 + (parts.two_projections and not is_regular(tile_set))]:
+            place = Place(given[name], cells, given[name] * cells, shift, in_eevee)
             if options.is_layer:
-                vector = vector.after(projections[0][LEVEL] if projections else given[WAIT])
-            position = (vector * cells).called("Position")
-        place = Place(vector, cells, position, shift, in_eevee)
-        projection = _projection(graph, parts, options, place, given)
-        if projections and projection.keys() & {"normal", RISE}:
-            with graph.frame("Directions in the first projection's frame"):
-                angle = graph.node("SeparateXYZ", "Angle", {0: vector})["Z"]
-                if "normal" in projection:
-                    projection["normal"] = turned_normal(graph, projection["normal"], angle)
-                if RISE in projection:
-                    projection[RISE] = turned_normal(graph, projection[RISE], angle, zero=0)
-        projections.append(projection)
-    drifts = [each.pop(_DRIFTS) for each in projections if _DRIFTS in each]
-    values = projections[0]
-    if len(projections) > 1:
-        with graph.frame("Blend the projections"):
-            places = [given[name] * given["Scale"] for name in PROJECTIONS]
-            values = blend_projections(graph, tile_set, projections, places, given[WEIGHTS])
-            drifts = [blend_softly(graph, drifts, given[WEIGHTS])] if drifts else []
+                late = place.position.after(given[WAIT])
+                place = (
+                    replace(place, steady=late)
+                    if options.is_displaced
+                    else replace(place, position=late)
+                )
+            places.append(place)
+    projections = Projections(graph, parts, options, given)
+    if len(places) > 1:
+        values, piece = projections.both(*places), None
+    else:
+        sampled = projections.one(places[0])
+        values, piece = sampled.values, sampled.piece
     with graph.frame("The look"):
-        if drifts:
+        palette = options.palette or Palette()
+        values[LEVEL] = _level(graph, tile_set, palette, values, piece, options.is_displaced)
+        if drifts := values.pop(DRIFTS, None):
             relief = graph.math("DOT_PRODUCT", values[LEVEL], (1.0, 0.0, 0.0))
-            palette, amount = options.palette or Palette(), given[VARIATION]
-            values["color"] = drifted(graph, values["color"], drifts[0], relief, palette, amount)
+            values["color"] = drifted(
+                graph, values["color"], drifts, relief, palette, given[VARIATION]
+            )
         if options.is_layer and "color" in values:
             values["color"] *= given[MATCH]
         values = with_look(graph, values, given)
@@ -154,7 +146,7 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts, options: GroupOptions) 
                 graph.node("TexImage", "Source", name=file, image=parts.images[file])
     graph.finish()
     # Solid shading shows the active image, which should not be a normal map.
-    tree.nodes.active = tree.nodes[tile_set.maps[_shown_role(parts)]]
+    tree.nodes.active = tree.nodes[tile_set.maps[parts.shown_role]]
 
 
 def _sockets(parts: Parts, options: GroupOptions) -> tuple[Sockets, Sockets]:
@@ -174,52 +166,18 @@ def _sockets(parts: Parts, options: GroupOptions) -> tuple[Sockets, Sockets]:
     return inputs, outputs
 
 
-def _shown_role(parts: Parts) -> str:
-    return "color" if "color" in parts.tile_set.maps else next(iter(parts.tile_set.maps))
-
-
-def _projection(
-    graph: Graph, parts: Parts, options: GroupOptions, place: Place, given: GraphNode
-) -> dict[str, Value]:
-    """Return each role's value at a place, with the height's slope, the level and the drifts."""
-    tile_set, shown = parts.tile_set, _shown_role(parts)
-    sampled = nodes_of(tile_set).sample(graph, parts, place)
-    values = sampled.values
-    broad = {}
-    with graph.frame("Broad variation"):
-        if "color" in values:
-            in_sources = (place.position + place.shift) / (*tile_set.cells_per_unit, 1.0)
-            if options.has_drifts:
-                broad[_DRIFTS] = drifts_at(graph, in_sources, sampled.piece, given[VARIATION_SIZE])
-            else:
-                values["color"] = clouded(graph, values["color"], in_sources, given)
-        for opacity, color in sampled.lines:
-            values[shown] = graph.mix(opacity, values[shown], color).called("Show cuts")
-    results = {role: values[role] for role in (*tile_set.maps, QUICK_HEIGHT) if role in values}
-    if "height" in tile_set.channels:
-        with graph.frame("The height's slope", below=True):
-            cells = (tile_set.source_size[0] / side for side in tile_set.storage.tile[::-1])
-            results[RISE] = sampled.rise * (*cells, 0.0)
-            if not parts.two_projections:
-                results[SLOPE] = slope_of(graph, values["height"])
-            if sampled.slope:
-                # As colours, since Cycles does not fold away the unused side of a mix of vectors.
-                results[SLOPE] = graph.mix(place.in_eevee, sampled.slope, results[SLOPE])
-    if tile_set.derived.roles:
-        with graph.frame("The controls of derived maps"):
-            results = adjust(graph, tile_set.derived, results, given)
-    with graph.frame("The level", below=True):
-        level = _level(graph, tile_set, options.palette or Palette(), results, sampled.piece)
-    return results | broad | {LEVEL: level}
-
-
 def _level(
-    graph: Graph, tile_set: TileSet, palette: Palette, values: dict[str, Value], piece: Piece | None
+    graph: Graph,
+    tile_set: TileSet,
+    palette: Palette,
+    values: dict[str, Value],
+    piece: Piece | None,
+    is_steady: bool,
 ) -> Value:
     """Return how high a point stands among the source's things. Brightness stands in for height."""
     height: Operand = palette.level
     if "height" in tile_set.channels:
-        height = values.get(QUICK_HEIGHT, values["height"])
+        height = values["height"] if is_steady else values.get(QUICK_HEIGHT, values["height"])
     elif "color" in values and not piece:
         height = graph.math("SQRT", graph.math("DOT_PRODUCT", values["color"], LUMINANCE))
     relief = graph.math("MULTIPLY_ADD", height, 1 / palette.spread, -palette.level / palette.spread)

@@ -17,6 +17,8 @@ class GroupOptions:
     """Whether it has the sockets by which layers meet."""
     is_merged: bool = False
     """Whether it reads its maps of one channel from one image."""
+    is_displaced: bool = False
+    """Whether it is a layer of a displaced surface, whose Level must not be drawn by chance."""
     palette: Palette | None = None
 
     def to_text(self) -> str:

@@ -84,7 +84,7 @@ def cover_group(graph: Graph, cover: Cover) -> None:
             return _give(graph, {"Share": whole, "Level": given["Level"], "Normal": normal})
         surface, unit = surface_node(graph, displaced=cover.is_displaced), rendered_unit(graph)
     with graph.frame("Its claim"):
-        claim = _claim(graph, cover, given, surface, unit)
+        claim, smooth = _claim(graph, cover, given, surface, unit)
     with graph.frame("The resistance of the heights"):
         below = graph.math("DOT_PRODUCT", given["Below"], given["Follows Below"])
         lead = below - graph.math("DOT_PRODUCT", given["Level"], given["Follows Own"])
@@ -99,10 +99,10 @@ def cover_group(graph: Graph, cover: Cover) -> None:
     with graph.frame("Its raised edge"):
         if cover.is_thick:
             thickness = given["Thickness"] / unit
-            results |= _raised_edge(graph, claim, margin, thickness, normal)
+            results |= _raised_edge(graph, smooth, margin, thickness, normal)
             if cover.is_displaced:
                 lift = thickness * surface[MOVES]
-                results["Lift"] = graph.math("SCALE", surface["Normal"], lift)
+                results["Lift"] = graph.math("SCALE", surface["Normal"], lift.after(margin))
         return _give(graph, results)
 
 
@@ -111,22 +111,28 @@ def _give(graph: Graph, results: dict[str, Value]) -> None:
     graph.outputs({name: shielded(each, kinds[name]) for name, each in results.items()}, _OUTPUTS)
 
 
-def _claim(graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, unit: Value) -> Value:
-    position = point = surface["Position"].after(given["Below"])
-    if cover.is_fixed:
-        origin = graph.node("ObjectInfo", "Object")["Location"]
-        position = along(graph, position - origin, object_axes(graph))
+def _noise(graph: Graph, given: GraphNode, position: Value, unit: Value) -> Value:
     place = position.times_plus(graph.math("SCALE", given["Frequency"], unit), given["Seed"])
     inputs: dict[str, Operand] = {"Scale": 1.0, "Detail": OCTAVES, "Roughness": given["Grain"]}
     fac = graph.node("TexNoise", "Patches", inputs | {"Vector": place})[0]
-    noise = fac.times_plus(1 / NOISE_DEVIATION, -0.5 / NOISE_DEVIATION).called("In deviations")
+    return fac.times_plus(1 / NOISE_DEVIATION, -0.5 / NOISE_DEVIATION).called("In deviations")
+
+
+def _claim(
+    graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, unit: Value
+) -> tuple[Value, Value]:
+    """Return the claim, and for a Bump node the same from as few nodes as will do."""
+    position = surface["Position"]
+    if cover.is_fixed:
+        origin = graph.node("ObjectInfo", "Object")["Location"]
+        position = along(graph, position - origin, object_axes(graph))
     ragged, up = given["Ragged"], (0.0, 0.0, 1.0)
     value: Operand = 0.0
     if cover.where == "slope":
         upward = graph.math("DOT_PRODUCT", surface["Normal"], up)
         value = (graph.math("ARCCOSINE", upward) * math.degrees(1)).called("Slope in degrees")
     elif cover.where == "height":
-        value = (graph.math("DOT_PRODUCT", point, up) * unit).called("Height")
+        value = (graph.math("DOT_PRODUCT", surface["Position"], up) * unit).called("Height")
     elif cover.where == "paint":
         names = cover.attribute, weights_name(cover.attribute)
         read = [graph.node("Attribute", "Paint", attribute_name=name)[2] for name in names]
@@ -134,7 +140,14 @@ def _claim(graph: Graph, cover: Cover, given: GraphNode, surface: GraphNode, uni
         # Noise must neither scatter the layer where nobody painted, nor eat holes in full paint.
         ragged *= paint * (1 - paint) * 4
     inside = graph.math("SUBTRACT", value, given["Middle"]) / given["Width"]
-    return noise.times_plus(ragged, inside + 0.5).called("Claim")
+    late = position.after(given["Below"]) if cover.is_displaced else position
+    claim = plain = (
+        _noise(graph, given, late, unit).times_plus(ragged, inside + 0.5).called("Claim")
+    )
+    if cover.is_thick and cover.is_displaced:
+        rule = 0.0 if cover.where == "slope" else inside
+        plain = _noise(graph, given, position, unit).times_plus(ragged, rule)
+    return claim, plain
 
 
 def _raised_edge(

@@ -236,7 +236,7 @@ def _dissolve(layer: Layer) -> None:
     if tiles:
         del tiles[LAYER]
         if not any(layers_of(each) for each, _ in uses_of(tiles.node_tree)):
-            TileGroup(tiles.node_tree).update(is_layer=False, is_merged=False)
+            TileGroup(tiles.node_tree).update(is_layer=False, is_merged=False, is_displaced=False)
 
 
 def _put_in_order(material: Material) -> None:

@@ -35,9 +35,11 @@ def restack(material: Material) -> None:
     samplers = Samplers(material)
     merges, list_of(material).warning = samplers.needs_merging, samplers.warning
     sources = [each.tiles for each in layers if each.tiles]
+    is_displaced = material.displacement_method != "BUMP"
     for tiles in (each for each in sources if not why_locked(each.node_tree)):
         group = TileGroup(tiles.node_tree)
-        group.update(is_layer=True, is_merged=merges or group.options.is_merged)
+        is_merged = merges or group.options.is_merged
+        group.update(is_layer=True, is_merged=is_merged, is_displaced=is_displaced)
         if MAPPING in tiles:
             # Whether another layer displaces the surface decides this one's mapping too.
             wire_source(material, tiles, settings_of(tiles), new_maps=False)

@@ -77,8 +77,9 @@ def build_lookup(parts: Parts) -> None:
 
 def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
     """Add the nodes that give each role's value at a place."""
+    position = place.steady or place.position
     with graph.frame("Is the cell's column, or row, odd?"):
-        odd = graph.math("FRACTION", place.position.floor() * 0.5) * 2
+        odd = graph.math("FRACTION", position.floor() * 0.5) * 2
         both = graph.node("SeparateXYZ", "Column and row", {0: odd})
         odd_column = (both["X"] * place.in_eevee).called("Odd column")
         odd_row = (both["Y"] * place.in_eevee).called("Odd row")
@@ -86,7 +87,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
         stride = (place.in_eevee + 1).called("Stride")
 
     with graph.frame("One lookup for each parity"):
-        inputs = {"Position": place.position, "Stride": stride, "Shift": place.shift}
+        inputs = {"Position": position, "Stride": stride, "Shift": place.shift}
         vectors = [
             graph.node(
                 "Group",

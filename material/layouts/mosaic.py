@@ -1,9 +1,10 @@
 """The nodes that sample a mosaic: the mask, each parity's window of the source, and the tone."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
-from ...engine.layouts.mosaic.storage import MASK, MosaicStorage
+from ...engine.layouts.mosaic.storage import MASK, MosaicStorage, Tone
 from ...engine.layouts.tile_set import TileSet
 from ...engine.relief.derived import BROAD_NORMAL
 from ..nodes.graph import Graph, Operand, Value, set_interface
@@ -24,6 +25,7 @@ from .sampling import (
     parity_name,
     rises_at,
     roles_in,
+    stored_height,
     turned,
 )
 from .slope import NUDGE, SLOPE_STEP, slope_of_sum
@@ -82,60 +84,92 @@ def build_lookup(parts: Parts) -> None:
     graph.finish()
 
 
-def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
-    """Add the nodes that give each role's value at a place."""
-    tile_set, storage = parts.tile_set, MosaicStorage.of(parts.tile_set)
-    gain, read = storage.mask_gain, image_reader(graph, parts)
+class _Plane:
+    """The mask and the four parities' windows at a position."""
 
-    with graph.frame("The mask says which parities show"):
-        position = (place.position + (place.shift + (0.5, 0.5, 0.0))).called("Position")
-        rows, columns = storage.cells
-        on_plane = position.times_plus(
+    def __init__(self, graph: Graph, parts: Parts, read: Reader, position: Value) -> None:
+        """`position` is in cells, plus a half."""
+        self._graph, self._parts, self._read, self.position = graph, parts, read, position
+        self._storage = storage = MosaicStorage.of(parts.tile_set)
+        (rows, columns), gain = storage.cells, storage.mask_gain
+        self.point = position.times_plus(
             (1 / columns, 1 / rows, 0.0), (-0.5 / columns, -0.5 / rows, 0.0)
         )
-        mask = read(MASK, on_plane)[0]
+        self.mask = read(MASK, self.point)[0]
         # The mask counts rows from the top, where there is an even number of them.
-        odd = mask.times_plus(
+        odd = self.mask.times_plus(
             (gain, -gain, -gain), ((1 - gain) / 2, (1 + gain) / 2, (1 + gain) / 2)
         )
         apart = graph.node("SeparateXYZ", "Their shares", {0: odd.called("Odd column and rows")})
-        shares = [apart[axis] for axis in "XYZ"]
-    with graph.frame("In Cycles, each sample draws one parity by its share"):
+        self.shares = [apart[axis] for axis in "XYZ"]
+
+    @cached_property
+    def others(self) -> list[_Window]:
+        """The windows of all parities but the first."""
+        return [self.window(parity, parity_name(parity)) for parity in PARITIES[1:]]
+
+    def window(self, parity: Operand, label: str, after: Value | None = None) -> _Window:
+        position = self.position.after(after) if after else self.position
+        inputs, tree = {"Position": position, "Parity": parity}, self._parts.lookup
+        node = self._graph.node("Group", label, inputs, name=LOOKUP_NODE, node_tree=tree)
+        return _Window(node[0], node["Turn"] if len(self._storage.turns) > 1 else None)
+
+    def drawn_parity(self) -> Value:
+        """Return one parity, which each sample draws by its share."""
+        graph, gain = self._graph, self._storage.mask_gain
         view = graph.node("CameraData", "View")["View Vector"]
         luck = graph.node("TexWhiteNoise", "Luck", {0: view})["Color"]
         # Straight from the mask, since every node on this path adds to each sample's time.
         least = (1 - 1 / gain) / 2
         lift = luck.times_plus(1 / gain, (least, 1 + least, 1 + least))
-        draws = graph.node(
-            "SeparateXYZ", "Draws", {0: mask.times_plus((1.0, -1.0, -1.0), lift).floor()}
-        )
+        odd = self.mask.times_plus((1.0, -1.0, -1.0), lift).floor()
+        draws = graph.node("SeparateXYZ", "Draws", {0: odd})
         row = graph.mix(draws["X"], draws["Y"], draws["Z"], "FLOAT").called("That column's row")
-        drawn = graph.node("CombineXYZ", "Drawn parity", {0: draws["X"], 1: row})[0]
+        return graph.node("CombineXYZ", "Drawn parity", {0: draws["X"], 1: row})[0]
 
-    def look_up(parity: Operand, label: str) -> _Window:
-        inputs = {"Position": position, "Parity": parity}
-        node = graph.node("Group", label, inputs, name=LOOKUP_NODE, node_tree=parts.lookup)
-        return _Window(node[0], node["Turn"] if len(storage.turns) > 1 else None)
+    def height_in_turns(self) -> Value:
+        """Return the height, from one window after another, which takes less of Cycles' stack."""
+        heights: list[Value] = []
+        for parity in PARITIES:
+            point = self.window(parity, parity_name(parity), heights[-1] if heights else None).point
+            heights.append(stored_height(self._graph, self._parts.tile_set, self._read, point))
+        return by_parity(self._graph, heights, self.shares, "FLOAT")
 
-    def blended(file: str, roles: dict[str, int | None], *, steady: bool) -> dict[str, Value]:
-        windows = [even if steady else first, *others]
-        samples = [read(file, each.point) for each in windows]
+    def blended(
+        self, file: str, roles: dict[str, int | None], first: _Window, shares: list[Value]
+    ) -> dict[str, Value]:
+        """Return a file's roles, mixed from the `first` window and the other three."""
+        graph, turn, windows = self._graph, self._storage.normal_turn, [first, *self.others]
+        samples = [self._read(file, each.point) for each in windows]
         colors = [each["Color"] for each in samples]
-        if roles.keys() & {"normal", BROAD_NORMAL} and storage.normal_turn:
+        if roles.keys() & {"normal", BROAD_NORMAL} and turn:
             colors = [
-                turned(graph, color, window.turn, (0.5, 0.5, 0.0), invert=storage.normal_turn > 0)
+                turned(graph, color, window.turn, (0.5, 0.5, 0.0), invert=turn > 0)
                 for color, window in zip(colors, windows, strict=True)
             ]
-        alphas = [each["Alpha"] for each in samples]
-        return blend_parities(graph, roles, colors, alphas, shares if steady else in_eevee)
+        return blend_parities(graph, roles, colors, [each["Alpha"] for each in samples], shares)
 
-    with graph.frame("One lookup for each parity"):
-        in_cycles = graph.math("SUBTRACT", 1.0, place.in_eevee).called("Is Cycles")
-        first = look_up(graph.math("SCALE", drawn, in_cycles), "Even, or drawn")
-        others = [look_up(parity, parity_name(parity)) for parity in PARITIES[1:]]
-        in_eevee = [share * place.in_eevee for share in shares]
-        if "height" in tile_set.maps:
-            even = look_up(PARITIES[0], parity_name(PARITIES[0]))
+
+def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
+    """Add the nodes that give each role's value at a place."""
+    tile_set, read = parts.tile_set, image_reader(graph, parts)
+    with graph.frame("The mask says which parities show"):
+        shift = place.shift + (0.5, 0.5, 0.0)
+        plane = steady = _Plane(graph, parts, read, place.position + shift)
+        if place.steady and "height" in tile_set.channels:
+            steady = _Plane(graph, parts, read, place.steady + shift)
+    with graph.frame("In Cycles, each sample draws one parity, and one projection"):
+        drawn = graph.math("SCALE", plane.drawn_parity(), 1.0 - place.in_eevee)
+        first, is_rivals = plane.window(drawn, "Even, or drawn"), None
+        spot = {"point": first.point, "plane": plane.point}
+        spot |= {"turn": first.turn} if first.turn else {}
+        if rival := place.rival:
+            has_height = "height" in tile_set.channels
+            height = stored_height(graph, tile_set, read, first.point) if has_height else None
+            is_rivals = rival.wins(height)
+            spot = {n: graph.choose(is_rivals, own, rival.spot[n]) for n, own in spot.items()}
+            first = _Window(spot["point"], spot.get("turn"))
+        in_eevee = [share * place.in_eevee for share in plane.shares]
 
     values: dict[str, Value] = {}
     for number, file in enumerate(tile_set.encodings):
@@ -144,30 +178,27 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             if "height" in roles:
                 # Always blended: a vertex has one sample, and to bump a drawn step is a cliff.
                 channel = roles.pop("height")
-                values |= blended(file, {"height": channel}, steady=True)
+                if steady is plane:
+                    even = plane.window(PARITIES[0], parity_name(PARITIES[0]))
+                    values |= plane.blended(file, {"height": channel}, even, plane.shares)
+                else:
+                    values["height"] = steady.height_in_turns()
                 if channel is not None:
                     roles[QUICK_HEIGHT] = channel
             if roles:
-                values |= blended(file, roles, steady=False)
+                values |= plane.blended(file, roles, first, in_eevee)
 
-    if storage.tones:
+    if tones := MosaicStorage.of(tile_set).tones:
         with graph.frame("Put the broad tone back"):
-            fields = {file: read(file, on_plane)[0] for file in storage.fields if file != MASK}
-            for role, tone in storage.tones.items():
-                spread = tone.high - tone.low
-                if tone.channel is None:
-                    values[role] = values[role] * fields[tone.file].times_plus(spread, tone.low)
-                else:
-                    only = tuple(spread * (n == tone.channel) for n in range(3))
-                    broad = graph.math("DOT_PRODUCT", fields[tone.file], only) + tone.low
-                    if role == "height" and QUICK_HEIGHT in values:
-                        values[QUICK_HEIGHT] += broad
-                    values[role] += broad
-                values[role].called(output_name(role))
+            for role, tone in tones.items():
+                field = read(tone.file, steady.point if role == "height" else spot["plane"])[0]
+                values[role] = _with_tone(graph, values[role], field, tone).called(
+                    output_name(role)
+                )
     rise = slope = None
     if "height" in tile_set.channels:
         with graph.frame("The height's slope inside a window"):
-            windows = [first, *others]
+            windows = [first, *plane.others]
             rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
             rises = [
                 turned(graph, each, window.turn, invert=True)
@@ -176,7 +207,16 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             rise = by_parity(graph, rises, in_eevee)
             if not parts.two_projections:
                 slope = _slope_in_cycles(graph, tile_set, read, first, place)
-    return Sampled(values, _lines(graph, mask, position) if parts.show_cuts else [], slope, rise)
+    lines = _lines(graph, plane.mask, plane.position) if parts.show_cuts else []
+    return Sampled(values, lines, slope, rise, spot=spot, is_rivals=is_rivals)
+
+
+def _with_tone(graph: Graph, value: Value, field: Value, tone: Tone) -> Value:
+    spread = tone.high - tone.low
+    if tone.channel is None:
+        return value * field.times_plus(spread, tone.low)
+    only = tuple(spread * (n == tone.channel) for n in range(3))
+    return value + (graph.math("DOT_PRODUCT", field, only) + tone.low)
 
 
 def cut_pictures(_tile_set: TileSet, _recipe: bytes) -> dict[str, bytes]:

@@ -75,7 +75,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
 
     with graph.frame("The point among the courses"):
         offset = -look.offset[0], -look.offset[1], 0.0
-        position = (place.position + place.shift).times_plus(cell, offset)
+        position = ((place.steady or place.position) + place.shift).times_plus(cell, offset)
         if grid.is_upright:
             position = graph.math("CROSS_PRODUCT", position, (0.0, 0.0, 1.0))
         # Cycles blends neighbours by its samples, each of which looks a little aside.

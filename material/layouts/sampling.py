@@ -6,8 +6,8 @@ EEVEE samples all four and chooses afterwards. Cycles chooses first, and folds t
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, partial
 
 from bpy.types import Image, ShaderNodeTree
 
@@ -18,7 +18,7 @@ from .slope import EEVEE_SLOPE_STEP, SLOPE_STEP
 LOOKUP_NODE = "Lookup"
 INDEX_NODE = "Index"
 QUICK_HEIGHT = "quick_height"
-"""Among a mosaic's values: the height of the parity that Cycles drew, which takes one lookup."""
+"""Among a mosaic's values: the height of the parity that Cycles drew, without its broad tone."""
 CUT_COLOR = (1.0, 0.72, 0.0, 1.0)
 PARITIES = ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (1.0, 1.0, 0.0))
 Reader = Callable[[str, Value], GraphNode]
@@ -44,6 +44,24 @@ class Parts:
     graph_type: type[Graph] = Graph
     """What builds both groups."""
 
+    @property
+    def shown_role(self) -> str:
+        """The role that stands for the set: its colour, if it has one."""
+        return "color" if "color" in self.tile_set.maps else next(iter(self.tile_set.maps))
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The other projection at a shading point.
+
+    A layout may let Cycles choose between the two by their heights, and read its maps only once.
+    """
+
+    spot: dict[str, Value]
+    """That of its `Sampled`."""
+    wins: Callable[[Value | None], Value]
+    """Given this projection's stored height, 1 if the rival is drawn. In EEVEE it is 0."""
+
 
 @dataclass(frozen=True)
 class Place:
@@ -58,6 +76,10 @@ class Place:
     """Whole cells by which this object moves the plane."""
     in_eevee: Value
     """1 in EEVEE, and in Cycles a constant 0."""
+    rival: Rival | None = None
+    steady: Value | None = None
+    """The position again, from other nodes, for whatever leads to the height. If the other maps
+    go by `position`, Cycles need not keep those steps on its stack until it reads them."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +105,10 @@ class Sampled:
     rise: Value | None = None
     """If it is known: how much the height rises over a cell, across and up."""
     piece: Piece | None = None
+    spot: dict[str, Value] = field(default_factory=dict)
+    """Where Cycles reads the images, if the layout can take a `Rival`'s in their place."""
+    is_rivals: Value | None = None
+    """1 where it did so, for all values but the height."""
 
 
 def parity_name(parity: tuple[float, ...]) -> str:
@@ -133,6 +159,15 @@ def turned(
     return graph.node("VectorRotate", "Turn", inputs, rotation_type="Z_AXIS", invert=invert)[0]
 
 
+def stored_height(graph: Graph, tile_set: TileSet, read: Reader, point: Value) -> Value:
+    """Return the height at a point of its image."""
+    texel, channel = read(tile_set.maps["height"], point), tile_set.channels["height"]
+    if channel == 3:
+        return texel["Alpha"]
+    # Cycles runs a Separate node as three.
+    return graph.math("DOT_PRODUCT", texel[0], tuple(float(n == channel) for n in range(3)))
+
+
 def rises_at(
     graph: Graph,
     tile_set: TileSet,
@@ -145,14 +180,7 @@ def rises_at(
     The broad tone is too slight to show.
     """
     shape, cell = tile_set.storage.shape, tile_set.storage.tile
-    channel = tile_set.channels["height"]
-
-    def height_at(point: Value) -> Value:
-        texel = read(tile_set.maps["height"], point)
-        if channel == 3:
-            return texel["Alpha"]
-        return graph.node("SeparateColor", "Channels", {0: texel[0]})[channel]
-
+    height_at = partial(stored_height, graph, tile_set, read)
     step = in_eevee.times_plus(EEVEE_SLOPE_STEP - SLOPE_STEP, SLOPE_STEP).called("Step")
     steps = step * (1 / shape[1], 0.0, 0.0), step * (0.0, 1 / shape[0], 0.0)
     per_cell = graph.math("DIVIDE", (cell[1], cell[0], 0.0), step).called("Steps in a cell")

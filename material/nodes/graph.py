@@ -186,6 +186,10 @@ class Graph:
             "Mix", "Choose", {0: factor, 1: first, 2: second}, data_type=kind, **settings
         )[0]
 
+    def choose(self, factor: "Operand", first: Value, second: Value) -> Value:
+        """Mix two numbers, or two vectors as colours, whose unused side Cycles folds away."""
+        return self.mix(factor, first, second, "FLOAT" if first.socket.type == "VALUE" else "RGBA")
+
     def finish(self) -> None:
         """Position all frames and their nodes."""
         arrange(self.tree, self._stages)

@@ -184,11 +184,14 @@ def test_too_many_images_are_refused_before_anything_is_built(bpy, layered, phot
 def test_four_layers_of_five_maps_render(bpy, tmp_path, engine, relief):
     maps = stones() | {"ao": 255 - (255 - stones()["color"][..., :1]) // 4}
     given = QUICK | {"filepath": str(save_set(tmp_path / "five", maps)), "relief": relief}
-    given |= {"mapping": "surface", "rotation": 10, "tone_variation": 0.5}
+    given |= {"mapping": "surface", "tone_variation": 0.5, "fix_to_object": True, "turns": "yes"}
     bpy.ops.mesh.primitive_uv_sphere_add()
     bpy.ops.object.shade_smooth()
     bpy.ops.tilewright.generate(**given, tint="ff0000")
-    for where, tint in (("slope", "00ff00"), ("patches", "0000ff"), ("hollows", "ffff00")):
+    places = {"slope": "00ff00", "patches": "0000ff", "hollows": "ffff00"}
+    for number, (where, tint) in enumerate(places.items(), 1):
+        # Cycles would merge the nodes of layers that have the same numbers.
+        given |= {"real_width": 0.5 * number, "rotation": 10 * number, "vary_objects": True}
         bpy.ops.tilewright.add_layer(
             **given, where=where, tint=tint, patch_size=0.4, thickness=0.01
         )
