@@ -87,9 +87,9 @@ def _materials(bpy: Any, source: Path, ground: Path, scratch: Path) -> dict[str,
         usual = {"filepath": str(source), "scale": SCALE, "new_material": True}
         bpy.ops.tilewright.generate(**usual | options)
         materials[name] = bpy.context.object.active_material
-    for seed, where in enumerate(("patches", "hollows"), 1):
+    for seed in (1, 2):
         own = {"seed": seed, "real_width": 2.0 + seed / 10, "tone_variation": 0.0}
-        bpy.ops.tilewright.add_layer(**surface | own, where=where, patch_size=0.5)
+        bpy.ops.tilewright.add_layer(**surface | own, where="patches", coverage=0.4, patch_size=0.5)
 
     def seamless(maps: Path) -> dict[str, Any]:
         files = tilewright.seamless(maps, scratch / maps.name)["files"]
