@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 from mathutils import Vector, noise
-from rendering import add_node, add_sun, look, node_of, render
+from rendering import add_node, add_sun, look, render
 
 from tilewright.engine.jobs.driving import run
 from tilewright.engine.settings import ExportSettings
@@ -82,16 +82,6 @@ def likeness(before, after):
 
     pairs = zip(before, after, strict=True)
     return tuple(float(np.corrcoef(varying(a), varying(b))[0, 1]) for a, b in pairs)
-
-
-def mix_by_slope(material, color=(0.6, 0.1, 0.05, 1), roughness=0.2):
-    """Let steep faces show a second, plain shader."""
-    tree, output = material.node_tree, node_of(material, "OUTPUT_MATERIAL")
-    up = add_node(tree, "SeparateXYZ", {0: add_node(tree, "NewGeometry").outputs["Normal"]})
-    steep = add_node(tree, "MapRange", {0: up.outputs["Z"], 1: 0.9, 2: 0.8})
-    plain = add_node(tree, "BsdfPrincipled", {"Base Color": color, "Roughness": roughness})
-    inputs = {0: steep.outputs[0], 1: output.inputs[0].links[0].from_socket, 2: plain.outputs[0]}
-    tree.links.new(add_node(tree, "MixShader", inputs).outputs[0], output.inputs[0])
 
 
 def baked_image(material, role):

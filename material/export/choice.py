@@ -15,6 +15,7 @@ from ..coordinates.shapes import COLUMN, FLAT, SHAPE, shape_of_mesh
 from ..coordinates.surface import COARSE_GAP
 from ..data.access import mesh_of, read_all, value_of
 from ..group.finding import HELPER, tile_nodes
+from ..group.look_nodes import LOOK_INPUTS, VARIATION
 from ..group.tile_group import TileGroup
 from .baked_material import coordinates_of
 from .export_uvs import faces_with, uvs_at, why_no_uvs
@@ -120,9 +121,11 @@ def lost_by_repeating(target: Object, material: Material) -> str:
         return "repeating images would show cuts where the Surface mapping follows its curves"
     if basis.kind != "UV" and any(each.show_render for each in target.modifiers):
         return "the UVs of repeating images would not follow its modifiers"
-    variation = sources[0].inputs["Tone Variation"]
+    variation = sources[0].inputs[VARIATION]
     if variation.is_linked or value_of(variation):
         return "its Tone Variation does not repeat"
+    if fed := next((s for s in sources[0].inputs if s.is_linked and s.name in LOOK_INPUTS), None):
+        return f"other nodes set its {fed.name}"
     if added := next(_added_nodes(material), None):
         return f"exporters would drop its node '{added.label or added.name}'"
     return ""

@@ -3,9 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
 from bpy.types import ShaderNodeGroup
 
-from ..data.access import tree_of
+from ..data.access import tree_of, value_of
+from ..group.group_nodes import MATCH
+from ..group.look_nodes import LOOK_INPUTS, ROUGHNESS_SHIFT
+from ..group.palette import LUMINANCE
 from ..group.tile_group import TileGroup
 from ..wiring.helpers import MAPPING, Splice, helpers_of
 from ..wiring.relief import DEPTH
@@ -19,7 +23,7 @@ def finish_of(node: ShaderNodeGroup, cell_size: tuple[float, float] | None) -> d
 
     With `cell_size`, a cell's width and height in metres, bump goes into the normal map.
     """
-    finish: dict[str, Any] = {}
+    finish = _look_of(node)
     # Only in our own wiring is it known what occlusion and height do.
     if MAPPING not in node:
         return finish
@@ -35,6 +39,18 @@ def finish_of(node: ShaderNodeGroup, cell_size: tuple[float, float] | None) -> d
 def shares_coordinates(node: ShaderNodeGroup, splice: Splice) -> bool:
     """Whether other nodes read the source's mapping, so that its helpers must stay."""
     return any(role == "vector" and to.node != node for role, to in splice.fed)
+
+
+def _look_of(node: ShaderNodeGroup) -> dict[str, Any]:
+    """What the look controls do, unless they are neutral. Groups of earlier releases have none."""
+    if ROUGHNESS_SHIFT not in node.inputs:
+        return {}
+    tint, saturation, brightness, shift = (value_of(node.inputs[name]) for name in LOOK_INPUTS)
+    match = value_of(node.inputs[MATCH])[:3] if MATCH in node.inputs else (1, 1, 1)
+    saturated = saturation * np.eye(3) + (1 - saturation) * np.array(LUMINANCE)
+    matrix = saturated * match * np.array(tint[:3])[:, None] * brightness
+    look = {"roughness_shift": shift} if shift else {}
+    return look if np.allclose(matrix, np.eye(3)) else look | {"recolor": matrix.tolist()}
 
 
 def _bump_depth(node: ShaderNodeGroup, splice: Splice) -> float:

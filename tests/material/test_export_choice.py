@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from checkout import COMMAND
-from exporting import add_boulder, assert_alike, bake, generate, round_trip, seen
+from exporting import add_boulder, assert_alike, bake, baked_image, generate, round_trip, seen
 from rendering import add_node, node_of
 from samples import save_set, stones
 
@@ -45,6 +45,9 @@ def test_auto_says_which_method_and_why(bpy, plane, photo):
     assert "Tone Variation" in why_to_object()
     tiles.inputs["Tone Variation"].default_value = 0
     noise = add_node(tree, "TexNoise", label="Dirt")
+    link = tree.links.new(noise.outputs[0], tiles.inputs["Brightness"])
+    assert "Brightness" in why_to_object()
+    tree.links.remove(link)
     tree.links.new(noise.outputs[0], node_of(material, "BSDF_PRINCIPLED").inputs["Roughness"])
     assert "'Dirt'" in why_to_object()
 
@@ -56,8 +59,8 @@ def test_repeating_images_that_auto_takes_shade_alike_in_gltf(bpy, plane, tmp_pa
     if case == "height alone":
         del maps["normal"]
     settings = {
-        "stretched": {"mapping": "uv"},
-        "turned": {"rotation": 50},
+        "stretched": {"mapping": "uv", "saturation": 1.6, "roughness_shift": -0.25},
+        "turned": {"rotation": 50, "tint": "ffc090", "saturation": 0.4, "brightness": 1.3},
         "height alone": {"mapping": "world"},
     }[case]
     plane.scale.y = 0.6 if case == "stretched" else 1
@@ -82,6 +85,16 @@ def test_objects_share_repeating_images(bpy, plane, pebble_set, method):
     count = len(bpy.data.images)
     bake(later, add_twin(bpy, later, 2.5), method=method)
     assert (images_of(later), len(bpy.data.images)) == (images_of(plane), count)
+
+
+def test_repeating_images_hold_the_roughness_shift(bpy, plane, pebble_set):
+    original, means = generate(pebble_set), []
+    for shift in (0, -0.2):
+        plane.active_material = original
+        tile_node_of(original).inputs["Roughness Shift"].default_value = shift
+        bpy.ops.tilewright.bake_for_export(cells=(2, 2))
+        means.append(baked_image(plane.active_material, "Roughness").mean())
+    assert means[1] - means[0] == pytest.approx(-0.2, abs=0.01)
 
 
 def test_a_call_without_the_new_settings_bakes_the_active_object_alone(bpy, plane, photo):

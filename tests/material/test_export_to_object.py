@@ -10,10 +10,10 @@ from exporting import (
     baked_image,
     generate,
     likeness,
-    mix_by_slope,
     round_trip,
     seen,
 )
+from layered import QUICK
 from layout_samples import bricks
 from modal import Click
 from rendering import add_node, data_names, node_of, set_uvs
@@ -39,7 +39,16 @@ def test_what_was_seen_survives_gltf_and_usd(bpy, pebble_set, tmp_path, scene):
         generate(pebble_set, layout="mosaic", span=2)
     elif scene == "hillside":
         add_hill(size=2)
-        mix_by_slope(generate(pebble_set))
+        generate(pebble_set)
+        bpy.ops.tilewright.add_layer(
+            filepath=str(pebble_set), where="slope", tint="ff8060", real_width=5, **QUICK
+        )
+        bpy.ops.tilewright.add_layer(
+            color="3060c0", where="paint", attribute="Pond", thickness=0.05
+        )
+        mesh = bpy.context.object.data
+        for vertex, paint in zip(mesh.vertices, mesh.attributes["Pond"].data, strict=True):
+            paint.color = (max(1 - vertex.co.xy.length, 0),) * 3 + (1,)
     else:
         bpy.ops.mesh.primitive_plane_add()
         set_uvs(bpy.context.object, (-0.6, -0.6), (0.6, 0.6))
@@ -205,6 +214,32 @@ def test_each_map_holds_its_values(bpy, plane, tmp_path):
     inputs = node_of(baked, "BSDF_PRINCIPLED").inputs
     assert inputs["Emission Strength"].default_value == pytest.approx(3)
     assert inputs["Coat Weight"].default_value == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("has_uvs", [True, False])
+def test_a_raised_layer_on_a_vertex_group_shades_only_the_colour(bpy, photo, has_uvs):
+    target = add_hill(2, 8)
+    mesh = target.data
+    mesh.vertices.foreach_set("co", [n for v in mesh.vertices for n in (*v.co.xy, 0)])
+    material = generate(photo, saturation=0, brightness=0.01)
+    node_of(material, "BSDF_PRINCIPLED").inputs["Roughness"].default_value = 0.9
+    right = [each.index for each in mesh.vertices if each.co.x > 0]
+    target.vertex_groups.new(name="Drift").add(right, 1, "REPLACE")
+    bpy.ops.tilewright.add_layer(color="snow", where="paint", attribute="Drift", thickness=0.2)
+    if not has_uvs:
+        mesh.uv_layers.remove(mesh.uv_layers[0])
+    outcome = bake(target, method="auto", size=32)
+    assert (outcome.baked[0]["reason"], outcome.warnings) == ("it has layers", [])
+    assert target.data == mesh
+    baked = target.active_material
+    snow = baked_image(baked, "Color")[..., 0] > 0.85
+    assert 0.3 < snow.mean() < 0.6
+    roughness = baked_image(baked, "Roughness")[..., 0]
+    assert roughness.min() > 0.59
+    assert np.median(roughness[~snow]) == pytest.approx(0.9, abs=0.01)
+    height = baked_image(baked, "Height")[..., 0]
+    height *= node_of(baked, "DISPLACEMENT").inputs["Scale"].default_value
+    assert np.median(height[snow]) - np.median(height[~snow]) == pytest.approx(0.2, abs=0.02)
 
 
 def test_strokes_that_are_not_saved_are_baked_on_a_hidden_object(bpy, plane, photo):

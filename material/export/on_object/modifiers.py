@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
-from bpy.types import Mesh, Object
+from bpy.types import Mesh, Modifier, Object
 
 from ...coordinates.rest_shape import DEFORMERS
 from ...data.access import mesh_of
 from ...data.evaluated import REST_MODIFIER
 from ...data.linking import allow_edits
+from ...layers.paint import WEIGHTS
 
 KEEP_UVS = {
     *DEFORMERS,
@@ -25,9 +26,15 @@ def making_faces(target: Object) -> int:
     numbers = (
         number
         for number, each in enumerate(target.modifiers, 1)
-        if each.show_render and each.type not in KEEP_UVS and each.name != REST_MODIFIER
+        if each.show_render and each.type not in KEEP_UVS and not _only_stores(each)
     )
     return max(numbers, default=0)
+
+
+def _only_stores(modifier: Modifier) -> bool:
+    """Whether it is one of our own, which add an attribute and change nothing else."""
+    tree = getattr(modifier, "node_group", None)
+    return modifier.name == REST_MODIFIER or bool(tree and WEIGHTS in tree)
 
 
 @contextmanager

@@ -15,6 +15,8 @@ from ...coordinates.tracing import Stack, active_link
 from ...data.access import tree_of, value_of
 from ...data.datablocks import new_data_removed
 from ...data.linking import local_copy
+from ...group.finding import LAYER
+from ...layers.model import COVER
 from ...layouts.sampling import output_name
 from ...nodes.graph import Graph, Operand, Value
 from ...wiring.relief import DEPTH
@@ -210,6 +212,22 @@ def _occlusion(shader: Placed) -> Operand:
 def _bump_height(shader: Placed) -> Operand:
     """The height, in scene units, that the shader's normal shows."""
     normal = _input(shader.node, "Normal")
+    link = active_link(normal) if normal else None
+    cover = link.from_node if link else None
+    if not (isinstance(cover, ShaderNodeGroup) and cover.get(LAYER, "").startswith(COVER)):
+        return _height_behind(normal, shader)
+    # The other inputs of a Cover node lead to the layers below.
+    own = _height_behind(cover.inputs["Normal"], shader)
+    if group_output(cover.node_tree).inputs["Lift"].is_linked:
+        return own
+    thickness = _read(cover.inputs["Thickness"])
+    if isinstance(own, float) and isinstance(thickness, float):
+        return own + thickness / metres_in_a_unit()
+    return Graph(tree_of(cover)).math("MULTIPLY_ADD", thickness, 1 / metres_in_a_unit(), own)
+
+
+def _height_behind(normal: NodeSocket | None, shader: Placed) -> Operand:
+    """That of the nearest bump which feeds this input of a shader, or of a node beside it."""
     for stack, node in upstream(normal, shader.stack) if normal else ():
         inputs, graph = node.inputs, Graph(tree_of(node))
         if node.type == "BUMP":

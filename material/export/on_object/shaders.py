@@ -31,7 +31,11 @@ def holds(tree: ShaderNodeTree | None, is_wanted: Callable[[Node], bool]) -> boo
 
 def is_shader(node: Node) -> bool:
     """Whether the node makes a shader, and does not just mix or pass on others."""
-    return node.type not in _PASSING and any(each.type == "SHADER" for each in node.outputs)
+    return node.type not in _PASSING and _gives_shader(node)
+
+
+def _gives_shader(node: Node) -> bool:
+    return any(each.type == "SHADER" for each in node.outputs)
 
 
 def is_source(node: Node) -> bool:
@@ -39,10 +43,10 @@ def is_source(node: Node) -> bool:
 
 
 def is_opened(node: Node) -> bool:
-    """Whether `upstream` looks into this node: a group with shaders or tile sets inside."""
+    """Whether `upstream` looks into this node: a group with shaders, their mixes or tile sets."""
     if not isinstance(node, ShaderNodeGroup) or node.mute or is_source(node):
         return False
-    return holds(node.node_tree, lambda each: is_shader(each) or is_source(each))
+    return holds(node.node_tree, lambda each: _gives_shader(each) or is_source(each))
 
 
 def upstream(socket: NodeSocket, stack: Stack = ()) -> Iterator[Placed]:

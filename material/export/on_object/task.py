@@ -21,7 +21,7 @@ from .probes import COLORS, NUMBERS, constants_of, normal_probe, probe
 from .shaders import output_of
 from .unwrapping import TARGET_UVS, lay_out, select_alone
 
-SAMPLES, SAMPLES_IF_SMALL, SMALL = 4, 8, 1024
+SAMPLES, SAMPLES_IF_SMALL, SMALL = 4, 8, 512
 """For each texel. They average detail finer than a texel, which would otherwise be grain. Images
 of up to SMALL pixels a side have more of such detail, and time to spare."""
 MARGIN = 2
@@ -102,11 +102,18 @@ def _bake_pass(target: Object, materials: list[Material], names: Sequence[str], 
             each: stack.enter_context(normal_probe(each) if is_normal else probe(each, names))
             for each in materials
         }
-        samples = SAMPLES_IF_SMALL if size <= SMALL and names[0] not in NUMBERS else SAMPLES
+        samples = _samples(names, size)
         _run_cycles(target, shown, image, "NORMAL" if is_normal else "EMIT", samples)
         pixels = np.empty((size, size, 4), np.float32)
         cast(Any, image.pixels).foreach_get(pixels.ravel())
     return padded(pixels[..., :3], pixels[..., 3] > 0.5)
+
+
+def _samples(names: Sequence[str], size: int) -> int:
+    if names[0] not in NUMBERS:
+        return SAMPLES_IF_SMALL if size <= SMALL else SAMPLES
+    # Grain hardly shows in these, unless it frays an outline. The time grows with the samples.
+    return SAMPLES if size <= SMALL or {"transparency", "weight"} & set(names) else 1
 
 
 def _run_cycles(
