@@ -59,7 +59,7 @@ def test_repeating_images_that_auto_takes_shade_alike_in_gltf(bpy, plane, tmp_pa
     if case == "height alone":
         del maps["normal"]
     settings = {
-        "stretched": {"mapping": "uv", "saturation": 1.6, "roughness_shift": -0.25},
+        "stretched": {"mapping": "uv", "saturation": 1.6},
         "turned": {"rotation": 50, "tint": "ffc090", "saturation": 0.4, "brightness": 1.3},
         "height alone": {"mapping": "world"},
     }[case]

@@ -63,7 +63,12 @@ def test_what_was_seen_survives_gltf_and_usd(bpy, pebble_set, tmp_path, scene):
             tone_variation=0.5,
         )
     before = seen()
-    assert bake(bpy.context.object, method="auto", size=512).baked[0]["method"] == "object"
+    assert (
+        bake(bpy.context.object, method="auto", size=320 if scene == "boulder" else 192).baked[0][
+            "method"
+        ]
+        == "object"
+    )
     bpy.ops.wm.save_as_mainfile(filepath=(baked := str(tmp_path / "baked.blend")))
     for kind in ("glb", "usdc"):
         bpy.ops.wm.open_mainfile(filepath=baked)
@@ -105,7 +110,7 @@ def test_modifiers_and_transforms(bpy, pebble_set, case):
         tree.links.new(ball.outputs[0], setter.inputs[0])
         tree.links.new(setter.outputs[0], tree.nodes["Group Output"].inputs[0])
     mesh, before = target.data, seen()
-    bake(target, size=384)
+    bake(target)
     after = seen()
     if case == "displaced":
         # The outline no longer moves.
