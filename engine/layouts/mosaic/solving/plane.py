@@ -8,6 +8,7 @@ from ....threads import bands, parallel
 from ..graph_cuts.levels import frame_of, set_row
 from ..graph_cuts.owners import OWN, read_owners, write_owners
 from ..graph_cuts.refining import ALL, refine
+from .choosing.windows import continuation, sizes_of, window_at
 from .pyramid import Pyramid
 
 FIRST_BAND, BAND = 5, 3
@@ -25,7 +26,7 @@ class Plane:
         self.level = pyramid.levels[number]
         self.windows, self.labels = windows, labels
         self.cell, self.reach = pyramid.cell * self.level.zoom, pyramid.reach * self.level.zoom
-        self._pyramid, self._number = pyramid, number
+        self._pyramid, self._number, self._sizes = pyramid, number, sizes_of(pyramid)
 
     def frames(self, cell: Pair, own: Array | None = None) -> Array:
         """Return the frames of the 3 x 3 windows around a cell, for the pixels of its `owners`.
@@ -44,7 +45,15 @@ class Plane:
         write_owners(self.labels, *cell, self.cell, owners)
 
     def refine(self, cell: Pair, against: int = ALL) -> None:
-        """Move the cut around a cell to the best place nearby."""
+        """Move the cut around a cell to the best place nearby, wherever it can show."""
+        own = window_at(self.windows, *cell)
+        for number in range(9):
+            down, across = number // 3 - 1, number % 3 - 1
+            other = window_at(self.windows, cell[0] + down, cell[1] + across)
+            if other == continuation(own, down, across, self._sizes):
+                against &= ~(1 << number)
+        if not against:
+            return
         owners = self.owners(cell)
         band = FIRST_BAND if self._number == 1 else BAND
         refine(self.level.flat, self.frames(cell), owners, band, against)

@@ -17,11 +17,12 @@ from .choosing.arrangement import Arrangement, draw
 from .plane import Plane
 from .pyramid import PADDING, Pyramid
 
-CORE = 0.58
+CORE = 0.55
 """The part of a window that must be usable, in cells from its centre. It covers the cell, so that
 no gap can be left. The rest may hang over the source's edge, or the edge would never show."""
-OFFERED, CUT = 600, 4
-"""For a cell that is replaced: the windows that are drawn by chance, and those cut on trial."""
+OFFERED, CUT = 32, 4
+"""A cell that is replaced has the second number of windows cut on trial, each the best of the first
+number. With more, painting a cell again and again would bring the same few back."""
 CUT_COST = 1.0
 """For each factor of e in the visibility of such a cut, against the arrangement's costs."""
 STRETCH = 6
@@ -88,17 +89,14 @@ class Solver:
         farthest = max(apart[allowed > 0].max(), 1)
         fresh = allowed * (apart >= min(self._pyramid.cell / 2, 0.6 * farthest))
         chances = (fresh if fresh.any() else allowed).cumsum(dtype=float)
-        drawn = np.unique(draw(chances, random, OFFERED))
-        costs = self._arrangement.clashes(plane.windows, np.array([cell]), drawn[None])[0]
-        costs += self._arrangement.prices(plane.windows)[drawn]
 
-        def tried(offer: int) -> tuple[float, Array, Array]:
-            window = self._windows[drawn[offer]]
+        def tried(drawn: Array) -> tuple[float, Array, Array]:
+            window, cost = self._arrangement.best(plane.windows, cell, self._windows[drawn])
             owners = self._cut(cell, window)
             seen = visibility(plane.level.flat, plane.frames(cell, window), owners, stretch)
-            return costs[offer] + CUT_COST * portable.log(seen + 1), window, owners
+            return cost + CUT_COST * portable.log(seen + 1), window, owners
 
-        trials = map(tried, np.argsort(costs, kind="stable")[:CUT])
+        trials = map(tried, draw(chances, random, (CUT, OFFERED)))
         _, plane.windows[cell], owners = min(trials, key=lambda trial: trial[0])
         plane.store(cell, owners)
 

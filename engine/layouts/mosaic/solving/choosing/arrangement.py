@@ -7,82 +7,125 @@ import numpy as np
 
 from ..... import portable
 from .....arrays import Array, Pair
+from .....kernels import called, kernel
 from .....progress import report
 from .....randomness import Random
 from ...graph_cuts.levels import ACROSS, DOWN
-from ...storage import TURN
 from ..pyramid import Pyramid
-from .seams import Seams
-from .twins import RADIUS, Twins
+from .seams import Seams, rough_cut, seams_of
+from .twins import Twins, twin_cost, twins_of
 from .usage import Usage
+from .windows import Sizes, Window, continuation, sizes_of, window_at
 
-SWEEPS, DRAWN = 50, 8
-"""How often each cell chooses, and among how many windows drawn by chance. Three times the sweeps
-gain only a fortieth."""
-HOT, COLD = 0.8, 0.05
+SWEEPS, DRAWN = 60, 6
+"""How often each cell chooses, and among how many windows drawn by chance, besides its own and
+those that continue a neighbour. Three times the sweeps leave a third fewer twins."""
+HOT, COLD = 3.3, 0.3
 """The most that chance adds to a cost, in the first sweep and in the last."""
 MEMORY = 0.8
 """The share of a price that lasts from one sweep to the next. With none, all cells would flee the
 same part at once."""
-PREFERENCE = 0.3
+ANY_CUT, ROUGH_CUT = 0.12, 0.6
+"""The cost of a side along which two windows must be cut, and of each unit of that cut's own cost.
+Higher makes more windows continue each other, until the whole source repeats."""
+PREFERENCE = 1.5
 """What a window gains for each factor of e in its tile's weight."""
-_WAYS = np.column_stack([DOWN, ACROSS])
 
 
 class Arrangement:
     """Chooses among `choices`, which are (n, 3) windows, by their `weights`. 0 rules one out."""
 
     def __init__(self, pyramid: Pyramid, choices: Array, weights: Array) -> None:
-        self._pyramid, self._choices, self._weights = pyramid, choices, weights
-        self._usage = Usage(pyramid)
-        self._judges = Twins(pyramid, self._usage), Seams(pyramid)
-        self._numbers = np.full((*pyramid.shape, 4), -1)
-        self._numbers[tuple(choices[weights > 0].T)] = np.flatnonzero(weights)
+        self._choices, self._weights, self._usage = choices, weights, Usage(pyramid)
+        self._given = twins_of(pyramid, self._usage), seams_of(pyramid), sizes_of(pyramid)
+        self._nothing = np.full((*pyramid.shape, 4), np.inf)
 
     def arrange(self, windows: Array, cells: list[Pair], random: Random) -> None:
         """Choose the windows of these cells. The plane's other `windows` stay."""
         places, chances = np.array(cells, np.int64).reshape(-1, 2), self._weights.cumsum()
-        chosen = draw(chances, random, len(places))
-        windows[tuple(places.T)] = self._choices[chosen]
-        # Cells that lie too far apart to affect each other choose at once.
-        kinds = places[:, 0] % (RADIUS + 1) * (RADIUS + 1) + places[:, 1] % (RADIUS + 1)
-        groups = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
-        disfavour = -PREFERENCE * portable.log(self._weights.clip(1e-6))
-        prices = self.prices(windows)
+        windows[tuple(places.T)] = self._choices[draw(chances, random, len(places))]
+        disfavour, wanted = self._nothing.copy(), self._weights > 0
+        disfavour[tuple(self._choices[wanted].T)] = -PREFERENCE * portable.log(self._weights[wanted])
+        prices = self._usage.prices(windows)
         for sweep, heat in enumerate(np.linspace(HOT, COLD, SWEEPS)):
             report("Arranging the mosaic", sweep / SWEEPS)
-            prices = MEMORY * prices + (1 - MEMORY) * self.prices(windows)
-            for group in groups:
-                at, drawn = places[group], draw(chances, random, (len(group), DRAWN + len(_WAYS)))
-                onward = self._continuations(windows, at)
-                drawn[:, DRAWN:] = np.where(onward < 0, drawn[:, DRAWN:], onward)
-                offers = np.column_stack([chosen[group], drawn])
-                costs = self.clashes(windows, at, offers) + prices[offers] + disfavour[offers]
-                costs += heat * random.random(costs.shape)
-                chosen[group] = offers[np.arange(len(group)), costs.argmin(1)]
-                windows[tuple(at.T)] = self._choices[chosen[group]]
+            prices = MEMORY * prices + (1 - MEMORY) * self._usage.prices(windows)
+            order = places[np.argsort(random.random(len(places)), kind="stable")]
+            offers = self._choices[draw(chances, random, (len(places), DRAWN))]
+            luck = heat * random.random((len(places), DRAWN + 5))
+            _sweep(windows, order, offers, luck, prices[..., None] + disfavour, *self._given)
 
-    def clashes(self, windows: Array, cells: Array, offers: Array) -> Array:
-        """Return what (n, offers) choices would cost in (n, 2) cells, beside the `windows`."""
-        twins, seams = (each.costs(windows, cells, self._choices[offers]) for each in self._judges)
-        return twins + seams
-
-    def prices(self, windows: Array) -> Array:
-        """Return what each choice costs anywhere on a plane that has these windows."""
-        by_centre = self._usage.prices(windows.reshape(-1, 3)[:, :2])
-        return by_centre[self._choices[:, 0], self._choices[:, 1]]
-
-    def _continuations(self, windows: Array, cells: Array) -> Array:
-        """For each cell and side, the choice that continues the window there, or -1."""
-        pyramid, beside = self._pyramid, (cells[:, None] + _WAYS) % windows.shape[:2]
-        found = windows[beside[..., 0], beside[..., 1]]
-        turns = found[..., TURN]
-        centres = found[..., :2] - pyramid.cell * _WAYS[(np.arange(4) - turns) % 4]
-        wrapped = centres % pyramid.shape
-        is_inside = ((wrapped == centres) | pyramid.wraps).all(2)
-        return np.where(is_inside, self._numbers[wrapped[..., 0], wrapped[..., 1], turns], -1)
+    def best(self, windows: Array, cell: Pair, offers: Array) -> tuple[Array, float]:
+        """Return the one of (n, 3) windows that suits a cell of a full plane best, and its cost."""
+        prices, trial = self._nothing.copy(), windows.copy()
+        prices[tuple(offers.T)] = self._usage.prices(windows)[offers[:, 0], offers[:, 1]]
+        luck = np.zeros((1, len(offers) + 5))
+        cost = _sweep(trial, np.array([cell], np.int64), offers[None], luck, prices, *self._given)
+        return trial[cell], cost
 
 
 def draw(chances: Array, random: Random, shape: int | Pair) -> Array:
     """Return numbers of choices. `chances` is the running sum of how often each is drawn."""
     return chances.searchsorted(random.random(shape) * chances[-1], "right")
+
+
+@kernel(
+    "f8(i8[:, :, ::1], i8[:, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, :, ::1],"
+    " Tuple((f8[:, :, ::1], f8)), Tuple((f4[:, :, ::1], f4[:, ::1], UniTuple(i8, 4))),"
+    " UniTuple(i8, 3))"
+)
+def _sweep(
+    windows: Array,
+    cells: Array,
+    offers: Array,
+    luck: Array,
+    prices: Array,
+    twins: Twins,
+    seams: Seams,
+    sizes: Sizes,
+) -> float:
+    """Give each of the `cells` in turn the cheapest window, and return the sum of their costs.
+
+    It may keep its own, continue one of four neighbours, or take one of its `offers`. `luck` is
+    added to the cost of each. `prices` is by centre and turn, and infinite for what is not allowed.
+    """
+    total = 0.0
+    for number in range(len(cells)):
+        row, column = cells[number, 0], cells[number, 1]
+        best, least = window_at(windows, row, column), np.inf
+        for n in range(luck.shape[1]):
+            offer = best if n < 5 else window_at(offers, number, n - 5)
+            if 0 < n < 5:
+                down, across = DOWN[n - 1], ACROSS[n - 1]
+                beside = window_at(windows, row - down, column - across)
+                offer = continuation(beside, down, across, sizes)
+            y, x, turn = offer
+            if (n and offer == best) or not (0 <= y < len(prices) and 0 <= x < prices.shape[1]):
+                continue
+            cost = prices[y, x, turn] + luck[number, n]
+            cost += _clash(twins, seams, sizes, windows, row, column, offer, least - cost)
+            if cost < least:
+                best, least = offer, cost
+        windows[row, column, 0], windows[row, column, 1], windows[row, column, 2] = best
+        total += least
+    return total
+
+
+@called
+def _clash(
+    twins: Twins,
+    seams: Seams,
+    sizes: Sizes,
+    windows: Array,
+    row: int,
+    column: int,
+    own: Window,
+    limit: float,
+) -> float:
+    """What a window would cost in a cell, in twins and cuts. It is infinite from `limit` on."""
+    cost = twin_cost(twins, sizes, windows, row, column, own) if limit > 0 else np.inf
+    for way in range(4):
+        other = window_at(windows, row + DOWN[way], column + ACROSS[way])
+        if cost < limit and other != continuation(own, DOWN[way], ACROSS[way], sizes):
+            cost += ANY_CUT + ROUGH_CUT * rough_cut(seams, own, other, way)
+    return cost if cost < limit else np.inf

@@ -1,89 +1,92 @@
-"""What a window costs for the cuts that it will need, judged at a few points of each overlap."""
+"""What a cut between two windows would cost, by a rough trial at half the coarsest resolution."""
 
 import math
 
 import numpy as np
 
-from .....arrays import Array
-from .....filters import blur
-from .....kernels import inlined, kernel
-from ...graph_cuts.levels import ACROSS, DOWN, SPREAD, flat_pixels, frame_of, squared_difference
-from ...graph_cuts.owners import UNPLACED
+from .....arrays import Array, Pair
+from .....kernels import called, inlined
+from ...graph_cuts.levels import APPEARANCE, RIM_STEPS, SPREAD, cut_cost
 from ..pyramid import Pyramid
+from .windows import Window
 
-ANY_CUT, MISMATCH = 0.1, 0.3
-"""The cost of a side along which two windows must be cut, and the further cost if they are
-unrelated. Higher makes more windows continue each other, until the whole source repeats."""
-NO_ROOM = 2.0
-"""The mismatch at a point that one of the two may not show, against 1 for unrelated ones. A cut
-needs room to go round a stone."""
-POINTS = 33
-"""The points of one overlap. They lie on three lines along it."""
-DEPTH = 0.2
-"""The distance between those lines, in cells."""
+DEPTHS = 16
+"""The places across an overlap at which a rough cut may run. They are worked on all at once."""
+NO_ROOM = 4.0
+"""The cost of a cut's step where one of the two windows may not show."""
+ASIDE = 0.4
+"""How much longer a diagonal step is."""
+_RIGHT_RIM, _LEFT_RIM, _BARRED = 3, 4, 5
+"""The channels of a view, after three of appearance."""
+_BEYOND = 2
 
+Seams = tuple[Array, Array, tuple[int, int, int, int]]
+"""The views, three lines, and in the views' pixels their height, width and margin and a cell.
 
-class Seams:
-    def __init__(self, pyramid: Pyramid) -> None:
-        level = pyramid.levels[0]
-        # Blurred, so that a few points stand for all.
-        soft = flat_pixels(np.rint(blur(level.pixels, 1.0)).astype(np.uint8))
-        along = ((np.arange(POINTS) + 0.5) / POINTS - 0.5) * pyramid.cell
-        out = (0.5 + DEPTH * (np.arange(POINTS) % 3 - 1)) * pyramid.cell
-        sides = [(out, along), (along, out), (-out, along), (along, -out)]
-        points = np.floor([np.column_stack(each) for each in sides]).astype(np.int64)
-        sizes = level.margin, level.pixels.shape[1], pyramid.cell
-        self._given = (soft, pyramid.clearance.ravel(), points, *sizes)
-
-    def costs(self, windows: Array, cells: Array, offered: Array) -> Array:
-        """Return the cost of (n, offers, 3) windows in (n, 2) cells of the plane's `windows`."""
-        return _costs(windows, cells, offered, *self._given)
+The (6, 4, pixels) views are the padded source in each quarter turn, so that every overlap runs down
+one of them. Two lines hold totals by turns, and the last bars what the windows do not reach.
+"""
 
 
-@kernel(
-    "f8[:, ::1](i8[:, :, ::1], i8[:, ::1], i8[:, :, ::1], u8[::1], u1[::1], i8[:, :, ::1],"
-    " i8, i8, i8)"
-)
-def _costs(
-    windows: Array,
-    cells: Array,
-    offered: Array,
-    soft: Array,
-    clearance: Array,
-    points: Array,
-    margin: int,
-    width: int,
-    cell: int,
-) -> Array:
-    costs = np.zeros((len(cells), offered.shape[1]))
-    for number in range(len(cells)):
-        for way in range(4):
-            row = (cells[number, 0] + DOWN[way]) % windows.shape[0]
-            column = (cells[number, 1] + ACROSS[way]) % windows.shape[1]
-            if windows[row, column, 2] == UNPLACED:
-                continue
-            base, rows, columns = frame_of(windows[row, column], 1, margin, width)
-            other = base - cell * (DOWN[way] * rows + ACROSS[way] * columns), rows, columns
-            for n in range(offered.shape[1]):
-                own = frame_of(offered[number, n], 1, margin, width)
-                # A window that continues the other needs no cut.
-                if own[0] != other[0] or own[1] != other[1]:
-                    mismatch = _mismatch(soft, clearance, points[way], own, other)
-                    costs[number, n] += ANY_CUT + MISMATCH * math.sqrt(mismatch)
-    return costs
+def seams_of(pyramid: Pyramid) -> Seams:
+    level = pyramid.levels[0]
+    # It is even, so that the centres of windows fall between the halved pixels.
+    margin = max(level.margin + level.margin % 2, pyramid.cell // 2 + DEPTHS)
+    pixels = np.pad(level.pixels, [(margin - level.margin,) * 2] * 2 + [(0, 0)])
+    fours = np.array([pixels[y::2, x::2] for y, x in np.ndindex(2, 2)])
+    looks = fours[..., :3].mean(0) / (math.sqrt(2) * SPREAD)
+    rims = (fours[..., APPEARANCE:] % RIM_STEPS).max(0)
+    barred = NO_ROOM * (fours[..., APPEARANCE].min(0) < RIM_STEPS)
+    views = np.empty((6, 4, barred.size), np.float32)
+    for turn in range(4):
+        channels = np.dstack([looks, rims[..., 1 - turn], rims[..., 3 - turn], barred])
+        views[:, turn] = np.rot90(channels, turn).reshape(-1, 6).T
+    lines = np.full((3, DEPTHS + 2), np.inf, np.float32)
+    from_middle = abs(2 * np.arange(DEPTHS) + 1 - DEPTHS)
+    lines[_BEYOND, 1:-1][from_middle <= max(pyramid.reach - pyramid.cell // 2, 1)] = 0
+    return views, lines, (len(barred), barred.shape[1], margin // 2, pyramid.cell // 2)
+
+
+@called
+def rough_cut(seams: Seams, own: Window, other: Window, way: int) -> float:
+    """The mean cost of the best cut between a window and the one that lies that way from it.
+
+    The cut runs along their common side, and moves across it by at most a pixel at each step.
+    """
+    views, lines, sizes = seams
+    cell, near, far = sizes[3], (own[2] + 1 - way) & 3, (other[2] + 1 - way) & 3
+    here, near_width = _overlap(sizes, own, near, cell // 2)
+    there, far_width = _overlap(sizes, other, far, -cell // 2)
+    # Unsigned, or the loop would allow for negative indices, one pixel at a time.
+    one, two = np.uint64(near), np.uint64(far)
+    for n in range(DEPTHS):
+        lines[0, n + 1] = 0
+    for row in range(cell):
+        first, second = np.uint64(here + row * near_width), np.uint64(there + row * far_width)
+        before, after = np.uint64(row & 1), np.uint64(~row & 1)
+        for n in range(DEPTHS):
+            at, to = first + np.uint64(n), second + np.uint64(n)
+            squared = np.float32(0)
+            for channel in range(3):
+                step = views[channel, one, at] - views[channel, two, to]
+                squared += step * step
+            cost = cut_cost(np.sqrt(squared), views[_RIGHT_RIM, one, at], views[_LEFT_RIM, two, to])
+            cost += views[_BARRED, one, at] + views[_BARRED, two, to] + lines[_BEYOND, n + 1]
+            aside = min(lines[before, n], lines[before, n + 2]) + cost * np.float32(ASIDE)
+            lines[after, n + 1] = cost + min(lines[before, n + 1], aside)
+    best = lines[cell & 1, 0]
+    for n in range(DEPTHS):
+        best = min(best, lines[cell & 1, n + 1])
+    return float(best / cell)
 
 
 @inlined
-def _mismatch(
-    soft: Array, clearance: Array, points: Array, own: tuple[int, ...], other: tuple[int, ...]
-) -> float:
-    """The mean squared difference of two frames: 1 if unrelated."""
-    total, unrelated = 0, 2 * SPREAD**2
-    for point in range(len(points)):
-        y, x = points[point, 0], points[point, 1]
-        here = np.uint64(own[0] + y * own[1] + x * own[2])
-        there = np.uint64(other[0] + y * other[1] + x * other[2])
-        apart = squared_difference(soft[here], soft[there])
-        is_free = (clearance[here] > 0) & (clearance[there] > 0)
-        total += int(apart) if is_free else int(NO_ROOM * unrelated)
-    return total / (unrelated * len(points))
+def _overlap(sizes: tuple[int, int, int, int], window: Window, turn: int, right: int) -> Pair:
+    """Where in a view the overlap so far right of a window's centre begins; the view's width."""
+    height, width, margin, cell = sizes
+    y, x = window[0] // 2 + margin, window[1] // 2 + margin
+    if turn & 1:
+        y, x, height, width = width - x, y, width, height
+    if turn & 2:
+        y, x = height - y, width - x
+    return (y - cell // 2) * width + x + right - DEPTHS // 2, width

@@ -6,13 +6,14 @@ from .....arrays import Array, Box, shape_of, window
 from .....filters import blur, window_means
 from .....guide.salience import salience
 from ...graph_cuts.levels import APPEARANCE, SPREAD
+from ...storage import COLUMN, ROW
 from ..pyramid import BIN, Pyramid
 
 ORDINARY = 0.3
 """The salience of the most ordinary place, against a mean of 1."""
 LANDMARK = 1.5
 """Salience above this is known again in any turn, and from afar."""
-STRIKING, RARITY = 3.0, 0.16
+STRIKING, RARITY = 3.0, 0.06
 """Salience above the first is made rarer than in the source, at this cost for each unit. Higher
 drops a stain that gives the character."""
 EVENNESS = 0.3
@@ -20,6 +21,9 @@ EVENNESS = 0.3
 faintest twins, crowd out the rest, and the plane loses the source's character."""
 SOFT, BLURRED_COST = 0.25, 0.3
 """A shortfall of fine contrast, in logs, beyond which a part is out of focus, and its cost."""
+LARGE, FLATTENING = 32, 6.0
+"""The source's side over the blur that leaves its large features, and the cost of showing them with
+less contrast than it has. They make the worst twins, and so would be shunned."""
 THING = 30
 """The source's side over the blur that gathers edges into things."""
 
@@ -37,15 +41,20 @@ class Usage:
         self.landmarks = (odd - LANDMARK).clip(0)
         softness = pyramid.softness.repeat(BIN, 0).repeat(BIN, 1)
         softness = window(softness, Box(0, 0, *pyramid.shape))
-        self._standing = RARITY * (odd - STRIKING).clip(0)
-        self._standing += BLURRED_COST * (softness - SOFT).clip(0)
+        standing = RARITY * (odd - STRIKING).clip(0) + BLURRED_COST * (softness - SOFT).clip(0)
+        self._standing = self._over_a_cell(standing)
+        large = blur(tones, min(pyramid.shape) / LARGE, pyramid.wraps)
+        bold = np.square(np.gradient(large, axis=(0, 1))).sum((0, 3), np.float64) + 1e-9
+        self._boldness = self._over_a_cell(bold / bold.mean())
 
-    def prices(self, centres: Array) -> Array:
-        """Return the cost of a window at each step, if the plane's have these (n, 2) centres."""
+    def prices(self, windows: Array) -> Array:
+        """Return the cost of a window at each step, on a plane that has these `windows`."""
+        centres = windows[..., ROW].ravel(), windows[..., COLUMN].ravel()
         counts = np.zeros(shape_of(self.notice))
-        np.add.at(counts, tuple(centres.T), counts.size / len(centres))
-        excess = self._over_a_cell(counts) - 1
-        return self._over_a_cell(self._standing + EVENNESS * self.notice * excess)
+        np.add.at(counts, centres, counts.size / len(centres[0]))
+        crowding = self._over_a_cell(self.notice * (self._over_a_cell(counts) - 1))
+        flatness = max(1 - self._boldness[centres].mean(), 0)
+        return self._standing + EVENNESS * crowding - FLATTENING * flatness * self._boldness
 
     def _over_a_cell(self, values: Array) -> Array:
         return np.roll(window_means(values, (self._cell, self._cell)), self._cell // 2, (0, 1))
