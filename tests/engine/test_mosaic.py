@@ -1,5 +1,7 @@
 """Making a mosaic from every kind of source, and editing it."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from mosaics import contents, edited, make_mosaic, plane_of, shown
@@ -208,6 +210,14 @@ def test_best_chooses_and_the_default_atlas_advises_alike(tmp_path, pixels, sett
     assert default["format"] == 1
     advice = ADVICE.format(wanted)
     assert (advice in best["notes"], default["notes"].count(advice)) == (False, wanted != "atlas")
+
+
+def test_more_tiles_leave_a_stored_plane_as_it_is(tmp_path):
+    stored = Path(__file__).parents[1] / "stored/format-2/set"
+    old, new = plane_of(stored), plane_of(edited(stored, tmp_path / "more", more=2))
+    assert len(new.storage.parts) == len(old.storage.parts) + 2
+    assert np.array_equal(old.windows, new.windows)
+    assert np.array_equal(old.fields[MASK], new.fields[MASK])
 
 
 @pytest.mark.parametrize("spot", [(2.5, 3.5), (0.1, 0.1), (-0.5, 17.9)])

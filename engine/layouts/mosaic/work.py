@@ -59,7 +59,7 @@ def make(study: Study, out: Path) -> None:
     (source, derived), pattern, settings = study.completed, study.pattern, study.settings
     del study.features
     turns = choose_turns(source, settings.turns, regular=pattern.regular)
-    storage = plan_mosaic(source, settings)
+    storage = plan_mosaic(source, settings, turns)
     source = _usable_part(source, storage.shape)
     storage = replace(
         storage, turns=turns, normal_turn=normals.green_direction(source) * (len(turns) > 1)
@@ -100,7 +100,7 @@ def make(study: Study, out: Path) -> None:
 def edit(folder: Path, change: Edit, _source: dict[str, Any] | None, out: Path) -> None:
     """Give other windows to the painted cells, or to those of the replaced tiles.
 
-    With neither, all but the painted cells are solved again, with any further tiles.
+    With neither, any further tiles are added, and all but the painted cells are solved again.
     """
     tile_set = read_description(folder)
     storage, packed = MosaicStorage.of(tile_set), read_packed(folder / tile_set.recipe)
@@ -124,10 +124,15 @@ def edit(folder: Path, change: Edit, _source: dict[str, Any] | None, out: Path) 
             tile_set.tiles += [Tile() for _ in range(change.more)]
             thumbnails = part_thumbnails(unpack_array(packed, "sheet"), storage)
             (out / RECIPE).write_bytes(repacked(packed, thumbnails=thumbnails))
-        enabled = np.array([tile.enabled for tile in tile_set.tiles])[storage.parts_of(windows)]
-        kept = {(y, x): windows[y, x] for y, x in np.argwhere(painted & enabled).tolist()}
-        with span(0.05, 0.95):
-            mosaic = solve_mosaic(pyramid, storage, _weights(tile_set), seed, kept)
+        weights = _weights(tile_set)
+        # Finer parts of one weight favour nothing, so the plane stays, whichever release solved it.
+        if change.more and (weights == weights[0]).all():
+            mosaic = Mosaic(windows, painted, read_field(folder, storage, MASK))
+        else:
+            enabled = np.array([tile.enabled for tile in tile_set.tiles])[storage.parts_of(windows)]
+            kept = {(y, x): windows[y, x] for y, x in np.argwhere(painted & enabled).tolist()}
+            with span(0.05, 0.95):
+                mosaic = solve_mosaic(pyramid, storage, weights, seed, kept)
     _write_plane(out, storage, mosaic, pyramid, broad)
     write_description(out, tile_set)
 

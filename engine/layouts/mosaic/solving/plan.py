@@ -21,6 +21,10 @@ stones. More cost time, and the finer levels find the same cuts."""
 CELL_SHARE = 0.41
 """A cell, as a share of the shorter side. Two fit side by side, so that one window can continue
 another. Smaller cells leave a cut less room to go round a stone."""
+UNTURNED_CELL_SHARE = 0.285
+"""Without turns, three fit side by side. Two would keep twins apart only by forming stripes."""
+WRAPPING_CELL_SHARE = 0.47
+"""Any two fit side by side in a source that tiles, so its cells can be larger."""
 LARGEST_CELL = 0.6
 """The largest cell, as a share of the shorter side. Larger leaves only a handful of windows."""
 FEWEST_STEPS = 20
@@ -44,7 +48,9 @@ LEANING, LEANING_GRAIN = 0.1, 0.04
 """The lean from which a turned window looks upside down, without grain and with it."""
 
 
-def plan_mosaic(source: Source, settings: MosaicSettings) -> MosaicStorage:
+def plan_mosaic(
+    source: Source, settings: MosaicSettings, turns: tuple[int, ...] = (0,)
+) -> MosaicStorage:
     """Return the sizes of a mosaic. Its maps are the source cropped to whole steps."""
     short, step = min(source.shape), _step(source, settings.tile_size)
     if settings.tile_size > LARGEST_CELL * short:
@@ -52,9 +58,12 @@ def plan_mosaic(source: Source, settings: MosaicSettings) -> MosaicStorage:
             f"The source is too small for cells of {settings.tile_size} px. Lower the tile size "
             f"(--tile-size) to {int(LARGEST_CELL * short)} or less, or use a larger image."
         )
-    steps = _cell_steps(source, settings.tile_size, step)
-    cell, grain = steps * step, 2 * step
-    kept = [n // grain * grain for n in source.shape]
+    kept = [n // (2 * step) * (2 * step) for n in source.shape]
+    share = CELL_SHARE if len(turns) > 1 else UNTURNED_CELL_SHARE
+    if all(source.wraps) and tuple(kept) == source.shape:
+        share = WRAPPING_CELL_SHARE
+    steps = _cell_steps(source, share, settings.tile_size, step)
+    cell = steps * step
     unit = np.maximum(source.unit, kept)
     rows, columns = (2 * max(math.ceil(settings.span * n / (2 * cell)), 3) for n in unit.tolist())
 
@@ -100,10 +109,10 @@ def _step(source: Source, cell: int) -> int:
     return step
 
 
-def _cell_steps(source: Source, cell: int, step: int) -> int:
+def _cell_steps(source: Source, share: float, cell: int, step: int) -> int:
     """Return a cell's side in steps: a multiple of four, so that tone texels fit half a cell."""
     short = min(source.shape)
-    steps = 4 * max(round((cell or CELL_SHARE * short) / (4 * step)), 3)
+    steps = 4 * max(round((cell or share * short) / (4 * step)), 3)
     while not cell and steps > FEWEST_STEPS and _free_share(source, step, steps) <= FREE_SHARE:
         steps -= 4
     return steps

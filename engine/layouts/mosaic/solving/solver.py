@@ -25,6 +25,8 @@ OFFERED, CUT = 32, 4
 number. With more, painting a cell again and again would bring the same few back."""
 CUT_COST = 1.0
 """For each factor of e in the visibility of such a cut, against the arrangement's costs."""
+ORDER = (0, 0), (1, 1), (0, 1), (1, 0)
+"""The parities in the order of their cutting. The last two are then cut on all four sides."""
 STRETCH = 6
 """A cut's flaws are judged over about two of this many parts of a cell, which is a large stone."""
 
@@ -76,7 +78,7 @@ class Solver:
             plane.windows[cell] = arranged[cell]
             plane.store(cell, self._cut(cell, arranged[cell]))
 
-        for number, parities in enumerate(np.ndindex(2, 2)):
+        for number, parities in enumerate(ORDER):
             report("Cutting the mosaic", 0.5 + number / 8)
             in_batches(place, [(y, x) for y, x in cells if (y % 2, x % 2) == parities])
 

@@ -13,7 +13,7 @@ ORDINARY = 0.3
 """The salience of the most ordinary place, against a mean of 1."""
 LANDMARK = 1.5
 """Salience above this is known again in any turn, and from afar."""
-STRIKING, RARITY = 3.0, 0.06
+STRIKING, RARITY = 3.0, 0.3
 """Salience above the first is made rarer than in the source, at this cost for each unit. Higher
 drops a stain that gives the character."""
 EVENNESS = 0.3
