@@ -127,7 +127,8 @@ def test_a_fall_off_of_light_leaves_no_blotches(tmp_path):
     for even in (0, 1):
         folder = make_mosaic(pixels, tmp_path / str(even), even_lighting=even)
         plane = whole_plane(folder)["color"]
-        means = plane.reshape(6, len(plane) // 6, 6, -1).mean((1, 3))
+        side = len(plane) // 6
+        means = plane[: 6 * side, : 6 * side].reshape(6, side, 6, -1).mean((1, 3))
         blotches.append(means.std() / means.mean())
     assert blotches[1] < min(0.03, blotches[0] / 2)
 

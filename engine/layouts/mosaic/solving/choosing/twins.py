@@ -97,7 +97,7 @@ def twin_cost(
 
 @inlined
 def _shortest(offset: int, period: int) -> int:
-    return offset + period * ((2 * offset < -period) - (2 * offset > period))
+    return offset + period * (int(2 * offset < -period) - int(2 * offset > period))
 
 
 @inlined
