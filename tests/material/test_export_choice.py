@@ -66,12 +66,15 @@ def test_repeating_images_that_auto_takes_shade_alike_in_gltf(bpy, plane, tmp_pa
     plane.scale.y = 0.6 if case == "stretched" else 1
     material = generate(save_set(tmp_path / "set", maps), depth=0.04, **settings)
     set_inputs(helpers_of(tile_node_of(material)), {"Normal Strength": 0.4, "Occlusion": 0.5})
-    before, outcome = seen(), bake(plane, method="auto")
+    # Before Blender 4.5, a Bump node blurs over a pixel of the render, so those must be small.
+    # So close up, it shows the facets between texels, which no normal map of that size has.
+    width, least = (0.4, 0.97) if case == "stretched" else (2.6, 0.99)
+    before, outcome = seen(width), bake(plane, method="auto")
     assert "on repeating images, since" in outcome.notes[0]
     assert not outcome.warnings
-    assert_alike(before, seen(), 0.99)
+    assert_alike(before, seen(width), least)
     round_trip(tmp_path / "scene.glb")
-    assert_alike(before, seen(), 0.99)
+    assert_alike(before, seen(width), least)
 
 
 @pytest.mark.parametrize("method", ["auto", "repeat"])

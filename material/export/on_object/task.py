@@ -21,9 +21,9 @@ from .probes import COLORS, NUMBERS, constants_of, normal_probe, probe
 from .shaders import output_of
 from .unwrapping import TARGET_UVS, lay_out, select_alone
 
-SAMPLES, SAMPLES_IF_SMALL, SMALL = 4, 8, 512
-"""For each texel. They average detail finer than a texel, which would otherwise be grain. Images
-of up to SMALL pixels a side have more of such detail, and time to spare."""
+SAMPLES, SAMPLES_IF_SMALL, SMALL = 4, 8, 1024
+"""For each texel. They average detail finer than a texel, and the blends that Cycles draws by
+chance, which would otherwise be grain. Up to SMALL pixels a side, there is more of such detail."""
 MARGIN = 2
 """The pixels beyond an island that show what lies across its seam, for a filter to blend with."""
 
@@ -102,18 +102,11 @@ def _bake_pass(target: Object, materials: list[Material], names: Sequence[str], 
             each: stack.enter_context(normal_probe(each) if is_normal else probe(each, names))
             for each in materials
         }
-        samples = _samples(names, size)
+        samples = SAMPLES_IF_SMALL if size <= SMALL and names[0] not in NUMBERS else SAMPLES
         _run_cycles(target, shown, image, "NORMAL" if is_normal else "EMIT", samples)
         pixels = np.empty((size, size, 4), np.float32)
         cast(Any, image.pixels).foreach_get(pixels.ravel())
     return padded(pixels[..., :3], pixels[..., 3] > 0.5)
-
-
-def _samples(names: Sequence[str], size: int) -> int:
-    if names[0] not in NUMBERS:
-        return SAMPLES_IF_SMALL if size <= SMALL else SAMPLES
-    # Grain hardly shows in these, unless it frays an outline. The time grows with the samples.
-    return SAMPLES if size <= SMALL or {"transparency", "weight"} & set(names) else 1
 
 
 def _run_cycles(
