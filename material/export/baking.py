@@ -27,6 +27,9 @@ from .on_object.shaders import output_of, shaders_of
 from .repeating import RepeatingBakes
 from .sharing import share_materials
 
+UNEVEN = 1.2
+"""The ratio of an object's scales from which the change in its relief's slopes is noticed."""
+
 Plan = dict[Object, dict[Material, Choice]]
 
 
@@ -78,6 +81,8 @@ def bake_for_export(
                     repeating.take(changes[target], material, choice)
                     if loss := target.type == "MESH" and _unsaid_loss(target, material):
                         changes[target].warnings.append(loss)
+                for target, choices in plan.items():
+                    changes[target].warnings += _about_scale(target, choices)
                 share_materials(changes.values())
             for change in changes.values():
                 change.make()
@@ -250,6 +255,20 @@ def _unsaid_loss(target: Object, material: Material) -> str:
         reason
         and f"'{target.name}' would export more faithfully with the method Object, since {reason}."
     )
+
+
+def _about_scale(target: Object, choices: Mapping[Material, Choice]) -> list[str]:
+    """Cycles stretches a normal map's slopes with the object, and most other renderers do not."""
+    promised = [m for m, choice in choices.items() if choice.cell_size or not choice.window]
+    inputs = (socket for m in promised for each in shaders_of(m) for socket in each.node.inputs)
+    has_relief = any(each.name == "Normal" and each.is_linked for each in inputs)
+    scale = [abs(each) for each in target.matrix_world.to_scale()]
+    if max(scale) <= UNEVEN * min(scale) or not has_relief:
+        return []
+    return [
+        f"'{target.name}' is scaled unevenly, so its relief will differ between renderers. Undo, "
+        "apply its scale (Object > Apply > Scale), and bake again."
+    ]
 
 
 def _outcome(plan: Plan, changes: Mapping[Object, Change]) -> Outcome:

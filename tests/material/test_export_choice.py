@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from checkout import COMMAND
 from exporting import add_boulder, assert_alike, bake, baked_image, generate, round_trip, seen
-from rendering import add_node, node_of
+from layered import linear
+from mathutils import Matrix
+from rendering import add_node, glow, look, node_of, render
 from samples import save_set, stones
 
 import tilewright
@@ -53,28 +55,49 @@ def test_auto_says_which_method_and_why(bpy, plane, photo):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["stretched", "turned", "height alone"])
+@pytest.mark.parametrize("case", ["turned", "height alone"])
 def test_repeating_images_that_auto_takes_shade_alike_in_gltf(bpy, plane, tmp_path, case):
     maps = stones() | {"ao": stones()["height"]}
     if case == "height alone":
         del maps["normal"]
     settings = {
-        "stretched": {"mapping": "uv", "saturation": 1.6},
         "turned": {"rotation": 50, "tint": "ffc090", "saturation": 0.4, "brightness": 1.3},
         "height alone": {"mapping": "world"},
     }[case]
-    plane.scale.y = 0.6 if case == "stretched" else 1
     material = generate(save_set(tmp_path / "set", maps), depth=0.04, **settings)
     set_inputs(helpers_of(tile_node_of(material)), {"Normal Strength": 0.4, "Occlusion": 0.5})
-    # Before Blender 4.5, a Bump node blurs over a pixel of the render, so those must be small.
-    # So close up, it shows the facets between texels, which no normal map of that size has.
-    width, least = (0.4, 0.97) if case == "stretched" else (2.6, 0.99)
-    before, outcome = seen(width), bake(plane, method="auto")
+    before, outcome = seen(), bake(plane, method="auto")
     assert "on repeating images, since" in outcome.notes[0]
     assert not outcome.warnings
-    assert_alike(before, seen(width), least)
+    assert_alike(before, seen(), 0.99)
     round_trip(tmp_path / "scene.glb")
-    assert_alike(before, seen(width), least)
+    assert_alike(before, seen(), 0.99)
+
+
+def test_bump_keeps_its_slopes_on_stretched_uvs(bpy, plane, pebble_set):
+    def tilts():
+        shown = plane.active_material
+        plane.active_material = copy = shown.copy()
+        normal = node_of(copy, "BSDF_PRINCIPLED").inputs["Normal"].links[0].from_socket
+        inputs = {0: normal, 1: (0.5,) * 3, 2: (0.5,) * 3}
+        glow(
+            copy,
+            add_node(copy.node_tree, "VectorMath", inputs, operation="MULTIPLY_ADD").outputs[0],
+        )
+        picture, plane.active_material = render(size=96), shown
+        return 2 * linear(picture).reshape(-1, 3).T[:2] - 1
+
+    plane.data.transform(Matrix.Diagonal((1, 0.5, 1, 1)))
+    material = generate(pebble_set, mapping="uv", depth=0.01)
+    set_inputs(helpers_of(tile_node_of(material)), {"Normal Strength": 0.1})
+    # Close up, since before Blender 4.5 a Bump node blurs over a pixel of the render.
+    look(width=0.3)
+    before = tilts()
+    assert bake(plane, method="auto").baked[0]["method"] == "repeat"
+    for seen_tilt, baked_tilt in zip(before, tilts(), strict=True):
+        assert np.polyfit(baked_tilt, seen_tilt, 1)[0] == pytest.approx(1, abs=0.1)
+    plane.active_material, plane.scale.y = material, 2
+    assert "apply its scale" in bake(plane, method="auto").warnings[0]
 
 
 @pytest.mark.parametrize("method", ["auto", "repeat"])
