@@ -19,8 +19,9 @@ drops a stain that gives the character."""
 EVENNESS = 0.3
 """The cost of a part's use over the whole plane. Without it, the plain parts, which make the
 faintest twins, crowd out the rest, and the plane loses the source's character."""
-SOFT, BLURRED_COST = 0.25, 0.3
-"""A shortfall of fine contrast, in logs, beyond which a part is out of focus, and its cost."""
+SOFT, BLURRED_COST = 0.25, 12.0
+"""A shortfall of fine contrast, in logs, beyond which a part is out of focus, and its cost.
+Lower shows a blurred patch to avoid a twin, which looks worse."""
 LARGE, FLATTENING = 32, 6.0
 """The source's side over the blur that leaves its large features, and the cost of showing them with
 less contrast than it has. They make the worst twins, and so would be shunned."""
