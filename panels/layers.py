@@ -95,11 +95,11 @@ def draw_layers(layout: UILayout, state: State) -> None:
     _draw_place(layout, state, state.layer)
     if len(layers_of(material)) < MOST_LAYERS:
         draw_adding(layout, state)
-    if state.is_plain:
-        draw_progress(layout, state)
 
 
-def draw_adding(layout: UILayout, _state: State) -> None:
+def draw_adding(layout: UILayout, state: State) -> None:
+    if draw_progress(layout, state, "add_layer"):
+        return
     column = layout.column(align=True)
     column.label(text="Add a photo or PBR set", icon="ADD")
     grid = column.grid_flow(row_major=True, columns=3, even_columns=True, align=True)

@@ -39,7 +39,8 @@ def draw_source(layout: UILayout, state: State) -> None:
     _draw_size(layout, state)
     if not draw_progress(layout, state):
         _draw_button(layout, state)
-    if WORKER.compiling:
+    # What is compiled after the first job delays nobody, and its end would move all below.
+    if WORKER.compiling and (Running.progress or not state.tree):
         paragraph(layout.box(), state.context, FIRST_RUN, "TIME")
     if state.tree:
         settings(layout, state.setup, ["seed"], {})
@@ -52,9 +53,12 @@ def draw_source(layout: UILayout, state: State) -> None:
         quiet_note(layout, state.context, note)
 
 
-def draw_progress(layout: UILayout, _state: State) -> bool:
-    """Draw the running job's bar, and return whether there is one."""
+def draw_progress(layout: UILayout, state: State, operator: str = "") -> bool:
+    """Draw the running job's bar, if it is of this `operator` or any. Return whether it is."""
     if not (Running.progress and (job := Running.progress.job)):
+        return False
+    running = getattr(state.context.window, "modal_operators", ())
+    if operator and f"TILEWRIGHT_OT_{operator}" not in running:
         return False
     (row := layout.row(align=True)).scale_y = 1.6
     row.progress(factor=job.fraction, text=readable(job.label).partition(" (")[0])

@@ -60,7 +60,7 @@ def _draw_baking(layout: UILayout, state: State) -> None:
     for name in ("method", amount):
         column.prop(chosen, name)
     quiet_note(layout, state.context, f"{METHODS[chosen.method][1]}.")
-    if not draw_progress(layout, state):
+    if not draw_progress(layout, state, "bake_for_export"):
         (row := layout.row()).scale_y = 1.3
         bake = row.operator("tilewright.bake_for_export", icon="RENDER_STILL")
         for name in ("method", amount):

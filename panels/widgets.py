@@ -23,8 +23,8 @@ PIXELS_A_LETTER = 6.0
 """The interface font's mean width. Less has Blender cut lines short; more wraps them early."""
 SIDEBAR_WIDTH = 280
 """Blender's default, for when there is no region to measure."""
-SIDEBAR_MARGINS = 85
-"""The pixels that tabs, padding and an icon take from a line."""
+SIDEBAR_MARGINS, ICON_WIDTH = 60, 25
+"""The pixels that tabs and padding take from a line, and those that an icon does."""
 SHORTEST_LINE = 12
 """Letters. In a narrower sidebar, lines are cut off rather than broken inside each word."""
 PICTURE_ROWS = 2.6
@@ -43,6 +43,7 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: "IconItems" =
         if context.region and context.preferences.system.ui_scale
         else SIDEBAR_WIDTH
     )
+    width -= ICON_WIDTH * (icon != "NONE")
     column = layout.column(align=True)
     column.scale_y = 0.8
     for number, line in enumerate(

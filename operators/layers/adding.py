@@ -1,11 +1,12 @@
 """Adding a layer."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
-from bpy.types import Context, Event, Material, OperatorProperties
+from bpy.types import Context, Event, Material, OperatorProperties, UILayout
 
 from ...engine.errors import InputError, readable
 from ...engine.jobs.client import WORKER
@@ -14,7 +15,11 @@ from ...engine.layouts import TileSetSettings
 from ...engine.settings import LayerSettings, MaterialSettings
 from ...headless.paths import resolved
 from ...material.data.datablocks import drop_if_unused, find_again
+from ...material.data.editors import areas_showing
+from ...material.data.images import path_of
+from ...material.layers.model import layers_of
 from ...material.properties.settings_properties import properties_for, values_of
+from ...material.setup.properties import current_setup
 from ...material.setup.source_ref import SourceRef
 from ..base import JobAction, Status, idle
 from ..choosing import FRESH, HIDDEN, SourceProperties, is_given, named_source
@@ -56,11 +61,15 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
             return self.begin(context)
         WORKER.warm_up()
         self.from_dialog = True
+        # The next source mostly lies near the last.
+        if (image := current_setup(context).image) and (path := path_of(image)):
+            self.filepath = os.path.join(os.path.dirname(path), "")
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def draw(self, _context: Context) -> None:
-        self.layout.prop(self, "where")
+        # `self.layout` is the setting of that name.
+        cast(UILayout, self.path_resolve("layout")).prop(self, "where")
 
     def work(self, context: Context) -> Work[None]:
         from ...material.generate.layering import NO_SOURCE, add_layer
@@ -68,6 +77,7 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
 
         values, uid = values_of(self, *SETTINGS), context.object.session_uid
         given = {name: value for name, value in values.items() if is_given(self, name)}
+        is_first = not layers_of(context.object.active_material)
         with self._source() as named:
             if named and self.material:
                 raise InputError(NO_SOURCE)
@@ -76,6 +86,8 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
         # The panel has a quiet note on that.
         unsaid = ON_OLD_MACS if self.is_modal else ""
         self.report_all(added.notes, [each for each in added.warnings if each != unsaid])
+        if is_first and self.is_modal:
+            _scroll_to_the_list()
         is_same = getattr(bpy.context.object, "session_uid", 0) == uid
         paint = cast(Any, bpy.ops).tilewright.paint_layer
         # Until it is painted, the layer shows nowhere.
@@ -99,6 +111,17 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
         finally:
             for each in loaded:
                 drop_if_unused(bpy.data.images, find_again(bpy.data.images, each))
+
+
+def _scroll_to_the_list() -> None:
+    """The list appears at the top of the sidebar, far above the button that was pressed."""
+    for area in areas_showing("VIEW_3D", "NODE_EDITOR", "IMAGE_EDITOR"):
+        for region in area.regions:
+            is_ours = region.type == "UI" and region.active_panel_category == "Tilewright"
+            if is_ours and area in bpy.context.screen.areas[:]:
+                with bpy.context.temp_override(area=area, region=region):
+                    if cast(Any, bpy.ops).view2d.pan.poll():
+                        bpy.ops.view2d.pan(deltay=10_000)
 
 
 def _material_named(name: str) -> Material:

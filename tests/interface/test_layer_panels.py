@@ -1,7 +1,9 @@
 """The panel of a material with layers."""
 
+from types import SimpleNamespace
+
 import pytest
-from checked_panels import at_first_sight, drawn
+from checked_panels import CheckedLayout, at_first_sight, drawn
 from layered import QUICK, layers, names
 
 from tilewright.engine.naming.roles import plain_name
@@ -74,6 +76,16 @@ def test_only_a_limit_that_everybody_meets_is_an_error(bpy, listed, monkeypatch)
     monkeypatch.setattr(samplers, "MOST", 1)
     listed.entries[2].where = "height"
     assert all(words in at_first_sight(bpy)["Layers"] for words in ("[error]", "EEVEE allows 1"))
+
+
+def test_the_file_browser_s_options_draw_though_a_setting_is_named_layout(bpy):
+    from tilewright.operators.layers.adding import TILEWRIGHT_OT_add_layer
+
+    values, shown = bpy.context.window_manager.operator_properties_last("tilewright.add_layer"), []
+    own = {"layout": CheckedLayout(bpy, shown)}
+    operator = SimpleNamespace(layout=values.layout, path_resolve=own.get, bl_rna=values.bl_rna)
+    TILEWRIGHT_OT_add_layer.draw(operator, bpy.context)
+    assert "where" in shown
 
 
 def test_a_full_list_and_a_damaged_layer(bpy, plane, listed):
