@@ -21,6 +21,8 @@ PLACES = LayerSettings.schema()["where"][1].choices
 LEADING = ("coverage", "softness", "match")
 OWN_ROWS = ("where", "attribute", "color")
 BY_HEIGHT = ("bottom", "top")
+PAINT_MODES = {"PAINT_VERTEX": ("vertex_paint", "Ctrl"), "PAINT_WEIGHT": ("weight_paint", "Weight 0")}
+"""Each one's tool settings, and what takes paint away in it."""
 DAMAGED = "Some of this layer's nodes were deleted. Remove it, and add it again."
 NO_PAINT = "This object has no such colour attribute or vertex group. Paint Layer makes one."
 
@@ -91,8 +93,8 @@ def draw_layers(layout: UILayout, state: State) -> None:
     material, column = state.layer.material, layout.column()
     column.enabled = not why_fixed(material)
     _draw_list(column, material)
-    _draw_warnings(layout, state, material)
     _draw_place(layout, state, state.layer)
+    _draw_warnings(layout, state, material)
     if len(layers_of(material)) < MOST_LAYERS:
         draw_adding(layout, state)
 
@@ -157,8 +159,11 @@ def _draw_paint(layout: UILayout, state: State, entry: Any) -> None:
     if is_painting(context, entry.attribute):
         done = layout.operator("object.mode_set", text="Finish Painting", depress=True)
         done.mode = "OBJECT"
-        erase = "Weight 0" if context.mode == "PAINT_WEIGHT" else "Ctrl"
-        quiet_note(layout, context, f"Drag over the mesh. {erase} erases.")
+        tools, erase = PAINT_MODES[context.mode]
+        if getattr(context.tool_settings, tools).brush:
+            quiet_note(layout, context, f"Drag over the mesh. {erase} erases.")
+        else:
+            paragraph(layout, context, "First click a brush in the shelf.", "INFO")
         if coarse := why_coarse(context.object):
             paragraph(layout.box(), context, f"{coarse}.", "ERROR")
         return

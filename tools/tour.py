@@ -1,4 +1,4 @@
-"""One scripted run in a windowed Blender: generate, cancel, paint, undo, save, and lay a wall.
+"""One scripted run in a windowed Blender: generate, paint, undo, save, lay a wall, and layer it.
 
 It installs the zip into a clean profile, checks each step, and takes the guide's screenshots.
 Buttons are found by their place in the sidebar, as laid out by Blender 4.2 to 4.5.
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import build
 from checkout import ROOT
-from sample import brick_wall, pebbles
+from sample import brick_wall, pebbles, plaster
 from window import Window, open_window
 
 from tilewright.engine.files.write import write_image
@@ -33,13 +33,16 @@ SETUP = "ours('material.setup.properties').current_setup(bpy.context)"
 NODE = "ours('material.group.finding').active_tile_node(bpy.context)"
 GROUP = f"ours('material.group.tile_group').TileGroup({NODE}.node_tree)"
 INDEX = f"{GROUP}.read_index()[0].tolist()"
+LISTED = "[each.name for each in bpy.context.object.active_material.tilewright_layers.entries]"
 ON_THE_WALL = (480, 420)
 # Pixels below the top of the sidebar.
-OPEN, GENERATE, REGENERATE, GALLERY, PAINT = 50, 294, 317, 435, 466
-SEED, THUMBNAILS, BOND, JOINTS = 349, 574, 474, 500
-GENERATE_FROM_PHOTO = 268
-FLEMISH = 143
-"""Once the sidebar is scrolled to the bonds."""
+OPEN, GENERATE, SEED, LAYERS, LOOK, FLEMISH = 76, 177, 210, 267, 416, 425
+CLOSED_LOOK, GALLERY, PAINT, THUMBNAILS = 293, 371, 402, 510
+"""Once Layers and Look are closed."""
+IN_PATCHES, EXPORT, BAKE = 334, 690, 581
+"""Once the sidebar is scrolled to its end."""
+DIRT, PAINTED, FINISH, MOVE_DOWN, REMOVE = 371, 330, 209, 92, 120
+"""Once the list of layers is at the top."""
 
 
 class Tour:
@@ -62,6 +65,9 @@ class Tour:
             self.choose_a_set,
             self.choose_a_bond,
             self.correct_a_joint,
+            self.add_plaster_and_dirt,
+            self.edit_the_layers,
+            self.bake,
             self.check_the_installation,
         )
 
@@ -69,8 +75,25 @@ class Tour:
         left, top, _, _ = self.window.place("UI")
         self.window.click(left + across, top + below)
 
+    def toggle(self, *headings: int) -> None:
+        for heading in headings:
+            self.press(heading)
+            self.let_sections_slide()
+
+    def let_sections_slide(self) -> None:
+        for across in range(3):
+            time.sleep(0.5)
+            self.window.point(700 + across, 780)
+
+    def scroll_to_the_end(self) -> None:
+        left, top, _, _ = self.window.place("UI")
+        self.window.point(left + 20, top + 15)
+        self.window.send("click", "--repeat", 25, "--delay", 60, 5)
+        self.let_sections_slide()
+
     def picture(self, name: str, settle: float = 1) -> None:
         time.sleep(settle)
+        self.let_sections_slide()
         self.window.wait_for("not bpy.app.is_job_running('SHADER_COMPILATION')")
         self.window.point(700, 780)
         self.window.screenshot(self.out / f"{name}.jpg")
@@ -80,6 +103,18 @@ class Tour:
         self.window.wait_for(f"{browser} and {browser}.spaces.active.params")
         self.window.ask(f"{browser}.spaces.active.params.directory = {bytes(folder)!r}\n0")
         time.sleep(1.5)
+
+    def open_first_file(self, folder: Path) -> None:
+        self.browse_to(folder)
+        self.window.point(400, 105)
+        self.window.send("click", "--repeat", 2, "--delay", 80, 1)
+
+    def close_the_image_editor(self) -> None:
+        self.window.ask(
+            "if area('IMAGE_EDITOR'):\n"
+            "    with bpy.context.temp_override(area=area('IMAGE_EDITOR')):\n"
+            "        bpy.ops.screen.area_close()\n0"
+        )
 
     def open_the_source(self) -> None:
         window = self.window
@@ -93,9 +128,7 @@ class Tour:
         time.sleep(1)
         self.press(190, window.place("UI")[2] - 10)
         self.press(OPEN)
-        self.browse_to(sample)
-        window.point(400, 105)
-        window.send("click", "--repeat", 2, "--delay", 80, 1)
+        self.open_first_file(sample)
         window.wait_for(
             f"len({SETUP}.maps) == 3 and not ours('engine.jobs.client').WORKER.compiling"
         )
@@ -116,7 +149,7 @@ class Tour:
     def generate(self) -> None:
         self.press(GENERATE)
         self.window.wait_for("bpy.context.object.active_material")
-        self.window.ask(f"{SETUP}.scale = 0.5\nbpy.ops.ed.undo_push(message='Scale')")
+        self.window.ask(f"{SETUP}.real_width = 4\nbpy.ops.ed.undo_push(message='Width')")
         self.picture("generated", 4)
 
     def paint_and_undo(self) -> None:
@@ -134,11 +167,11 @@ class Tour:
         assert window.ask(INDEX) == before
         window.send("key", "ctrl+shift+z")
         assert window.ask(INDEX) == painted
+        self.toggle(GALLERY, CLOSED_LOOK, LAYERS)
 
     def click_thumbnails(self) -> None:
         window = self.window
-        self.press(GALLERY)
-        time.sleep(0.5)
+        self.toggle(LOOK, LAYERS, GALLERY)
         self.press(THUMBNAILS, 100)
         assert window.ask(f"{SETUP}.chosen_tile") == 2
         before = window.ask(INDEX)
@@ -162,19 +195,19 @@ class Tour:
         painted = window.ask(INDEX)
         window.ask(f"{SETUP}.show_cuts = False\nbpy.ops.wm.save_as_mainfile(filepath={path!r})")
         # Opening a file in the middle of a job must be safe too.
-        self.press(REGENERATE)
+        self.press(GENERATE)
         window.wait_for(BUSY)
         window.ask(
             f"bpy.app.timers.register(lambda: bpy.ops.wm.open_mainfile(filepath={path!r}) and None)"
         )
         window.wait_for(f"not {BUSY}")
         assert window.ask(INDEX) == painted
-        assert window.ask(f"{SETUP}.image.name, {SETUP}.scale") == ["pebbles_color.png", 0.5]
+        assert window.ask(f"{SETUP}.image.name, {SETUP}.real_width") == ["pebbles_color.png", 4]
 
     def delete_during_a_job(self) -> None:
         window = self.window
         groups = window.ask("len(bpy.data.node_groups)")
-        self.press(REGENERATE, 245)
+        self.press(GENERATE, 245)
         window.wait_for(BUSY)
         window.point(*ON_THE_WALL)
         window.send("key", "Delete")
@@ -244,18 +277,12 @@ class Tour:
         window, bond = self.window, f"{GROUP}.tile_set.settings['bond']"
         (folder := window.folder / "wall").mkdir(exist_ok=True)
         write_image(folder, "bricks", brick_wall(768))
-        window.ask(
-            "with bpy.context.temp_override(area=area('IMAGE_EDITOR')):\n"
-            "    bpy.ops.screen.area_close()\n0"
-        )
+        self.close_the_image_editor()
         window.ask(WALL.replace("size=8", "size=4").replace("12, (1.3,", "6, (0.65,"))
         window.ask(f"bpy.ops.tilewright.open_source(directory={str(folder)!r})")
-        self.press(GENERATE_FROM_PHOTO)
+        self.press(GENERATE)
         window.wait_for("bpy.context.object.active_material")
-        for section in (JOINTS, BOND):
-            self.press(section)
-            time.sleep(0.7)
-        window.send("click", "--repeat", 11, "--delay", 60, 5)
+        self.let_sections_slide()
         self.press(FLEMISH, 45)
         window.wait_for(f"{bond} == 'flemish' and not {BUSY}")
         self.picture("bond", 20)
@@ -274,6 +301,55 @@ class Tour:
         window.click(left + width // 2 + 45, top + height // 2 + 17)
         window.send("key", "Return")
         window.wait_for(f"'add head' in {GROUP}.tile_set.settings['joint_edits'] and not {BUSY}")
+
+    def add_plaster_and_dirt(self) -> None:
+        window = self.window
+        (folder := window.folder / "coat").mkdir(exist_ok=True)
+        write_image(folder, "plaster", plaster())
+        self.close_the_image_editor()
+        self.scroll_to_the_end()
+        self.press(IN_PATCHES, 52)
+        self.open_first_file(folder)
+        window.wait_for(f"{LISTED} == ['bricks', 'plaster']")
+        self.let_sections_slide()
+        self.press(DIRT, 52)
+        window.wait_for(f"{LISTED}[-1] == 'Dirt'")
+        window.ask(
+            "bpy.context.object.active_material.tilewright_layers.active = 1\n"
+            "area().spaces.active.shading.type = 'MATERIAL'\n0"
+        )
+        self.picture("layers", 20)
+        window.ask("area().spaces.active.shading.type = 'SOLID'\n0")
+
+    def edit_the_layers(self) -> None:
+        window = self.window
+        self.press(MOVE_DOWN, 242)
+        assert window.ask(LISTED) == ["plaster", "bricks", "Dirt"]
+        window.send("key", "ctrl+z")
+        window.ask("bpy.context.object.active_material.tilewright_layers.active = 2\n0")
+        self.let_sections_slide()
+        self.press(PAINTED, 213)
+        self.open_first_file(window.folder / "coat")
+        window.wait_for("bpy.context.mode == 'PAINT_VERTEX'")
+        self.let_sections_slide()
+        self.press(FINISH)
+        assert window.ask("bpy.context.mode") == "OBJECT"
+        self.press(REMOVE, 242)
+        assert window.ask(LISTED) == ["bricks", "plaster", "Dirt"]
+
+    def bake(self) -> None:
+        window = self.window
+        window.ask("bpy.context.object.active_material.tilewright_layers.active = 1\n0")
+        self.let_sections_slide()
+        self.scroll_to_the_end()
+        self.toggle(EXPORT)
+        window.ask("bpy.context.scene.tilewright_export.size = 96\n0")
+        self.scroll_to_the_end()
+        self.press(BAKE)
+        window.wait_for("bpy.context.object.active_material.name.endswith('Baked')")
+        nodes = "bpy.context.object.active_material.node_tree.nodes"
+        sides = window.ask(f"[n.image.size[0] for n in {nodes} if n.type == 'TEX_IMAGE']")
+        assert set(sides) == {96}
 
     def check_the_installation(self) -> None:
         """Here the builder is a Blender binary, which the tests on the bpy wheel never start."""

@@ -1,6 +1,7 @@
 """The editors in Blender's windows."""
 
 from collections.abc import Iterator
+from typing import Any, cast
 
 import bpy
 from bpy.types import Area, Region, Window
@@ -30,3 +31,16 @@ def regions_at(area: Area, x: int, y: int) -> list[Region]:
         for each in area.regions
         if 0 <= x - each.x < each.width and 0 <= y - each.y < each.height
     ]
+
+
+def offer_a_brush(name: str, mode: Any) -> bool:
+    """Return whether Blender came without brushes, and if so add one for this paint mode.
+
+    Since 4.3 brushes are assets, and some Linux packages of Blender leave them out.
+    """
+    resource = cast(Any, bpy.utils).system_resource
+    if bpy.app.version < (4, 3) or resource("DATAFILES", path="assets/brushes"):
+        return False
+    if name not in bpy.data.brushes:
+        bpy.data.brushes.new(name, mode=mode).asset_mark()
+    return True

@@ -18,12 +18,14 @@ from ...material.data.datablocks import drop_if_unused, find_again
 from ...material.data.editors import areas_showing
 from ...material.data.images import path_of
 from ...material.layers.model import layers_of
+from ...material.layers.paint import has_paint
 from ...material.properties.settings_properties import properties_for, values_of
 from ...material.setup.properties import current_setup
 from ...material.setup.source_ref import SourceRef
 from ..base import JobAction, Status, idle
 from ..choosing import FRESH, HIDDEN, SourceProperties, is_given, named_source
 from .editing import editable_material
+from .painting import start_painting
 
 SETTINGS = (TileSetSettings, MaterialSettings, LayerSettings)
 PLACES = LayerSettings.schema()["where"][1].choices
@@ -88,11 +90,13 @@ class TILEWRIGHT_OT_add_layer(JobAction, SourceProperties):
         self.report_all(added.notes, [each for each in added.warnings if each != unsaid])
         if is_first and self.is_modal:
             _scroll_to_the_list()
-        is_same = getattr(bpy.context.object, "session_uid", 0) == uid
-        paint = cast(Any, bpy.ops).tilewright.paint_layer
+        target = bpy.context.object
+        is_same = getattr(target, "session_uid", 0) == uid and target.type == "MESH"
         # Until it is painted, the layer shows nowhere.
-        if self.from_dialog and values["where"] == "paint" and is_same and paint.poll():
-            paint()
+        if self.is_modal and is_same and (layers := layers_of(target.active_material)):
+            entry = layers[-1].entry
+            if entry.where == "paint" and has_paint(target, entry.attribute):
+                start_painting(bpy.context, entry.attribute)
 
     @contextmanager
     def _source(self) -> Iterator[SourceRef | None]:

@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 
 from ...engine.errors import InputError
 from ...material.data.access import mesh_of
+from ...material.data.editors import offer_a_brush
 from ...material.layers.model import layers_of
 from .editing import LayerAction
 
@@ -49,24 +50,27 @@ class TILEWRIGHT_OT_paint_layer(LayerAction):
         attribute = entry.attribute or unused_paint([target], entry.name)
         add_paint(target, attribute)
         entry.where, entry.attribute = "paint", attribute
-        _start_painting(context, attribute)
+        start_painting(context, attribute)
         if coarse := why_coarse(target):
             self.report({"WARNING"}, coarse)
 
 
-def _start_painting(context: Context, attribute: str) -> None:
+def start_painting(context: Context, attribute: str) -> None:
     """Enter the mode that paints this vertex group or colour attribute, with a brush that adds."""
     target, tools = context.object, cast(Any, context.tool_settings)
     if attribute in target.vertex_groups:
         target.vertex_groups.active = target.vertex_groups[attribute]
+        offer_a_brush("Weight Brush", "WEIGHT_PAINT")
         bpy.ops.object.mode_set(mode="WEIGHT_PAINT")
         return
     colors = mesh_of(target).color_attributes
     if attribute not in colors:
         raise InputError(f"'{attribute}' is no colour attribute or vertex group. Name another.")
     colors.active_color = colors[attribute]
+    offer_a_brush("Layer Brush", "VERTEX_PAINT")
     bpy.ops.object.mode_set(mode="VERTEX_PAINT")
     # Blender 5 keeps the unified settings for each mode.
     holder = tools.vertex_paint if hasattr(tools.vertex_paint, "unified_paint_settings") else tools
+    holder.unified_paint_settings.use_unified_color = True
     for each in filter(None, (holder.unified_paint_settings, tools.vertex_paint.brush)):
         each.color, each.secondary_color = (1, 1, 1), (0, 0, 0)

@@ -3,26 +3,13 @@
 import bpy
 from bpy.types import Context
 
+from ...material.data.editors import offer_a_brush
 from ...material.setup.properties import current_setup
 from ...material.setup.source_files import mask_to_paint
 from ..base import Action, editable_setup
 from .editor import has_source, show_in_image_editor
 
-BRUSH = "Mask Brush"
-
-
-def _offer_a_brush() -> str:
-    """Add a brush if Blender has none, and return a hint on using it, or nothing.
-
-    Since 4.3 brushes are assets, and some Linux packages of Blender come without any.
-    """
-    if bpy.app.version < (4, 3):
-        return ""
-    if bpy.utils.system_resource("DATAFILES", path="assets/brushes"):  # type: ignore[attr-defined]
-        return ""
-    if BRUSH not in bpy.data.brushes:
-        bpy.data.brushes.new(BRUSH, mode="TEXTURE_PAINT").asset_mark()
-    return "Click the brush in the shelf below the image. "
+NO_BRUSH = "Click the brush in the shelf below the image. "
 
 
 class TILEWRIGHT_OT_paint_mask(Action):
@@ -42,6 +29,7 @@ class TILEWRIGHT_OT_paint_mask(Action):
                 or context.tool_settings.unified_paint_settings
             )
             shared.use_unified_color, shared.color = True, (1, 1, 1)
+            hint = NO_BRUSH * offer_a_brush("Mask Brush", "TEXTURE_PAINT")
             self.report(
-                {"INFO"}, f"{_offer_a_brush()}Paint white over what to leave out, then generate"
+                {"INFO"}, f"{hint}Paint white over what to leave out, then generate"
             )
