@@ -21,7 +21,10 @@ PLACES = LayerSettings.schema()["where"][1].choices
 LEADING = ("coverage", "softness", "match")
 OWN_ROWS = ("where", "attribute", "color")
 BY_HEIGHT = ("bottom", "top")
-PAINT_MODES = {"PAINT_VERTEX": ("vertex_paint", "Ctrl"), "PAINT_WEIGHT": ("weight_paint", "Weight 0")}
+PAINT_MODES = {
+    "PAINT_VERTEX": ("vertex_paint", "Ctrl"),
+    "PAINT_WEIGHT": ("weight_paint", "Weight 0"),
+}
 """Each one's tool settings, and what takes paint away in it."""
 DAMAGED = "Some of this layer's nodes were deleted. Remove it, and add it again."
 NO_PAINT = "This object has no such colour attribute or vertex group. Paint Layer makes one."

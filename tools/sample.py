@@ -118,6 +118,13 @@ def granite(side: int = 512) -> Array:
     return _bytes((1 + rock) * ((1 - lichen) * (0.5, 0.48, 0.46) + lichen * (0.62, 0.62, 0.42)))
 
 
+def plaster(side: int = 320) -> Array:
+    """The colour of a pale lime render."""
+    random = stream(0, "plaster")
+    grain = sum(_mottle(side, breadth, 0.018, random) for breadth in (0.7, 2, 9))
+    return _bytes((1 + grain) * np.array((0.8, 0.77, 0.69)))
+
+
 def _wobbling_grid(side: int, breadth: float, amount: float, random: Random) -> Array:
     wobble = amount * blur(random.standard_normal((side, side, 2)), breadth)
     return np.indices((side, side)) + wobble.transpose(2, 0, 1)

@@ -71,6 +71,7 @@ def start_painting(context: Context, attribute: str) -> None:
     bpy.ops.object.mode_set(mode="VERTEX_PAINT")
     # Blender 5 keeps the unified settings for each mode.
     holder = tools.vertex_paint if hasattr(tools.vertex_paint, "unified_paint_settings") else tools
-    holder.unified_paint_settings.use_unified_color = True
+    if not tools.vertex_paint.brush:
+        holder.unified_paint_settings.use_unified_color = True
     for each in filter(None, (holder.unified_paint_settings, tools.vertex_paint.brush)):
         each.color, each.secondary_color = (1, 1, 1), (0, 0, 0)

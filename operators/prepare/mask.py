@@ -30,6 +30,4 @@ class TILEWRIGHT_OT_paint_mask(Action):
             )
             shared.use_unified_color, shared.color = True, (1, 1, 1)
             hint = NO_BRUSH * offer_a_brush("Mask Brush", "TEXTURE_PAINT")
-            self.report(
-                {"INFO"}, f"{hint}Paint white over what to leave out, then generate"
-            )
+            self.report({"INFO"}, f"{hint}Paint white over what to leave out, then generate")

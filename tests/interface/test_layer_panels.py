@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from checked_panels import CheckedLayout, at_first_sight, drawn
 from layered import QUICK, layers, names
+from modal import Click
 
 from tilewright.engine.naming.roles import plain_name
 from tilewright.material.layers import samplers
@@ -65,6 +66,17 @@ def test_paint_offers_what_the_mesh_has_and_a_way_out(bpy, plane, listed):
         assert all(words in drawn(bpy) for words in ("Finish Painting", "Subdivide"))
     bpy.ops.object.mode_set(mode="OBJECT")
     assert "Finish Painting" not in drawn(bpy)
+
+
+@pytest.mark.real_jobs
+def test_a_click_on_a_painted_layer_starts_painting(bpy, plane, image):
+    bpy.ops.tilewright.generate(image=image.name, **QUICK)
+    given = QUICK | {"image": image.name, "where": "paint", "derive_maps": False}
+    click = Click(lambda: bpy.ops.tilewright.add_layer(**given))
+    assert "tilewright.cancel" in at_first_sight(bpy)["Layers"]
+    assert click.wait() == {"FINISHED"}
+    assert bpy.context.mode == "PAINT_VERTEX"
+    assert plane.data.color_attributes.active_color_name == "pebbles Paint"
 
 
 def test_only_a_limit_that_everybody_meets_is_an_error(bpy, listed, monkeypatch):
