@@ -1,10 +1,9 @@
-"""Makes a material from a photograph, and renders it beside plain repetition and hex-tiling.
+"""Makes a wall and a ground, and renders them beside plain repetition and hex-tiling.
 
 `gravel.png` is scikit-image's sample of that name, from Gravel04 by CC0Textures. It is CC0.
 """
 
 import argparse
-import math
 import shutil
 from pathlib import Path
 from typing import Any
@@ -13,100 +12,87 @@ import bpy
 from chatter import quiet
 from checkout import ROOT, tilewright
 from hex_material import wire_hexagons
-from PIL import Image, ImageDraw
 from plain_material import wire_images
-from sample import pebbles
+from sample import brick_wall, pebbles
+from staging import OPERATORS, add_panel, aim, labelled, new_scene, render, sheet
 
 from tilewright.engine.files.write import write_image
 from tilewright.headless.terminal import ProgressBar
-from tilewright.material.data.access import set_value
 from tilewright.material.data.images import new_image
-from tilewright.material.group.finding import tile_node_of
+from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.shader import new_material
 
 PHOTOGRAPH = ROOT / "tools" / "gravel.png"
-GROUND, SOURCE_WIDTH, EYE_HEIGHT = 60, 0.75, 1.6
-"""In metres."""
-WIDTH, GAP = 540, 6
-"""In pixels: of a picture, and between two."""
-VIEWS = (
-    (400, 30, (0, -20, EYE_HEIGHT), (math.radians(63), 0, -0.12)),
-    (300, 130, (0, 0, EYE_HEIGHT), (0, 0, 0)),
-)
-"""Each has its height in pixels, and the lens, place and rotation of the camera: ahead, and down
-at a spot where the plain images meet."""
+GRAVEL_WIDTH, BRICKS_WIDTH = 0.75, 1.07
+"""Of the sources, in metres."""
+RIVALS: dict[str, Any] = {"Plain repetition": wire_images, "Hex-tiling": wire_hexagons}
+VIEWS = (((1.2, -4.2, 1.6), (0, 0, 0.6), 30, 400), ((0, -1.3, 0.75), (0, 0, 0.1), 50, 300))
+"""Each has the camera's place, its target and its lens, and the picture's height in pixels."""
+WIDTH, SAMPLES = 540, 12
 
 
-def stage(scene: Any) -> Any:
-    """Turn the preview into sunlit ground seen from eye height. Returns the ground."""
-    ground = scene.objects["Preview Plane"]
-    ground.scale = (GROUND / 2,) * 3
-    scene.camera.data.type = "PERSP"
-    scene.world = bpy.data.worlds.new("Sky")
-    scene.world.color = (0.25, 0.28, 0.33)
-    for light in (each.data for each in scene.objects if each.type == "LIGHT"):
-        light.color = (1, 0.92, 0.8)
-    scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
-    scene.cycles.samples, scene.cycles.use_denoising = 16, False
-    scene.cycles.filter_width = 1.2
-    scene.render.resolution_x = WIDTH
-    return ground
+def rivals_of(picture: Path, width: float, suffix: str = "") -> list[Any]:
+    """Return the other methods' materials, for UVs that are in metres."""
+    images = {"color": new_image(picture.stem, picture.name, "srgb", picture.read_bytes())}
+    materials = [new_material(name + suffix) for name in RIVALS]
+    for material, wire in zip(materials, RIVALS.values(), strict=True):
+        wire(material, images, (1 / width, 1 / width))
+    return materials
 
 
-def three_materials(tiled: Any, turns: int) -> dict[str, Any]:
-    """Return the materials by their labels, at one scale. Hexagons turn as our windows do."""
-    repeats = GROUND / SOURCE_WIDTH
-    images = {"color": new_image("gravel", PHOTOGRAPH.name, "srgb", PHOTOGRAPH.read_bytes())}
-    plain, hexagons = new_material("Plain repetition"), new_material("Hex-tiling")
-    wire_images(plain, images, (repeats, repeats))
-    wire_hexagons(hexagons, images, (repeats, repeats), turns=turns)
-    set_value(tile_node_of(tiled).inputs["Scale"], repeats)
-    return {plain.name: plain, hexagons.name: hexagons, "Tilewright": tiled}
+def build(tiles: Path, gravel: Path, bricks: Path) -> dict[Any, list[Any]]:
+    """Return the ground and the wall, each with the rivals' materials and then ours."""
+    new_scene(elevation=40, heading=-50).view_settings.exposure = -0.3
+    ground = add_panel("Ground", (30, 30), (0, 0, 0), upright=False)
+    OPERATORS.tilewright.import_tile_set(directory=str(tiles))
+    setup = current_setup(bpy.context)
+    setup.scale, setup.tone_variation = 1 / GRAVEL_WIDTH, 0.4
+    wall = add_panel("Wall", (30, 3), (0, 0, 1.5), upright=True)
+    own = {"mapping": "surface", "real_width": BRICKS_WIDTH, "tone_variation": 0.5}
+    OPERATORS.tilewright.generate(filepath=str(bricks), derive_maps=True, **own)
+    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.12)
+    return {
+        ground: [*rivals_of(gravel, GRAVEL_WIDTH), ground.active_material],
+        wall: [*rivals_of(bricks, BRICKS_WIDTH, " of bricks"), wall.active_material],
+    }
 
 
-def compare(ground: Any, materials: dict[str, Any], path: Path) -> None:
-    """Render the ground with each material, and write the pictures side by side."""
-    scene, height = bpy.context.scene, sum(view[0] + GAP for view in VIEWS) - GAP
-    sheet = Image.new("RGB", (len(materials) * (WIDTH + GAP) - GAP, height), "white")
-    scene.render.filepath = str(path)
-    camera: Any = scene.camera
-    for number, (label, material) in enumerate(materials.items()):
-        print(f"Rendering {number + 1} of {len(materials)}: {label}")
-        ground.active_material, material.use_fake_user = material, True
-        left, bottom = number * (WIDTH + GAP), height
-        # From the bottom up, so that the saved scene looks ahead.
-        for rows, lens, place, rotation in reversed(VIEWS):
-            scene.render.resolution_y = rows
-            camera.data.lens, camera.location, camera.rotation_euler = lens, place, rotation
-            with quiet():
-                bpy.ops.render.render(write_still=True)
-            with Image.open(path) as render:
-                sheet.paste(render, (left, bottom - rows))
-            bottom -= rows + GAP
-        ImageDraw.Draw(sheet).text(
-            (left + 12, 8), label, font_size=26, stroke_width=2, stroke_fill="black"
-        )
-    sheet.save(path)
+def compare(materials: dict[Any, list[Any]], path: Path) -> None:
+    """Render the objects with each method's materials, and write the pictures side by side."""
+    rows: list[list[Any]] = [[] for _ in VIEWS]
+    for number, label in enumerate([*RIVALS, "Tilewright"]):
+        print(f"Rendering: {label}", flush=True)
+        for target, its in materials.items():
+            target.active_material, its[number].use_fake_user = its[number], True
+        # From the bottom up, so that the saved scene shows the wide view.
+        for row, (eye, at, lens, height) in reversed(list(zip(rows, VIEWS, strict=True))):
+            aim(eye, at, lens)
+            row.append(render((WIDTH, height), SAMPLES))
+        labelled(rows[0][-1], label)
+    sheet(rows).save(path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "demo")
-    parser.add_argument("--layout", default="best", help="as for `make` (default: best)")
+    parser.add_argument("--layout", default="best", help="the ground's, as for `make`")
     options = parser.parse_args()
     out, bar = options.out.absolute(), ProgressBar()
     (out / "sample").mkdir(parents=True, exist_ok=True)
     for role, pixels in pebbles().items():
         write_image(out / "sample", f"pebbles_{role}", pixels)
-    print("Making a material from a photograph of gravel. The first run also compiles.")
-    photograph = shutil.copy(PHOTOGRAPH, out)
-    made = tilewright.make(photograph, out / "tiles", layout=options.layout, progress=bar)
+    print("Making materials of gravel and of bricks. The first run also compiles.", flush=True)
+    gravel, bricks = (
+        Path(shutil.copy(PHOTOGRAPH, out)),
+        out / write_image(out, "bricks", brick_wall()),
+    )
+    made = tilewright.make(
+        gravel, out / "tiles", layout=options.layout, derive_maps=True, progress=bar
+    )
     bar.clear()
     with quiet():
-        bpy.ops.wm.open_mainfile(filepath=str(out / "tiles" / "material.blend"))
-    ground = stage(bpy.context.scene)
-    materials = three_materials(ground.active_material, len(made.get("turns", [0])))
-    compare(ground, materials, out / "comparison.png")
+        materials = build(out / "tiles", gravel, bricks)
+    compare(materials, out / "comparison.png")
     bpy.context.preferences.filepaths.save_version = 0
     with quiet():
         bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))

@@ -120,11 +120,6 @@ def main() -> None:
                     (left + 6, top + 4), label, font_size=17, stroke_width=2, stroke_fill="black"
                 )
     sheet.save(docs / "pictures" / "methods.jpg", quality=85)
-    for render in (ROOT / "out" / "demo" / "comparison.png", ROOT / "out" / "house" / "house.png"):
-        if render.exists():
-            Image.open(render).convert("RGB").save(
-                docs / "pictures" / f"{render.stem}.jpg", quality=85
-            )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Runs the project's chores on a machine that has only Python. It sets up what each one needs.
 
-demo                 make a material from a photograph, and render it beside two other methods
+demo                 make a wall and a ground, and render them beside two other methods
 test [PYTEST ARGS]   the whole suite on Blender 4.5, and its quick Blender tests on three others
 test --thorough      the same, with the slow Blender tests on those three too
 test --quick         all but the slow tests, on Blender 4.5

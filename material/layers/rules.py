@@ -9,6 +9,8 @@ STEEP = 33.0
 """The degrees at which half is covered, at half coverage. Loose soil rests at up to about this."""
 CRISP = 0.05
 """The Edge of an opaque layer. Less flickers from afar; more is a cross-fade."""
+WAVES = 1.4
+"""The noise's cells in a Patch Size. A patch spans more than one."""
 STREAK = 12.0
 """How many times longer than wide a patch is, with full Streaks."""
 FAR = 1e6
@@ -67,7 +69,7 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
     turned = sign if where == "hollows" else 1
     # Otherwise each brick would take a stain on its own.
     pieces *= 0.6 if is_stain else 1.0
-    across, stretch = 1 / settings.patch_size, STREAK**settings.streaks
+    across, stretch = WAVES / settings.patch_size, STREAK**settings.streaks
     return {
         "Middle": middle,
         "Width": width,
