@@ -1,7 +1,6 @@
 """The nodes that sample a mosaic: the mask, each parity's window of the source, and the tone."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 from ...engine.layouts.mosaic.storage import MASK, MosaicStorage, Tone
@@ -103,11 +102,6 @@ class _Plane:
         apart = graph.node("SeparateXYZ", "Their shares", {0: odd.called("Odd column and rows")})
         self.shares = [apart[axis] for axis in "XYZ"]
 
-    @cached_property
-    def others(self) -> list[_Window]:
-        """The windows of all parities but the first."""
-        return [self.window(parity, parity_name(parity)) for parity in PARITIES[1:]]
-
     def window(self, parity: Operand, label: str, after: Value | None = None) -> _Window:
         position = self.position.after(after) if after else self.position
         inputs, tree = {"Position": position, "Parity": parity}, self._parts.lookup
@@ -136,10 +130,10 @@ class _Plane:
         return by_parity(self._graph, heights, self.shares, "FLOAT")
 
     def blended(
-        self, file: str, roles: dict[str, int | None], first: _Window, shares: list[Value]
+        self, file: str, roles: dict[str, int | None], windows: list[_Window], shares: list[Value]
     ) -> dict[str, Value]:
-        """Return a file's roles, mixed from the `first` window and the other three."""
-        graph, turn, windows = self._graph, self._storage.normal_turn, [first, *self.others]
+        """Return a file's roles, mixed from the four parities' windows."""
+        graph, turn = self._graph, self._storage.normal_turn
         samples = [self._read(file, each.point) for each in windows]
         colors = [each["Color"] for each in samples]
         if roles.keys() & {"normal", BROAD_NORMAL} and turn:
@@ -169,6 +163,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
             is_rivals = rival.wins(height)
             spot = {n: graph.choose(is_rivals, own, rival.spot[n]) for n, own in spot.items()}
             first = _Window(spot["point"], spot.get("turn"))
+        others = [plane.window(parity, parity_name(parity)) for parity in PARITIES[1:]]
         in_eevee = [share * place.in_eevee for share in plane.shares]
 
     values: dict[str, Value] = {}
@@ -180,13 +175,15 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
                 channel = roles.pop("height")
                 if steady is plane:
                     even = plane.window(PARITIES[0], parity_name(PARITIES[0]))
-                    values |= plane.blended(file, {"height": channel}, even, plane.shares)
+                    values |= plane.blended(
+                        file, {"height": channel}, [even, *others], plane.shares
+                    )
                 else:
                     values["height"] = steady.height_in_turns()
                 if channel is not None:
                     roles[QUICK_HEIGHT] = channel
             if roles:
-                values |= plane.blended(file, roles, first, in_eevee)
+                values |= plane.blended(file, roles, [first, *others], in_eevee)
 
     if tones := MosaicStorage.of(tile_set).tones:
         with graph.frame("Put the broad tone back"):
@@ -198,7 +195,7 @@ def sample(graph: Graph, parts: Parts, place: Place) -> Sampled:
     rise = slope = None
     if "height" in tile_set.channels:
         with graph.frame("The height's slope inside a window"):
-            windows = [first, *plane.others]
+            windows = [first, *others]
             rises = rises_at(graph, tile_set, read, [w.point for w in windows], place.in_eevee)
             rises = [
                 turned(graph, each, window.turn, invert=True)
