@@ -95,7 +95,7 @@ def _add_ground(sources: Path) -> None:
         saturation=0.85,
         tone_variation=1.0,
     )
-    add(**_rock(sources), where="slope", real_width=3.0)
+    add(**_rock(sources), where="slope", real_width=3.0, match=0.1)
 
 
 def _rock(sources: Path) -> dict[str, Any]:
@@ -160,7 +160,7 @@ def _add_boulders(sources: Path) -> None:
         boulder.data.shade_smooth()
     OPERATORS.tilewright.generate(**_rock(sources), real_width=2.0)
     moss = str(sources / "photos" / "irregular" / "moss_ground.jpg")
-    on_top = {"where": "slope", "invert": True, "coverage": 0.42, "patch_size": 0.5}
+    on_top = {"where": "slope", "invert": True, "coverage": 0.42, "patch_size": 0.5, "match": 0.0}
     OPERATORS.tilewright.add_layer(filepath=moss, **on_top, real_width=1.0, brightness=0.4)
     for boulder in boulders:
         boulder.select_set(True)

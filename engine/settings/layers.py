@@ -90,7 +90,7 @@ class LayerSettings(SettingsGroup):
 
 
 _BY_PLACE: dict[str, dict[str, Any]] = {
-    "slope": {"patch_size": 4.0},
+    "slope": {"patch_size": 4.0, "match": 0.35},
     "height": {"coverage": 0.2, "streaks": 0.4},
     "paint": {"patch_size": 1.0},
     "patches": {"softness": 0.3, "patch_size": 3.0},
@@ -110,5 +110,7 @@ def starting_values(given: dict[str, Any]) -> dict[str, Any]:
     where = (preset | given).get("where", LayerSettings.where)
     # Snow lies where the ground is level or high.
     is_inverted = name == "snow" and where in ("slope", "height")
-    values = _BY_PLACE.get(where, {}) | {"invert": is_inverted} | preset | given
+    # Rock takes up some of the ground's colour, but a plain colour is meant as it is.
+    plain = {"match": 0.0, "invert": is_inverted} if name else {}
+    values = _BY_PLACE.get(where, {}) | plain | preset | given
     return values | ({"color": preset["color"]} if preset else {})

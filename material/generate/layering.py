@@ -37,9 +37,9 @@ from ..wiring.source import settings_of
 from .loading import at_own_size, load_tile_set
 from .materials import submit_make
 
-PLASTER = {"thickness": 0.012, "coverage": 0.6, "softness": 0.15}
+PLASTER = {"thickness": 0.02, "coverage": 0.6, "softness": 0.15}
 """Patches on a wall stand out from it, and are what is left of a whole coat."""
-COAT, CLIFF, GROUND = (1.0, 0.003), (5.0, 0.015), (2.0, 0.01)
+COAT, CLIFF, GROUND = (1.0, 0.003), (4.0, 0.03), (2.0, 0.01)
 """A new source's width in metres, and its depth in widths. What coats a wall is smooth and was
 photographed from near, while rock is rugged and is seen from afar."""
 NO_SOURCE = (

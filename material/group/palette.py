@@ -21,7 +21,7 @@ PATCH = 8
 """Pixels of that copy in a patch: about a stone or a tuft, whose colours a drift should take."""
 DARKEST = 1e-3
 """Linear. Darker patches are the unused part of an image, or holes."""
-HUE_DRIFT = (0.035, 0.16)
+HUE_DRIFT = (0.02, 0.16)
 """The least and most by which a drift changes the logarithm of a channel against the others."""
 
 

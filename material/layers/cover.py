@@ -36,6 +36,8 @@ OCTAVES = 5.0
 CONTACT_SHADE, SHADE_REACH = 0.55, 1.5
 """The darkening at the foot of a raised edge, and how far it reaches, in thicknesses."""
 RIM_SLOPE = 1.3
+FRINGE_REACH = 0.45
+"""The margin over which a fringe fades. It goes by the heights too, so it draws no outline."""
 _SHADER = {"kind": "Shader"}
 _INPUTS: Sockets = {
     "Below": VECTOR | {"description": "The level of what lies below"},
@@ -51,6 +53,7 @@ _INPUTS: Sockets = {
     "Follows Own": {"kind": "Vector", "description": "The weights of its own level's X and Y"},
     "Edge": FLOAT | {"description": "The range of claims over which a point goes over to it"},
     "Opacity": FACTOR | {"default_value": 1.0},
+    "Fringe": FACTOR | {"description": "How much darker the ground is just outside the layer"},
     "Thickness": FLOAT | {"description": "In metres"},
 }
 _OUTPUTS: Sockets = {"Share": FLOAT, "Shade": FLOAT} | dict.fromkeys(
@@ -93,6 +96,10 @@ def cover_group(graph: Graph, cover: Cover) -> None:
         margin = (claim - resistance).called("Margin")
         covered = _clamped(graph, margin / given["Edge"] + 0.5)
         results = {"Share": covered * given["Opacity"], "Normal": normal}
+        near = _clamped(graph, margin.times_plus(1 / FRINGE_REACH, 1.0)) * _clamped(
+            graph, claim * 3
+        )
+        results["Shade"] = near * given["Fringe"]
         # A plain colour has no level of its own, and keeps that of what it lies on.
         hides = covered * (graph.math("LENGTH", given["Follows Own"]) > 0)
         results["Level"] = graph.mix(hides, given["Below"], given["Level"], "VECTOR")

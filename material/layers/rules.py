@@ -5,7 +5,7 @@ from typing import Any
 
 from ...engine.settings import LayerSettings
 
-STEEP = 33.0
+STEEP = 35.0
 """The degrees at which half is covered, at half coverage. Loose soil rests at up to about this."""
 CRISP = 0.05
 """The Edge of an opaque layer. Less flickers from afar; more is a cross-fade."""
@@ -28,6 +28,8 @@ GRAIN = {"slope": 0.72, "height": 0.66, "paint": 0.66, "patches": 0.58, "hollows
 """Rock shows in many small outcrops, while plaster falls off in sheets."""
 STAIN_GRAIN = 0.8
 """A smoother stain looks like a shadow, or like smoke."""
+FRINGE = 0.45
+"""Turf is thin and shaded where it meets rock. Without that, it seems to float on it."""
 OWN_PIECES = 1.5
 """The weight of the layer's own pieces, which are there whole or not at all."""
 
@@ -43,7 +45,7 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
         turn = (0.5 - coverage) * 2 * sign
         middle = STEEP + turn * (90 - STEEP if turn > 0 else STEEP)
         width = (3 + 28 * softness) * sign
-        ragged = 5 / abs(width)
+        ragged = 4 / abs(width)
     elif where == "height":
         span = max(settings.top - settings.bottom, 1e-3)
         reach = max(coverage, 1e-3) * span
@@ -67,8 +69,8 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
         middle = FAR * (1 - 2 * coverage) * (1 if width > 0 else -1)
     below, pieces, own = _FOLLOWS[where]
     turned = sign if where == "hollows" else 1
-    # Otherwise each brick would take a stain on its own.
-    pieces *= 0.6 if is_stain else 1.0
+    # Otherwise a stain would be a speckle, and each brick would take it on its own.
+    below, pieces = (0.65 * each if is_stain else each for each in (below, pieces))
     across, stretch = WAVES / settings.patch_size, STREAK**settings.streaks
     return {
         "Middle": middle,
@@ -81,5 +83,6 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
         "Follows Own": (0, 0, 0) if settings.color else (own, OWN_PIECES, 0),
         "Edge": edge,
         "Opacity": settings.opacity,
+        "Fringe": FRINGE * (where == "slope" and not settings.color),
         "Thickness": settings.thickness,
     }
