@@ -21,8 +21,8 @@ BOULDERS = ((3.6, 1.5, 0.55), (4.5, 2.4, 0.32), (3.3, 0.7, 0.17), (5.2, 5.2, 0.8
 
 def build(sources: Path) -> None:
     scene = new_scene(elevation=30, heading=-68)
-    scene.view_settings.exposure = 0.25
-    aim((-2.3, -3.3, 1.7), (0.55, 2.0, 0.85), 28)
+    scene.view_settings.exposure = 0.3
+    aim((-2.2, -3.3, 1.8), (0.6, 2.0, 0.62), 27)
     _add_ground(sources)
     _add_wall(sources)
     _add_boulders(sources)
@@ -64,7 +64,7 @@ def _add_ground(sources: Path) -> None:
         vertex.co = x, y, _ground_level(x, y)
     ground.data.shade_smooth()
     places = [each.co.xy[:] for each in ground.data.vertices]
-    sand = [_ramp(_beyond_terrace(*at), -2.4, 0.5) * 0.9 + 0.1 for at in places]
+    sand = [_ramp(max(x - 1.9, 1.6 * (y - WALL_Y)), -1.7, 0.9) * 0.85 + 0.15 for x, y in places]
     verge = [_ramp(_beyond_terrace(*at), -0.4, 0.9) for at in places]
     off_path = [_ramp(_path_offset(*at), 0.1, 1.2) for at in places]
     _paint(ground, "Sand", sand)
@@ -75,7 +75,8 @@ def _add_ground(sources: Path) -> None:
         bond="herringbone",
         piece_size=(215, 70),
         joint=9,
-        tint="ffc4a0",
+        tint="ffbe96",
+        brightness=0.85,
     )
     painted = {"where": "paint", "softness": 0.9}
     add(
@@ -92,7 +93,7 @@ def _add_ground(sources: Path) -> None:
         **painted,
         attribute="Grass",
         brightness=0.6,
-        saturation=0.85,
+        saturation=0.95,
         tone_variation=1.0,
     )
     add(**_rock(sources), where="slope", real_width=3.0, match=0.1)
@@ -128,7 +129,7 @@ def _add_wall(sources: Path) -> None:
     OPERATORS.tilewright.add_layer(color="dirt", coverage=0.13)
 
     _add_block(
-        (WALL_END, WALL_Y - 0.12, -0.05), (WALL_END + 0.68, WALL_Y + 0.56, WALL_HEIGHT + 0.4)
+        (WALL_END, WALL_Y - 0.12, -0.05), (WALL_END + 0.68, WALL_Y + 0.56, WALL_HEIGHT + 0.6)
     )
     OPERATORS.tilewright.generate(
         filepath=str(sources / "relief" / "Bricks032_Color.jpg"),
@@ -171,7 +172,7 @@ def _add_tree() -> None:
     """Add leaves beside the picture, of which only the shadows show."""
     luck, points = random.Random(4), []
     for _ in range(30):
-        twig = Vector([luck.gauss(at, 0.75) for at in (-9.6, -2.9, 4.6)])
+        twig = Vector([luck.gauss(at, 0.75) for at in (-10.6, -3.4, 4.6)])
         for _ in range(55):
             leaf = twig + Vector([luck.gauss(0, 0.2) for _ in range(3)])
             points += [leaf + Vector([luck.gauss(0, 0.06) for _ in range(3)]) for _ in range(3)]

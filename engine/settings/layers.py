@@ -90,7 +90,7 @@ class LayerSettings(SettingsGroup):
 
 
 _BY_PLACE: dict[str, dict[str, Any]] = {
-    "slope": {"patch_size": 4.0, "match": 0.35},
+    "slope": {"patch_size": 4.0, "match": 0.25},
     "height": {"coverage": 0.2, "streaks": 0.4},
     "paint": {"patch_size": 1.0},
     "patches": {"softness": 0.3, "patch_size": 3.0},
