@@ -36,7 +36,7 @@ INDEX = f"{GROUP}.read_index()[0].tolist()"
 LISTED = "[each.name for each in bpy.context.object.active_material.tilewright_layers.entries]"
 ON_THE_WALL = (480, 420)
 # Pixels below the top of the sidebar.
-OPEN, GENERATE, SEED, LAYERS, LOOK, FLEMISH = 76, 177, 210, 267, 416, 425
+OPEN, GENERATE, SEED, LAYERS, LOOK, FLEMISH = 76, 177, 210, 267, 416, 370
 CLOSED_LOOK, GALLERY, PAINT, THUMBNAILS = 293, 371, 402, 510
 """Once Layers and Look are closed."""
 IN_PATCHES, EXPORT, BAKE = 334, 690, 581
@@ -318,7 +318,9 @@ class Tour:
             "bpy.context.object.active_material.tilewright_layers.active = 1\n"
             "area().spaces.active.shading.type = 'MATERIAL'\n0"
         )
-        self.picture("layers", 20)
+        self.let_sections_slide()
+        window.wait_for_texture(320, 220, 380, 100)
+        self.picture("layers", 10)
         window.ask("area().spaces.active.shading.type = 'SOLID'\n0")
 
     def edit_the_layers(self) -> None:

@@ -15,6 +15,8 @@ from typing import Any
 WIDTH, HEIGHT = 1400, 900
 PATIENCE = 600
 """Seconds. On a busy machine, compiling the kernels takes minutes."""
+MOST_GREYS = 100
+"""Dithering gives a flat surface a few colours, and any texture has hundreds."""
 
 
 class Window:
@@ -80,6 +82,16 @@ class Window:
             f"r = region({region!r}, {editor!r})\nr.x, r.y, r.width, r.height"
         )
         return x, HEIGHT - y - height, width, height
+
+    def wait_for_texture(self, left: int, top: int, width: int, height: int) -> None:
+        """Wait until a part of the screen is no longer the flat grey of a shader that compiles."""
+        count = ["import", "-window", "root", "-crop", f"{width}x{height}+{left}+{top}"]
+        count += ["-format", "%k", "info:"]
+        deadline = time.monotonic() + PATIENCE
+        while int(subprocess.check_output(count, env=self.environment)) < MOST_GREYS:
+            if time.monotonic() > deadline:
+                raise TimeoutError("The material never showed")
+            time.sleep(2)
 
     def screenshot(self, path: Path) -> None:
         subprocess.run(
