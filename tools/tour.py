@@ -41,7 +41,7 @@ CLOSED_LOOK, GALLERY, PAINT, THUMBNAILS = 293, 371, 402, 510
 """Once Layers and Look are closed."""
 IN_PATCHES, EXPORT, BAKE = 334, 690, 581
 """Once the sidebar is scrolled to its end."""
-DIRT, PAINTED, FINISH, MOVE_DOWN, REMOVE = 371, 330, 209, 92, 120
+DIRT, PAINTED, FINISH, MOVE_DOWN, REMOVE = 371, 330, 230, 92, 120
 """Once the list of layers is at the top."""
 
 
