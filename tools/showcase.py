@@ -15,7 +15,6 @@ from PIL import Image
 from plain_material import wire_images
 from staging import OPERATORS, add_panel, aim, labelled, new_scene, render, sheet
 
-from tilewright.material.data.images import new_image
 from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.shader import new_material
 
@@ -30,52 +29,53 @@ def lead(sources: Path, samples: int) -> Image.Image:
 
 
 def comparison(sources: Path, samples: int) -> Image.Image:
-    """Return a wall from afar and from near: repeated plainly, hex-tiled, and ours."""
-    new_scene(elevation=35, heading=-50)
-    wall, folder = add_panel("Wall", (24, 16), (0, 0, 0), upright=True), sources / "pbr"
-    (color,) = folder.glob("Bricks102*/*_Color.jpg")
-    files = {"color": color, "normal": Path(str(color).replace("_Color.", "_NormalGL."))}
-    images = {
-        role: new_image(role, str(path), "srgb" if role == "color" else "data")
-        for role, path in files.items()
+    """Return a wall from afar and from near. All three methods get the same two maps."""
+    new_scene(elevation=30, heading=-62).view_settings.exposure = 0.55
+    wall = add_panel("Wall", (24, 16), (0, 0, 0), upright=True)
+    files = {
+        role: sources / "pbr" / "Bricks102_1K-JPG" / f"Bricks102_1K-JPG_{ending}.jpg"
+        for role, ending in (("color", "Color"), ("normal", "NormalGL"))
     }
+    images = {role: bpy.data.images.load(str(path)) for role, path in files.items()}
+    maps = [{"name": each.name} for each in images.values()]
+    OPERATORS.tilewright.generate(maps=maps, mapping="surface", real_width=STONE_WIDTH)
+    images["normal"].colorspace_settings.is_data = True
     plain, hexagons = new_material("Plain repetition"), new_material("Hex-tiling")
     wire_images(plain, images, scale := (1 / STONE_WIDTH, 2 / STONE_WIDTH))
     wire_hexagons(hexagons, images, scale, wraps=True)
-    OPERATORS.tilewright.generate(
-        filepath=str(color.parent), mapping="surface", real_width=STONE_WIDTH
-    )
-    materials = {plain.name: plain, hexagons.name: hexagons, "Tilewright": wall.active_material}
     far, near = [], []
-    for label, wall.active_material in materials.items():
-        aim((0, -9, 0), (0, 0, 0), 40)
-        far.append(labelled(render((400, 330), samples), label))
-        aim((0, -9, 0), (0, 0, 0), 250)
-        near.append(render((400, 270), samples))
-    with Image.open(color) as photograph:
-        source = photograph.convert("RGB").resize((300, 150), Image.Resampling.LANCZOS)
-    (beside := Image.new("RGB", (300, 606), "white")).paste(source, (0, 44))
-    return sheet([[labelled(beside, "The source"), sheet([far, near])]])
+    wall.active_material.name = "Tilewright"
+    for material in (plain, hexagons, wall.active_material):
+        wall.active_material = material
+        aim((0, -9, 0), (0, 0, 0), 46)
+        far.append(labelled(render((400, 330), samples), material.name))
+        aim((0, -9, 0), (0, 0, 0), 290)
+        near.append(render((400, 290), samples))
+    return _beside_source(files["color"], sheet([far, near]))
 
 
 def bonds(sources: Path, samples: int) -> Image.Image:
     """Return one photograph, without its other maps, in six bonds."""
-    new_scene(elevation=35, heading=-50)
+    new_scene(elevation=30, heading=-62).view_settings.exposure = 0.4
     add_panel("Wall", (4, 4), (0, 0, 0), upright=True)
-    aim((0, -3, 0), (0, 0, 0), 70)
+    aim((0, -3, 0), (0, 0, 0), 66)
     photograph, pictures = sources / "relief" / "Bricks032_Color.jpg", []
+    sizes = {"piece_size": (215, 65), "joint": 10}
     OPERATORS.tilewright.generate(
-        filepath=str(photograph),
-        mapping="surface",
-        derive_maps=True,
-        piece_size=(215, 65),
-        joint=10,
-        tint="ffb48c",
+        filepath=str(photograph), mapping="surface", derive_maps=True, **sizes
     )
     for bond in BONDS:
         current_setup(bpy.context).bond = bond
-        pictures.append(labelled(render((462, 280), samples), bond.title()))
-    return sheet([pictures[:3], pictures[3:]])
+        pictures.append(labelled(render((400, 260), samples), bond.title()))
+    return _beside_source(photograph, sheet([pictures[:3], pictures[3:]]))
+
+
+def _beside_source(path: Path, results: Image.Image) -> Image.Image:
+    column = Image.new("RGB", (260, results.height), "white")
+    with Image.open(path) as source:
+        source.thumbnail(column.size, Image.Resampling.LANCZOS)
+        column.paste(source, (0, 44))
+    return sheet([[labelled(column, "The source"), results]])
 
 
 PICTURES: dict[str, Callable[[Path, int], Image.Image]] = {
