@@ -18,7 +18,7 @@ GROUPS: dict[str, type[SettingsGroup]] = {
     "Every method": settings.Settings,
     "Tile sets: `make`, `detile`, `library`": TileSetSettings,
     "The material: `make`, `library`": settings.MaterialSettings,
-    "A layer: `add-layer`, which also takes the last two groups": settings.LayerSettings,
+    "A layer: `add-layer` takes these and all above": settings.LayerSettings,
     "`seamless` and `grow`": settings.TextureSettings,
     "`seamless`": settings.SeamlessSettings,
     "`grow`": settings.GrowSettings,

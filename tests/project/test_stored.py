@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from laid_samples import changed_pieces, laid_in
+from layered import chain, layers, under_white_sky
 from rendering import errors, group_of, node_of, render, set_uvs, shown_color
 
 import tilewright
@@ -16,7 +17,7 @@ from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.setup.properties import current_setup
 
 STORED = Path(__file__).parents[1] / "stored"
-RELEASES = pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda path: path.name)
+RELEASES = pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
 # The first half of each file's SHA-256. A new format adds lines, and none is ever changed.
 DIGESTS = {
     "format-1/baked.png": "3d0b27289b43d4fc92a76fe3155816fb",
@@ -116,6 +117,18 @@ def test_a_blend_with_pieces_looks_as_it_did_and_can_be_edited(bpy, tmp_path):
     group_of(target).show_cuts(False)
     assert errors(stored, render())[0] < 0.1
     assert_pieces_can_be_edited(bpy, target)
+
+
+def test_a_blend_with_layers_looks_as_it_did_and_can_be_edited(bpy, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(shutil.copy(STORED / "layers-1/scene.blend", tmp_path)))
+    target, saved = bpy.context.object, read_channels(STORED / "layers-1/render.png")
+    assert chain(target) == ["bricks", "stones", "Dirt"]
+    assert [each.entry.where for each in layers(target)[1:]] == ["paint", "hollows"]
+    assert errors(under_white_sky(samples=16), saved)[0] < 3
+    layers(target)[1].entry.coverage = 0
+    assert errors(under_white_sky(), saved)[0] > 10
+    bpy.ops.tilewright.remove_layer(layer=1)
+    assert chain(target) == ["bricks", "Dirt"]
 
 
 def assert_pieces_can_be_edited(bpy, target):
