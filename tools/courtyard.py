@@ -155,7 +155,7 @@ def _add_boulders(sources: Path) -> None:
         boulders.append(boulder := active())
         for vertex in boulder.data.vertices:
             at = vertex.co + Vector(place)
-            facets = noise.voronoi(at * 1.1)[0][0]
+            facets: Any = noise.voronoi(at * 1.1)[0][0]
             vertex.co *= radius * (0.75 + 0.45 * facets + 0.1 * noise.fractal(at * 2, 1, 2, 5))
             vertex.co.z *= 0.72
         boulder.data.shade_smooth()

@@ -45,12 +45,12 @@ def build(tiles: Path, gravel: Path, bricks: Path) -> dict[Any, list[Any]]:
     new_scene(elevation=40, heading=-50).view_settings.exposure = -0.3
     ground = add_panel("Ground", (30, 30), (0, 0, 0), upright=False)
     OPERATORS.tilewright.import_tile_set(directory=str(tiles))
-    setup = current_setup(bpy.context)
+    setup: Any = current_setup(bpy.context)
     setup.scale, setup.tone_variation = 1 / GRAVEL_WIDTH, 0.4
     wall = add_panel("Wall", (30, 3), (0, 0, 1.5), upright=True)
     own = {"mapping": "surface", "real_width": BRICKS_WIDTH, "tone_variation": 0.5}
     OPERATORS.tilewright.generate(filepath=str(bricks), derive_maps=True, **own)
-    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.12)
+    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.07)
     return {
         ground: [*rivals_of(gravel, GRAVEL_WIDTH), ground.active_material],
         wall: [*rivals_of(bricks, BRICKS_WIDTH, " of bricks"), wall.active_material],

@@ -6,6 +6,7 @@ The sources' folder is laid out as the corpus that docs/figures.md names.
 import argparse
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import bpy
 import courtyard
@@ -65,7 +66,8 @@ def bonds(sources: Path, samples: int) -> Image.Image:
         filepath=str(photograph), mapping="surface", derive_maps=True, **sizes
     )
     for bond in BONDS:
-        current_setup(bpy.context).bond = bond
+        setup: Any = current_setup(bpy.context)
+        setup.bond = bond
         pictures.append(labelled(render((400, 260), samples), bond.title()))
     return _beside_source(photograph, sheet([pictures[:3], pictures[3:]]))
 

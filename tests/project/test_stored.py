@@ -17,7 +17,9 @@ from tilewright.material.group.tile_group import TileGroup
 from tilewright.material.setup.properties import current_setup
 
 STORED = Path(__file__).parents[1] / "stored"
-RELEASES = pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
+RELEASES = pytest.mark.parametrize(
+    "stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name
+)
 # The first half of each file's SHA-256. A new format adds lines, and none is ever changed.
 DIGESTS = {
     "format-1/baked.png": "3d0b27289b43d4fc92a76fe3155816fb",
@@ -45,6 +47,8 @@ DIGESTS = {
     "format-3/set/map_height.png": "0c4f982a060f06f36dd34eb6398a0e14",
     "format-3/set/recipe.npz": "773d02f28bf98a9e76a490e464d4f886",
     "format-3/set/tileset.json": "ce4d1947c5abcfcaf91e513712443ca9",
+    "layers-1/render.png": "a03a47b5c82a0364c1ecfa53b210d401",
+    "layers-1/scene.blend": "27bb207973000e7c61fc957629246fed",
 }
 
 
