@@ -15,8 +15,9 @@ from tilewright.engine.layouts.mosaic.graph_cuts.levels import (
     SPREAD,
     cut_cost,
 )
-from tilewright.engine.layouts.mosaic.solving.choosing import seams, twins
+from tilewright.engine.layouts.mosaic.solving.choosing import landmarks, seams, twins
 from tilewright.engine.layouts.mosaic.solving.choosing.arrangement import Arrangement
+from tilewright.engine.layouts.mosaic.solving.choosing.usage import Usage
 from tilewright.engine.layouts.mosaic.solving.choosing.windows import continuation, sizes_of
 from tilewright.engine.layouts.mosaic.solving.plan import plan_mosaic
 from tilewright.engine.layouts.mosaic.solving.pyramid import build_pyramid
@@ -163,6 +164,39 @@ def test_bold_parts_show_about_as_often_as_in_the_source():
     blobs = 1.5 * bold[..., None] * (noise(SIDE, SIDE, sigma=4) - 0.5)
     pyramid = pyramid_of(as_bytes(0.35 + 0.3 * noise(SIDE, SIDE, sigma=1) + blobs), turns=(0, 2))
     assert bold.flat[uncut(pyramid, arranged(pyramid))].mean() > 0.75 * bold.mean()
+
+
+def among_pale_stones(odd_one):
+    """A grey source with a grid of pale spots, of which the one at (48, 80) has this colour."""
+    pixels = (0.3 + 0.2 * noise(SIDE, SIDE, sigma=1)[..., :1]).repeat(3, 2)
+    y, x = np.indices((SIDE, SIDE))
+    pixels[np.hypot(y % 32 - 16, x % 32 - 16) < 6] = 0.9
+    pixels[np.hypot(y - 48, x - 80) < 6] = odd_one
+    return as_bytes(pixels)
+
+
+def test_a_landmark_is_what_has_no_like_and_not_what_is_brightest():
+    found = Usage(pyramid_of(among_pale_stones((0.6, 0.35, 0.2)))).landmarks
+    assert found[42:54, 74:86].mean() > 5 * found[74:86, 42:54].mean() + 1
+
+
+@pytest.mark.parametrize("turns", [(0,), (0, 1, 2, 3)])
+def test_a_landmark_is_rarer_than_in_the_source_but_still_shows(turns):
+    pyramid = pyramid_of(among_pale_stones((0.6, 0.35, 0.2)), turns=turns)
+    plane = uncut(pyramid, arranged(pyramid))
+    assert 0.1 < (plane == 48 * SIDE + 80).mean() * SIDE**2 < 0.7
+
+
+def test_distances_to_peers_are_those_of_a_plain_search():
+    looks = np.random.default_rng(0).random((20, 24, 3))
+    found = landmarks._distance_to_peers(looks, (True, False))
+    for y, x in [(0, 0), (10, 23), (19, 5)]:
+        squares = [
+            ((looks[y, x] - looks[v, u]) ** 2).sum()
+            for v, u in np.ndindex(20, 24)
+            if max(min(abs(y - v), 20 - abs(y - v)), abs(x - u)) >= landmarks.ELSEWHERE * 20
+        ]
+        assert found[y, x] == pytest.approx(np.mean(sorted(squares)[: landmarks.PEERS]), 1e-5)
 
 
 def test_weights_make_parts_rare_or_common():

@@ -23,11 +23,12 @@ from .windows import Sizes, Window, continuation, sizes_of, window_at
 SWEEPS, DRAWN = 60, 6
 """How often each cell chooses, and among how many windows drawn by chance, besides its own and
 those that continue a neighbour. Twice the sweeps leave about a third fewer twins."""
-HOT, COLD = 5.5, 0.3
-"""The most that chance adds to a cost, in the first sweep and in the last."""
-MEMORY = 0.8
-"""The share of a price that lasts from one sweep to the next. With none, all cells would flee the
-same part at once."""
+HOT, COLD = 5.5, 0.8
+"""The most that chance adds to a cost, in the first sweep and in the last. A colder end leaves
+fewer twins, but lines the windows up, which shows from afar."""
+MEMORY = 0.9
+"""The share of a price that lasts from one sweep to the next. With less, all cells flee the same
+part at once, and then all come back."""
 ANY_CUT, ROUGH_CUT = 0.12, 10.0
 """The cost of a side along which two windows must be cut, and of the cube of that cut's own cost,
 since one clipped stone tells more than many faint steps. Higher gains little and brings twins."""

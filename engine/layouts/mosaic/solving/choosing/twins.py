@@ -17,7 +17,7 @@ from .windows import Sizes, Window, on_plane, window_at
 
 SHOWN = 1.1
 """The side of that square, in cells. It is more than 1, since cuts wander."""
-VIEW, FADE = 0.74, 0.08
+VIEW, FADE = 0.76, 0.08
 """The distance, in sources, within which twins count, and the share of it over which they fade out.
 Everything must recur about once in a source's area, so a wider view only brings near twins back."""
 COMPARED, MOST_COMPARED = 0.9, 4
@@ -25,8 +25,8 @@ COMPARED, MOST_COMPARED = 0.9, 4
 would be continued until it repeats."""
 NEARER, STUTTER = 0.3, 2.0
 """Further costs of twins that touch. The first ends with the view, and the second after a cell."""
-TURNED = 0.6
-"""How much a turned twin counts. Near 1, turns would no longer be used to part unturned ones."""
+TURNED = 0.3
+"""How much a turned twin counts. With more, all recurs at even distances, as on wallpaper."""
 LANDMARK_COST, LANDMARK_VIEW = 0.2, 2.0
 """The cost of a landmark's twin in any turn, and the distance in views at which that ends."""
 IN_LINE, JITTER = 0.12, 0.2

@@ -8,23 +8,22 @@ from .....guide.salience import salience
 from ...graph_cuts.levels import APPEARANCE, SPREAD
 from ...storage import COLUMN, ROW
 from ..pyramid import BIN, Pyramid
+from .landmarks import find_landmarks
 
 ORDINARY = 0.3
 """The salience of the most ordinary place, against a mean of 1."""
-LANDMARK = 1.5
-"""Salience above this is known again in any turn, and from afar."""
-STRIKING, RARITY = 3.0, 0.3
-"""Salience above the first is made rarer than in the source, at this cost for each unit. Higher
-drops a stain that gives the character."""
+LANDMARK_USE, RARITY = 0.2, 7.0
+"""How often a landmark may show for nothing, against its rate in the source, and the cost of more.
+At the source's rate, landmarks lie as evenly as stamps. Without any, a stained wall is clean."""
 EVENNESS = 0.3
 """The cost of a part's use over the whole plane. Without it, the plain parts, which make the
 faintest twins, crowd out the rest, and the plane loses the source's character."""
 SOFT, BLURRED_COST = 0.25, 12.0
 """A shortfall of fine contrast, in logs, beyond which a part is out of focus, and its cost.
 Lower shows a blurred patch to avoid a twin, which looks worse."""
-LARGE, FLATTENING = 32, 6.0
-"""The source's side over the blur that leaves its large features, and the cost of showing them with
-less contrast than it has. They make the worst twins, and so would be shunned."""
+LARGE, LEAST_BOLD, FLATTENING = 32, 0.92, 12.0
+"""The source's side over the blur that leaves its large features, the share of their contrast that
+the plane must keep, and the cost of less. They make the worst twins, and so would be shunned."""
 THING = 30
 """The source's side over the blur that gathers edges into things."""
 
@@ -39,11 +38,10 @@ class Usage:
         edges = blur(slopes, min(pyramid.shape) / THING, pyramid.wraps)[..., 0] + np.float64(1e-6)
         self.notice = (odd + edges**2 / (edges**2).mean()) / 2
         """For each step of the source, how readily an unturned copy is noticed. The mean is 1."""
-        self.landmarks = (odd - LANDMARK).clip(0)
+        self.landmarks = find_landmarks(tones, pyramid.wraps)
         softness = pyramid.softness.repeat(BIN, 0).repeat(BIN, 1)
         softness = window(softness, Box(0, 0, *pyramid.shape))
-        standing = RARITY * (odd - STRIKING).clip(0) + BLURRED_COST * (softness - SOFT).clip(0)
-        self._standing = self._over_a_cell(standing)
+        self._standing = self._over_a_cell(BLURRED_COST * (softness - SOFT).clip(0))
         large = blur(tones, min(pyramid.shape) / LARGE, pyramid.wraps)
         bold = np.square(np.gradient(large, axis=(0, 1))).sum((0, 3), np.float64) + 1e-9
         self._boldness = self._over_a_cell(bold / bold.mean())
@@ -53,9 +51,11 @@ class Usage:
         centres = windows[..., ROW].ravel(), windows[..., COLUMN].ravel()
         counts = np.zeros(shape_of(self.notice))
         np.add.at(counts, centres, counts.size / len(centres[0]))
-        crowding = self._over_a_cell(self.notice * (self._over_a_cell(counts) - 1))
-        flatness = max(1 - self._boldness[centres].mean(), 0)
-        return self._standing + EVENNESS * crowding - FLATTENING * flatness * self._boldness
+        use = self._over_a_cell(counts)
+        crowding = EVENNESS * self.notice * (use - 1)
+        crowding += RARITY * self.landmarks * (use - LANDMARK_USE)
+        flatness = max(LEAST_BOLD - self._boldness[centres].mean(), 0)
+        return self._standing + self._over_a_cell(crowding) - FLATTENING * flatness * self._boldness
 
     def _over_a_cell(self, values: Array) -> Array:
         return np.roll(window_means(values, (self._cell, self._cell)), self._cell // 2, (0, 1))
