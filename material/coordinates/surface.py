@@ -75,7 +75,7 @@ def surface_group(graph: Graph, *, fixed: bool) -> None:
         is_sharp = graph.node("Attribute", "Shaded flat", attribute_name="sharp_face")[2] > 0.5
         # EEVEE's True Normal is noisy far from the origin, while a sharp face's Normal is steady.
         is_steady = is_sharp > given["Exact"] + given["Displaced"]
-        face = graph.mix(is_steady, given["True Normal"], given["Normal"], "VECTOR")
+        face = graph.mix(is_steady, given["True Normal"], given["Normal"])
         shared, size = given[SHARED], given["Size"] * given[STRETCH]
 
         def on_object(vector: Value) -> Value:
@@ -113,18 +113,18 @@ def surface_group(graph: Graph, *, fixed: bool) -> None:
             rights.append(right := _unit_cross(graph, NEARLY_UP, facing))
             places.append(along(graph, point.position, [right, _unit_cross(graph, facing, right)]))
     with graph.frame("The first projection serves a flat face"):
-        places[0] = graph.mix(is_flat, places[0], flat_place, "VECTOR")
-        up = _unit_cross(graph, point.normal, graph.mix(is_flat, rights[0], flat_right, "VECTOR"))
+        places[0] = graph.mix(is_flat, places[0], flat_place)
+        up = _unit_cross(graph, point.normal, graph.mix(is_flat, rights[0], flat_right))
         right = graph.math("CROSS_PRODUCT", up.called("Up"), point.normal).called("Right")
         outputs = {
-            WEIGHTS: graph.mix(is_flat, weights, (1.0, 0.0, 0.0), "VECTOR"),
+            WEIGHTS: graph.mix(is_flat, weights, (1.0, 0.0, 0.0, 1.0)),
             PROJECTIONS[0]: places[0] / size,
         }
     with graph.frame("Its right and up in the world"):
         frame = [in_world(graph, each, axes) for each in (right, up)]
         if fixed:
             pairs = zip(frame, _deformed_frame(graph, frame[0]), strict=True)
-            frame = [graph.mix(is_at_rest, *pair, "VECTOR") for pair in pairs]
+            frame = [graph.mix(is_at_rest, *pair) for pair in pairs]
         else:
             frame = [graph.mix(shared, *pair) for pair in zip((right, up), frame, strict=True)]
         outputs |= {"Right": frame[0], "Up": frame[1]}
@@ -148,7 +148,7 @@ def _at_rest(graph: Graph, shared: Value, *posed: Value) -> tuple[Value, list[Va
     results = []
     for rest, now, kind in zip(stored, posed, ("VECTOR", "NORMAL", "NORMAL"), strict=True):
         placed = graph.mix(shared, to_world(graph, rest, kind), rest)
-        results.append(graph.mix(is_stored, now, placed, "VECTOR"))
+        results.append(graph.mix(is_stored, now, placed))
     return is_stored, results
 
 
@@ -209,7 +209,7 @@ def _in_plane(graph: Graph, point: _Point) -> tuple[Value, Value]:
     side = graph.node("CombineXYZ", "Floor or ceiling", {0: graph.math("SIGN", lean["Z"])})[0]
     plan = point.position * (side + (0.0, 1.0, 0.0))
     is_sloped = rise > LEVEL
-    return graph.mix(is_sloped, plan, sloped, "VECTOR"), graph.mix(is_sloped, side, level, "VECTOR")
+    return graph.mix(is_sloped, plan, sloped), graph.mix(is_sloped, side, level)
 
 
 def _unbent(graph: Graph, point: _Point) -> Value:
@@ -233,8 +233,7 @@ def _nearest_directions(graph: Graph, normal: Value, regular: Value) -> tuple[li
     edge = (corner * graph.math("CEIL", size - least)).called("Edge")
     lead = least.times_plus(-REACH[2], most - middle).called("Face over corner")
     weights = {0: graph.math("ABSOLUTE", lead), 1: (middle - least) * REACH[1]}
-    first = graph.mix(lead > 0, corner, face, "VECTOR")
-    # As colours, since Cycles does not fold away the unused side of a mix of vectors.
+    first = graph.mix(lead > 0, corner, face)
     first = graph.mix(regular * (weights[1] > weights[0]), first, edge)
     return [first, edge], graph.node("CombineXYZ", WEIGHTS, weights)[0]
 

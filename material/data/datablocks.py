@@ -6,11 +6,13 @@ from itertools import count
 from typing import Any, TypeVar, cast
 
 import bpy
-from bpy.types import ID, BlendDataImages, BlendDataNodeTrees, NodeTree
+from bpy.types import ID, BlendDataImages, BlendDataNodeTrees, NodeTree, ShaderNodeTree
 
 Datablock = TypeVar("Datablock", bound=ID)
 
 REVISION = "tilewright_revision"
+DROPPED = ".Tilewright Dropped"
+"""The name of a dropped node group that is kept, empty, until the file closes. Menus hide it."""
 _COLLECTIONS = (
     "scenes",
     "objects",
@@ -37,13 +39,26 @@ def unused_name(collection: "bpy.types.bpy_prop_collection[Datablock]", name: st
 
 def find_again(collection: Iterable[Datablock], session_uid: int) -> Datablock | None:
     """The datablock with this session id, which outlasts undo and renaming, or None."""
-    return next((each for each in collection if each.session_uid == session_uid), None)
+    found = next((each for each in collection if each.session_uid == session_uid), None)
+    return None if found is None or found.name.startswith(DROPPED) else found
 
 
 def drop_if_unused(collection: BlendDataImages | BlendDataNodeTrees, datablock: ID | None) -> None:
     """Remove the datablock from its collection if it has no users."""
-    if datablock is not None and datablock.users == 0:
+    if datablock is None or datablock.users:
+        return
+    if isinstance(datablock, ShaderNodeTree) and not datablock.library and _can_undo():
+        # Blender 4's undo unlinks a removed group if a tree that it reads takes its address.
+        datablock.nodes.clear()
+        for name in list(datablock.keys()):
+            del datablock[name]
+        datablock.name = DROPPED
+    else:
         cast(Any, collection).remove(datablock)
+
+
+def _can_undo() -> bool:
+    return not bpy.app.background or cast(Any, bpy.ops.ed.undo_history).poll()
 
 
 def drop_group(tree: NodeTree | None) -> None:
@@ -54,7 +69,7 @@ def drop_group(tree: NodeTree | None) -> None:
         {held.session_uid for node in tree.nodes if (held := getattr(node, name, None))}
         for name in ("node_tree", "image")
     )
-    bpy.data.node_groups.remove(tree)
+    drop_if_unused(bpy.data.node_groups, tree)
     for uid in groups:
         drop_group(find_again(bpy.data.node_groups, uid))
     for uid in images:

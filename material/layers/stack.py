@@ -17,6 +17,7 @@ from ..group.tile_group import TileGroup
 from ..wiring.helpers import MAPPING, helpers_of
 from ..wiring.shader import material_output
 from ..wiring.source import settings_of, wire_source
+from . import uniforms
 from .cover import Cover, cover_group
 from .model import COVER, MIX, PLAIN, Layer, layers_of, list_of, shown_layers
 from .paint import copy_weights
@@ -33,12 +34,11 @@ def restack(material: Material) -> None:
     if not layers or is_foreign(material):
         return
     samplers = Samplers(material)
-    merges, list_of(material).warning = samplers.needs_merging, samplers.warning
     sources = [each.tiles for each in layers if each.tiles]
     is_displaced = material.displacement_method != "BUMP"
     for tiles in (each for each in sources if not why_locked(each.node_tree)):
         group = TileGroup(tiles.node_tree)
-        is_merged = merges or group.options.is_merged
+        is_merged = samplers.needs_merging or group.options.is_merged
         group.update(is_layer=True, is_merged=is_merged, is_displaced=is_displaced)
         if MAPPING in tiles:
             # Whether another layer displaces the surface decides this one's mapping too.
@@ -57,6 +57,8 @@ def restack(material: Material) -> None:
         moves = is_artists or material.displacement_method != "BUMP"
         _feed(output.inputs["Displacement"], top.outputs["Displacement"] if moves else None)
     set_covers(material)
+    is_too_large = uniforms.uniform_bytes(material) > uniforms.MOST_BYTES
+    list_of(material).warning = uniforms.TOO_MANY if is_too_large else samplers.warning
     supply_paint(objects_using(material))
 
 

@@ -137,6 +137,9 @@ class Graph:
         node.label = label
         for name, value in settings.items():
             setattr(node, name, value)
+        if mapping := getattr(node, "texture_mapping", None):
+            # Until it is first set, EEVEE applies it and spends 96 bytes of uniforms on it.
+            mapping.scale = (1, 1, 1)
         return self.include(node).feed(inputs or {})
 
     def group(
@@ -182,9 +185,11 @@ class Graph:
         **settings: Any,
     ) -> Value:
         """Add a Mix node of data type `kind`: `first` at factor 0, and `second` at 1."""
-        return self.node(
-            "Mix", "Choose", {0: factor, 1: first, 2: second}, data_type=kind, **settings
-        )[0]
+        inputs = {0: factor, 1: first, 2: second}
+        if kind == "RGBA" and not settings:
+            # Mix also has sockets for other types, and each takes room among EEVEE's uniforms.
+            return self.node("MixRGB", "Choose", inputs)[0]
+        return self.node("Mix", "Choose", inputs, data_type=kind, **settings)[0]
 
     def choose(self, factor: "Operand", first: Value, second: Value) -> Value:
         """Mix two numbers, or two vectors as colours, whose unused side Cycles folds away."""

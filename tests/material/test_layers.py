@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 from layered import QUICK, chain, layers, names, share, under_white_sky
 from layout_samples import bricks
-from rendering import ENGINES, data_names, errors, group_of, look
+from rendering import ENGINES, data_names, errors, group_of, look, node_of
 from samples import assert_refused, command, save_set, stones
 from scenes import linked, named, reopen
 
 import tilewright
 from tilewright.material.coordinates.tracing import nodes_within
-from tilewright.material.data.access import is_idle
+from tilewright.material.data.access import is_idle, new_node_group
 from tilewright.material.group.finding import setup_of, tile_nodes
-from tilewright.material.layers import samplers
+from tilewright.material.layers import samplers, uniforms
 from tilewright.material.layers.model import list_of
 from tilewright.material.nodes.contents import contents
+from tilewright.material.nodes.graph import VECTOR, Graph
 from tilewright.material.setup.properties import current_setup
 
 
@@ -110,11 +111,41 @@ def test_another_material_becomes_a_layer_and_stays_as_it_is(bpy, layered, photo
     ) == before
 
 
+def test_more_numbers_than_eevee_can_hold_get_a_warning(layered):
+    material = layered.active_material
+    tree, before = material.node_tree, uniforms.uniform_bytes(material)
+    socket = node_of(material, "BSDF_PRINCIPLED").inputs["Coat Normal"]
+    graph = Graph(new_node_group("Long"))
+    last = graph.inputs({"Vector": VECTOR})[0]
+    for _ in range(30):
+        last = graph.math("NORMALIZE", last)
+    graph.outputs({"Vector": last})
+    for number in range(1, 70):
+        group = tree.nodes.new("ShaderNodeGroup")
+        group.node_tree = graph.tree
+        tree.links.new(group.outputs[0], socket)
+        socket = group.inputs[0]
+        if number == 1:
+            # Each node has two vectors that it does not show, and the first one has a third.
+            assert uniforms.uniform_bytes(material) - before == pytest.approx(61 * 16, abs=4 * 31)
+            assert not list_of(material).warning
+    layers(layered)[1].entry.where = "slope"
+    assert list_of(material).warning == uniforms.TOO_MANY
+
+
 def test_undo_takes_a_layer_back(bpy, layered):
+    def addresses():
+        nodes = bpy.data.objects["Plane"].active_material.node_tree.nodes
+        return [each.node_tree.as_pointer() for each in nodes if each.type == "GROUP"]
+
+    before = addresses()
     bpy.ops.ed.undo_push(message="Three")
     bpy.ops.tilewright.remove_layer(layer=1)
+    assert "pebbles_color Tiles" not in bpy.data.node_groups
     bpy.ops.ed.undo_push(message="Two")
     bpy.ops.ed.undo()
+    # Blender 4 loses some of the groups that come back at another address.
+    assert addresses() == before
     assert chain(target := bpy.data.objects["Plane"]) == ["Ground", "Red", "Dirt"]
     assert 0.1 < share(target, 1).mean() < 0.9
 
@@ -198,6 +229,7 @@ def test_four_layers_of_five_maps_render(bpy, tmp_path, engine, relief):
     material = bpy.context.object.active_material
     assert len(images_read(material)) == samplers.Samplers(material).merged <= 30
     assert "older Macs" in list_of(material).warning
+    assert 0.6 < uniforms.uniform_bytes(material) / uniforms.MOST_BYTES < 0.95
     look(width=1.3)
     picture = under_white_sky(engine, 48, 1)
     bright = picture > 0.7 * picture.max(2, keepdims=True)
