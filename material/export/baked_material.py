@@ -102,7 +102,7 @@ def add_baked_copy(change: Change, original: Material, baked: dict[ShaderNodeTre
     for (path, name), coordinates in uses.items():
         node = cast(ShaderNodeGroup, own_tree(material, path).nodes[name])
         if value_of(node.inputs["Tone Variation"]):
-            warnings.append("Tone Variation is not baked, since it does not repeat.")
+            warnings.append("Variation is not baked, since it does not repeat.")
         matrix: Matrix | None = repeats.inverted()
         if obstacle:
             matrix = coordinates.matrix if _exports(coordinates) and not turns_normals else None

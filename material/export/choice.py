@@ -123,7 +123,7 @@ def lost_by_repeating(target: Object, material: Material) -> str:
         return "the UVs of repeating images would not follow its modifiers"
     variation = sources[0].inputs[VARIATION]
     if variation.is_linked or value_of(variation):
-        return "its Tone Variation does not repeat"
+        return "its Variation does not repeat"
     if fed := next((s for s in sources[0].inputs if s.is_linked and s.name in LOOK_INPUTS), None):
         return f"other nodes set its {fed.name}"
     if added := next(_added_nodes(material), None):

@@ -27,7 +27,7 @@ NOISE_DEVIATION = 0.085
 """That of the Noise Texture's Fac with many octaves, in two dimensions."""
 DRIFT_OCTAVES, DRIFT_ROUGHNESS = 5.0, 0.72
 """Small patches nearly as strong as large ones. Smoother noise looks like the shadows of clouds."""
-TONE_DRIFT = 0.2
+TONE_DRIFT = 0.23
 """The deviation of the logarithm of the tone, at full variation."""
 HUE_GAIN = 2.2
 """A patch's distance from the mean colour at full variation, in units of the palette's drift."""

@@ -52,7 +52,7 @@ def cover_numbers(settings: LayerSettings) -> dict[str, Any]:
         middle = settings.top - reach if settings.invert else settings.bottom + reach
         scale = min(reach, span / 4)
         width = -sign * scale * (0.1 + 0.9 * softness)
-        ragged = 0.3 * scale / abs(width)
+        ragged = 0.4 * scale / abs(width)
     elif where == "paint":
         middle = 0.5 + 0.8 * (0.5 - coverage) * sign
         width = sign * 2 * min(middle, 1 - middle) * (0.1 + 0.9 * softness) / (1 + edge)

@@ -44,7 +44,7 @@ def test_auto_says_which_method_and_why(bpy, plane, photo):
     assert "modifiers" in why_to_object()
     plane.modifiers.clear()
     tiles.inputs["Tone Variation"].default_value = 0.5
-    assert "Tone Variation" in why_to_object()
+    assert "its Variation" in why_to_object()
     tiles.inputs["Tone Variation"].default_value = 0
     noise = add_node(tree, "TexNoise", label="Dirt")
     link = tree.links.new(noise.outputs[0], tiles.inputs["Brightness"])

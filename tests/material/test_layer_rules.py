@@ -117,7 +117,10 @@ def test_look_controls_change_only_numbers(bpy, ground):
     setup, nodes = current_setup(bpy.context), set(tiles.node_tree.nodes)
     color, roughness = (seen(ground, tiles.outputs[name]) for name in ("Color", "Roughness"))
     setup.brightness, setup.tint, setup.roughness_shift = 0.5, "ff00ff", -0.25
-    assert seen(ground, tiles.outputs["Color"]) == pytest.approx(color * (0.5, 0, 0.5), abs=0.01)
+    # The picture cannot tell how far beyond white a colour was.
+    known = color.max(2) < 1
+    tinted = seen(ground, tiles.outputs["Color"])[known]
+    assert tinted == pytest.approx(color[known] * (0.5, 0, 0.5), abs=0.01)
     assert seen(ground, tiles.outputs["Roughness"]) == pytest.approx(roughness - 0.25, abs=0.01)
     setup.tint, setup.saturation = "ffffff", 0
     assert np.ptp(seen(ground, tiles.outputs["Color"]), axis=2).max() < 1e-3

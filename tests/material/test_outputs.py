@@ -14,7 +14,7 @@ import tilewright
 from tilewright.engine.files.write import write_image
 from tilewright.engine.library import edits, store
 from tilewright.engine.staging.wholeness import is_whole
-from tilewright.material.library import asset
+from tilewright.material.library.marking import render_preview
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX resource limit")
 
@@ -65,9 +65,9 @@ def test_detiling_to_a_full_disk_keeps_the_earlier_file(bpy, plane, tmp_path, co
 @posix
 def test_a_preview_that_is_cut_short_is_an_error(bpy, photo, tmp_path):
     material = image_material(photo)
-    asset._render_preview(material, whole := tmp_path / "whole.png")
+    render_preview(material, whole := tmp_path / "whole.png")
     with room_for(whole.stat().st_size - 200), pytest.raises(OSError, match="could not write"):
-        asset._render_preview(material, tmp_path / "cut.png")
+        render_preview(material, tmp_path / "cut.png")
 
 
 @pytest.fixture(scope="module")
