@@ -15,6 +15,7 @@ from staging import OPERATORS, active, aim, new_scene
 WALL_Y, WALL_END, WALL_HEIGHT = 2.0, 0.2, 2.3
 """In metres: where the wall's face stands, where it ends on the right, and its height."""
 SURFACE = {"mapping": "surface", "derive_maps": True, "tone_variation": 0.6}
+RAIN = {"color": "damp", "where": "height", "invert": True, "streaks": 1.0, "coverage": 0.3}
 BOULDERS = ((3.6, 1.5, 0.55), (4.5, 2.4, 0.32), (3.3, 0.7, 0.17), (5.2, 5.2, 0.8), (0.9, 6.5, 0.6))
 """The place and radius of each."""
 
@@ -26,7 +27,6 @@ def build(sources: Path) -> None:
     _add_ground(sources)
     _add_wall(sources)
     _add_boulders(sources)
-    _add_tree()
 
 
 def _ramp(value: float, low: float, high: float) -> float:
@@ -93,7 +93,7 @@ def _add_ground(sources: Path) -> None:
         **painted,
         attribute="Grass",
         brightness=0.6,
-        saturation=0.95,
+        saturation=0.8,
         tone_variation=1.0,
     )
     add(**_rock(sources), where="slope", real_width=3.0, match=0.1)
@@ -126,7 +126,8 @@ def _add_wall(sources: Path) -> None:
     coat = {"thickness": 0.02, "coverage": 0.45, "softness": 0.2, "patch_size": 1.7}
     look = {"tint": "f2dfbf", "brightness": 0.72, "real_width": 0.8, "depth": 0.002}
     OPERATORS.tilewright.add_layer(filepath=plaster, **coat, **look, tone_variation=1.0)
-    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.13)
+    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.11)
+    OPERATORS.tilewright.add_layer(**RAIN)
 
     _add_block(
         (WALL_END, WALL_Y - 0.12, -0.05), (WALL_END + 0.68, WALL_Y + 0.56, WALL_HEIGHT + 0.6)
@@ -139,7 +140,8 @@ def _add_wall(sources: Path) -> None:
         joint=10,
         tint="ffb890",
     )
-    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.15)
+    OPERATORS.tilewright.add_layer(color="dirt", coverage=0.13)
+    OPERATORS.tilewright.add_layer(**RAIN)
 
 
 def _add_boulders(sources: Path) -> None:
@@ -166,16 +168,3 @@ def _add_boulders(sources: Path) -> None:
     for boulder in boulders:
         boulder.select_set(True)
     OPERATORS.tilewright.apply_to_selected()
-
-
-def _add_tree() -> None:
-    """Add leaves beside the picture, of which only the shadows show."""
-    luck, points = random.Random(4), []
-    for _ in range(30):
-        twig = Vector([luck.gauss(at, 0.75) for at in (-10.6, -3.4, 4.6)])
-        for _ in range(55):
-            leaf = twig + Vector([luck.gauss(0, 0.2) for _ in range(3)])
-            points += [leaf + Vector([luck.gauss(0, 0.06) for _ in range(3)]) for _ in range(3)]
-    mesh = bpy.data.meshes.new("Leaves")
-    mesh.from_pydata(points, [], [range(n, n + 3) for n in range(0, len(points), 3)])
-    bpy.context.collection.objects.link(bpy.data.objects.new("Tree", mesh))

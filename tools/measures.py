@@ -1,4 +1,4 @@
-"""Seven figures for a synthesised plane against its source. docs/figures.md defines them.
+"""Eight figures for a synthesised plane against its source. docs/figures.md defines them.
 
 Each can be fooled alone, so read them together and look at the picture.
 """
@@ -10,6 +10,8 @@ from PIL import Image
 PATCH = 11
 WINDOW = 32
 """For `whole`: the side of a window, with six of them across the source."""
+SPOT = 16
+"""For `twins`: the side of a spot, with ten of them across the source."""
 Values = NDArray[np.float32]
 
 
@@ -118,7 +120,29 @@ def character(source: Image.Image, plane: Image.Image) -> float:
     return float(np.sqrt(ours / max(theirs, 1e-12)))
 
 
-MEASURES = (odd, detail, repeat, blotch, whole, character)
+def twins(source: Image.Image, plane: Image.Image) -> float:
+    grey = _reduced(plane.convert("L"), source, 10 * SPOT)
+    reach = round(0.7 * min(source.size) * len(grey) / plane.height)
+    slopes = np.stack([np.diff(grey, axis=0)[:, :-1], np.diff(grey, axis=1)[:-1]])
+    sums = np.pad(np.square(slopes, dtype=float).sum(0).cumsum(0).cumsum(1), (1, 0))
+    energy = sums[SPOT:, SPOT:] - sums[SPOT:, :-SPOT] - sums[:-SPOT, SPOT:] + sums[:-SPOT, :-SPOT]
+    lengths = np.sqrt(energy.clip(1e-6))
+    spots = np.random.default_rng(0).integers(reach, np.subtract(energy.shape, reach), (1000, 2))
+    apart = np.hypot(*np.mgrid[-reach : reach + 1, -reach : reach + 1])
+    ring, size = (apart > SPOT) & (apart <= reach), (2 * reach + SPOT,) * 2
+
+    def has_twin(y: int, x: int) -> bool:
+        near = np.fft.rfft2(slopes[:, y - reach :, x - reach :], size)
+        own = np.fft.rfft2(slopes[:, y : y + SPOT, x : x + SPOT], size)
+        products = np.fft.irfft2((near * own.conj()).sum(0), size)[: len(ring), : len(ring)]
+        alike = products / lengths[y - reach :, x - reach :][: len(ring), : len(ring)]
+        return bool(alike[ring].max() > 0.7 * lengths[y, x])
+
+    striking = spots[np.argsort(-lengths[tuple(spots.T)])[:200]]
+    return 100 * float(np.mean([has_twin(y, x) for y, x in striking]))
+
+
+MEASURES = (odd, detail, repeat, blotch, whole, character, twins)
 
 
 def measure(source: Image.Image, plane: Image.Image, cell: tuple[int, int]) -> dict[str, float]:

@@ -31,7 +31,7 @@ VIEW = 640
 NEAR, FAR = 4, 12
 """Sources across the plane that is scored, and across the distant view."""
 IMAGES_ON_A_SHEET = 2
-COLUMNS = ("whole", "character", "detail", "repeat", "odd", "blotch", "border", "stored")
+COLUMNS = ("whole", "character", "twins", "detail", "repeat", "odd", "blotch", "border", "stored")
 RIVAL = "hex-tiling"
 Figures = dict[str, float]
 Image.MAX_IMAGE_PIXELS = None

@@ -20,7 +20,7 @@ from tilewright.material.setup.properties import current_setup
 from tilewright.material.wiring.shader import new_material
 
 BONDS = ("running", "flemish", "stack", "herringbone", "chevron", "basket")
-STONE_WIDTH = 2.0
+SETTS_SIZE = 1.2, 1.1
 """That of the compared source, in metres."""
 
 
@@ -30,34 +30,32 @@ def lead(sources: Path, samples: int) -> Image.Image:
 
 
 def comparison(sources: Path, samples: int) -> Image.Image:
-    """Return a wall from afar and from near. All three methods get the same two maps."""
-    new_scene(elevation=30, heading=-62).view_settings.exposure = 0.55
-    wall = add_panel("Wall", (24, 16), (0, 0, 0), upright=True)
-    files = {
-        role: sources / "pbr" / "Bricks102_1K-JPG" / f"Bricks102_1K-JPG_{ending}.jpg"
-        for role, ending in (("color", "Color"), ("normal", "NormalGL"))
-    }
-    images = {role: bpy.data.images.load(str(path)) for role, path in files.items()}
-    maps = [{"name": each.name} for each in images.values()]
-    OPERATORS.tilewright.generate(maps=maps, mapping="surface", real_width=STONE_WIDTH)
-    images["normal"].colorspace_settings.is_data = True
+    """Return a pavement from afar and from near. All three methods get only the photograph."""
+    _new_studio()
+    ground = add_panel("Ground", (24, 24), (0, 0, 0), upright=False)
+    photograph = sources / "photos" / "regular" / "paving_setts.jpg"
+    OPERATORS.tilewright.generate(
+        filepath=str(photograph), mapping="surface", real_width=SETTS_SIZE[0]
+    )
+    ground.active_material.name = "Tilewright"
+    images = {"color": bpy.data.images.load(str(photograph))}
     plain, hexagons = new_material("Plain repetition"), new_material("Hex-tiling")
-    wire_images(plain, images, scale := (1 / STONE_WIDTH, 2 / STONE_WIDTH))
-    wire_hexagons(hexagons, images, scale, wraps=True)
+    wire_images(plain, images, scale := (1 / SETTS_SIZE[0], 1 / SETTS_SIZE[1]))
+    wire_hexagons(hexagons, images, scale)
     far, near = [], []
-    wall.active_material.name = "Tilewright"
-    for material in (plain, hexagons, wall.active_material):
-        wall.active_material = material
-        aim((0, -9, 0), (0, 0, 0), 46)
+    flaws = {plain: "Seams", hexagons: "Melted stones", ground.active_material: "Whole stones"}
+    for material, seen in flaws.items():
+        ground.active_material = material
+        aim((0, 0, 9), (0, 0, 0), 75)
         far.append(labelled(render((400, 330), samples), material.name))
-        aim((0, -9, 0), (0, 0, 0), 290)
-        near.append(render((400, 290), samples))
-    return _beside_source(files["color"], sheet([far, near]))
+        aim((0, 0, 9), (0, 0, 0), 300)
+        near.append(labelled(render((400, 290), samples), seen))
+    return _beside_source(photograph, sheet([far, near]))
 
 
 def bonds(sources: Path, samples: int) -> Image.Image:
     """Return one photograph, without its other maps, in six bonds."""
-    new_scene(elevation=30, heading=-62).view_settings.exposure = 0.4
+    _new_studio()
     add_panel("Wall", (4, 4), (0, 0, 0), upright=True)
     aim((0, -3, 0), (0, 0, 0), 66)
     photograph, pictures = sources / "relief" / "Bricks032_Color.jpg", []
@@ -70,6 +68,13 @@ def bonds(sources: Path, samples: int) -> Image.Image:
         setup.bond = bond
         pictures.append(labelled(render((400, 260), samples), bond.title()))
     return _beside_source(photograph, sheet([pictures[:3], pictures[3:]]))
+
+
+def _new_studio() -> None:
+    """Start a scene in white light, in which a floor or a wall is about as bright as its source."""
+    scene = new_scene(elevation=36, heading=-45)
+    scene.world.color, bpy.data.lights[0].color = (0.2,) * 3, (1, 1, 1)
+    scene.view_settings.exposure = -0.15
 
 
 def _beside_source(path: Path, results: Image.Image) -> Image.Image:

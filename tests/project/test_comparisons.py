@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hex_tiling import hex_plane
-from measures import character, detail, repeat, whole
+from measures import character, detail, repeat, twins, whole
 from PIL import Image, ImageFilter
 from samples import as_bytes, noise, save, stones
 
@@ -18,6 +18,13 @@ def test_whole_falls_with_chopping_and_character_with_blur():
     assert whole(source, chopped) < 0.6 < 0.85 < whole(source, plain)
     assert character(source, plain) == pytest.approx(1, abs=0.05)
     assert character(source, plain.filter(ImageFilter.GaussianBlur(8))) < 0.7
+
+
+def test_twins_are_copies_within_most_of_a_source():
+    pixels = as_bytes(noise(160, 160, sigma=1.5, wraps=True))
+    source = Image.fromarray(pixels)
+    assert twins(source, Image.fromarray(np.tile(pixels, (3, 3, 1)))) == 0
+    assert twins(source, Image.fromarray(np.tile(pixels[:, :80], (3, 6, 1)))) == 100
 
 
 @pytest.mark.parametrize("turns", [1, 4])
