@@ -23,7 +23,7 @@ from .windows import Sizes, Window, continuation, sizes_of, window_at
 SWEEPS, DRAWN = 60, 6
 """How often each cell chooses, and among how many windows drawn by chance, besides its own and
 those that continue a neighbour. Twice the sweeps leave about a third fewer twins."""
-HOT, COLD = 5.5, 0.8
+HOT, COLD = 5.5, 0.7
 """The most that chance adds to a cost, in the first sweep and in the last. A colder end leaves
 fewer twins, but lines the windows up, which shows from afar."""
 MEMORY = 0.9

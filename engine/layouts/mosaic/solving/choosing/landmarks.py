@@ -25,7 +25,7 @@ EXTREME = 0.04
 COMMON = 3.5
 """The strangeness, against a mean of 1, up to which a place is no landmark. With less, so much is
 made rare that the rest has twins."""
-MOST = 0.15
+MOST = 0.3
 """The highest mean. Beyond it, a large part is strange, and is the source's character."""
 
 

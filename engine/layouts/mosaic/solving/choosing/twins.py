@@ -29,7 +29,7 @@ TURNED = 0.3
 """How much a turned twin counts. With more, all recurs at even distances, as on wallpaper."""
 LANDMARK_COST, LANDMARK_VIEW = 0.2, 2.0
 """The cost of a landmark's twin in any turn, and the distance in views at which that ends."""
-IN_LINE, JITTER = 0.12, 0.2
+IN_LINE, JITTER = 0.25, 0.2
 """The cost of nearly the same window at any distance, and the offset in cells at which it ends.
 Without it, the best way to keep twins apart is to repeat the source on a grid."""
 _NOTICE, _LANDMARKS = range(2)

@@ -21,7 +21,7 @@ faintest twins, crowd out the rest, and the plane loses the source's character."
 SOFT, BLURRED_COST = 0.25, 12.0
 """A shortfall of fine contrast, in logs, beyond which a part is out of focus, and its cost.
 Lower shows a blurred patch to avoid a twin, which looks worse."""
-LARGE, LEAST_BOLD, FLATTENING = 32, 0.92, 12.0
+LARGE, LEAST_BOLD, FLATTENING = 32, 0.85, 12.0
 """The source's side over the blur that leaves its large features, the share of their contrast that
 the plane must keep, and the cost of less. They make the worst twins, and so would be shunned."""
 THING = 30
