@@ -133,7 +133,8 @@ def build_tile_group(tree: ShaderNodeTree, parts: Parts, options: GroupOptions) 
             # For a material that shares the group, but not its mapping.
             results[SLOPE] = slope_of(graph, values["height"])
         stand_ins = {}
-        if "color" in tile_set.maps:
+        # Blender 4.2's exporter fails on an image whose shader goes on through a Layer group.
+        if "color" in tile_set.maps and not options.is_layer:
             read = tree.nodes[tile_set.maps["color"]]
             alike = {name: getattr(read, name) for name in ("image", "interpolation", "extension")}
             stand_ins["Color"] = graph.node("TexImage", "For exporters", **alike)["Color"]

@@ -3,10 +3,12 @@
 It walks back from each input of the shader along every path, so its work doubles wherever links
 part and meet again. It enters a group by the first Group Output node, while the renderers take the
 active one. So a group whose first one is not active ends the walk, whatever lies behind it.
+In Blender 5.3 it first dissolves all groups, unless it finds one that is named like its own.
 """
 
 from bpy.types import NodeGroupOutput
 
+from ..data.access import new_node_group
 from .graph import COLOR, KINDS, Graph, Value, set_interface
 from .shared import shared_group
 
@@ -33,5 +35,6 @@ def _shield_group(graph: Graph) -> None:
         given = graph.inputs(sockets | {STAND_IN: COLOR})
         graph.node("NodeGroupOutput", "For exporters", {"Color": given[STAND_IN]})
         rendered = graph.node("NodeGroupOutput", "Keep this active", {k: given[k] for k in sockets})
+        graph.group(new_node_group("glTF Material Output of Tilewright"), "Keeps groups whole")
     assert isinstance(rendered.node, NodeGroupOutput)
     rendered.node.is_active_output = True

@@ -239,6 +239,16 @@ def test_an_unbaked_material_exports_to_gltf(bpy, plane, photo, tmp_path, mappin
     assert "baseColorTexture" in (tmp_path / "plane.gltf").read_text()
 
 
+def test_unbaked_layers_export_to_gltf(bpy, plane, pebble_set, tmp_path):
+    given = {"filepath": str(pebble_set), "mapping": "surface", "relief": "displacement"} | MOSAIC
+    bpy.ops.tilewright.generate(**given)
+    bpy.ops.tilewright.add_layer(**given, where="slope")
+    assert bpy.ops.export_scene.gltf(
+        filepath=str(tmp_path / "plane.gltf"), export_format="GLTF_SEPARATE"
+    )
+    assert plane.active_material.name in (tmp_path / "plane.gltf").read_text()
+
+
 APPEND_SCRIPT = """
 import os, sys
 sys.path[:0] = sys.argv[3:]
