@@ -16,7 +16,7 @@ from ..operators.generate import TILEWRIGHT_OT_generate, starts_on_faces
 from .state import State
 from .widgets import paragraph, quiet_note, settings
 
-FIRST_RUN = "Compiling for this computer. This happens once, and can take a minute or two."
+FIRST_RUN = "Compiling for this computer. This happens once, and can take a minute."
 NO_UVS = "This object has no UV map, so the material shows as one flat colour."
 BY_UVS = "The UV map sets the size."
 SLIDES = "This mesh deforms, and the texture would slide over it."
