@@ -104,6 +104,14 @@ def test_what_is_masked_never_shows(tmp_path, place, wrap_source):
         assert (color[..., 1] - color[..., 0]).max() < 30
 
 
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_no_blend_at_a_junction_shows_a_trace_of_what_is_masked(tmp_path, seed):
+    pixels, mask = GRAVEL.copy(), np.zeros(GRAVEL.shape[:2], np.uint8)
+    pixels[:, :41], mask[:, :41] = (0, 255, 0), 255
+    options = {"mask": save(tmp_path / "mask.png", mask), "wrap_source": "yes", "seed": seed}
+    assert shown(make_mosaic(pixels, tmp_path, straighten=False, **options), mask).max() == 0
+
+
 @pytest.mark.parametrize("free", [0, 12])
 def test_a_mask_that_leaves_no_window_is_refused(tmp_path, free):
     mask = np.full(GRAVEL.shape[:2], 255, np.uint8)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....arrays import Array, Pair
 from ....kernels import inlined, kernel
+from ..graph_cuts.levels import BASE, COLUMN_STRIDE, RIM_STEPS, ROW_STRIDE
 from ..graph_cuts.owners import OWN, in_own_column
 from ..storage import MosaicStorage
 from .blend_width import CRISPEST, CRISPEST_PIXELS, WIDEST, blend_width
@@ -31,6 +32,34 @@ def draw_cell(plane: Plane, storage: MosaicStorage, cell: Pair, mask: Array) -> 
     distances, steepness = distance_fields(owners, on_cuts, wider, zoom, margin)
     square = mask[cell[0] * side : (cell[0] + 1) * side, cell[1] * side : (cell[1] + 1) * side]
     _encode(distances, steepness, storage.mask_gain, cell[0] % 2, cell[1] % 2, square)
+    if plane.is_masked:
+        _hide_masked(plane, cell, storage.mask_gain, square)
+
+
+def _hide_masked(plane: Plane, cell: Pair, gain: float, square: Array) -> None:
+    """End each blend where it would show a trace of what must never be used.
+
+    A blend's width allows for that, but near a junction it takes after that of other cuts.
+    """
+    side, frames = len(square), plane.frames(cell)
+    y, x = np.nonzero((abs(square - 127.5) < 127.5 / gain).any(2))
+    places = [plane.reach + 1 - plane.cell // 2 + n * (plane.cell // side) for n in (y, x)]
+    for odd_row, odd_column in np.ndindex(2, 2):
+        down, across = (
+            (odd != own % 2) * np.where(2 * at < side, -1, 1)
+            for odd, own, at in zip((odd_row, odd_column), cell, (y, x), strict=True)
+        )
+        frame = frames[OWN + 3 * down + across].T
+        at = frame[BASE] + places[0] * frame[ROW_STRIDE] + places[1] * frame[COLUMN_STRIDE]
+        is_barred = plane.level.pixels.reshape(-1, 8).take(at, 0, mode="clip")[:, -1] < RIM_STEPS
+        rows, columns = y[is_barred], x[is_barred]
+        # How far each of its two choices leans to this window.
+        column_lean = (square[rows, columns, 0] - 127.5) * (2 * odd_column - 1)
+        row_lean = (square[rows, columns, 1 + odd_column] - 127.5) * (2 * odd_row - 1)
+        least = np.minimum(column_lean, row_lean)
+        is_trace, by_row = (least < 0) & (least > -127.5 / gain), row_lean < column_lean
+        for channel, odd, chosen in ((0, odd_column, ~by_row), (1 + odd_column, odd_row, by_row)):
+            square[rows[is_trace & chosen], columns[is_trace & chosen], channel] = 255 * (1 - odd)
 
 
 def cell_shown(storage: MosaicStorage, mask: Array, across: float, up: float) -> Pair:

@@ -26,6 +26,7 @@ class Plane:
         self.level = pyramid.levels[number]
         self.windows, self.labels = windows, labels
         self.cell, self.reach = pyramid.cell * self.level.zoom, pyramid.reach * self.level.zoom
+        self.is_masked = bool(pyramid.never.any())
         self._pyramid, self._number, self._sizes = pyramid, number, sizes_of(pyramid)
 
     def frames(self, cell: Pair, own: Array | None = None) -> Array:

@@ -4,6 +4,8 @@ Salience only says how far a place lies from the usual tone, which every white p
 landmark is known again in any turn and from afar, and so gives the repetition away.
 """
 
+import math
+
 import numpy as np
 
 from ..... import portable
@@ -12,6 +14,8 @@ from .....filters import blur, resize, shrink
 
 SIZES = (80, 32)
 """The source's side over each blur: one for a small stone or leaf, and one for a stain."""
+MOST_PLACES = 10_000
+"""This bounds the memory for a source with small cells, which has many steps."""
 COMPARED, PEERS = 500, 10
 """About how many places each is compared with, and how many of the most alike count. With fewer,
 one twin makes a stone seem common. With more, every light or dark place seems rare."""
@@ -41,7 +45,7 @@ def find_landmarks(tones: Array, wraps: Wraps) -> Array:
 
 
 def _looks(tones: Array, wraps: Wraps) -> Array:
-    """At half the resolution, each place's colours and the direction of its edges."""
+    """At a lower resolution, each place's colours and the direction of its edges."""
     sigmas = [min(shape_of(tones)) / each for each in SIZES]
     colours = [_whitened(blur(tones, sigma, wraps), FAINT) for sigma in sigmas]
     down, across = np.gradient(blur(tones, 1, wraps), axis=(0, 1))
@@ -53,7 +57,8 @@ def _looks(tones: Array, wraps: Wraps) -> Array:
 
 def _whitened(planes: Array, faint: float) -> Array:
     """Count each component against its own spread, so that a hue stands out among greys."""
-    small = shrink(planes, 2).astype(np.float64)
+    factor = max(math.ceil(math.sqrt(planes[..., 0].size / MOST_PLACES)), 2)
+    small = shrink(planes, factor).astype(np.float64)
     flat = (small - small.mean((0, 1))).reshape(-1, small.shape[2])
     components = portable.product(flat, portable.principal_axes(flat)[1])
     variances = components.var(0)
@@ -65,7 +70,7 @@ def _whitened(planes: Array, faint: float) -> Array:
 def _distance_to_peers(looks: Array, wraps: Wraps) -> Array:
     """For each place, the mean squared distance to those that look most like it elsewhere."""
     shape, planes = shape_of(looks), looks.transpose(2, 0, 1).astype(np.float32, order="C")
-    pace = max(round((shape[0] * shape[1] / COMPARED) ** 0.5), 1)
+    pace = max(round(math.sqrt(shape[0] * shape[1] / COMPARED)), 1)
     places = np.mgrid[pace // 2 : shape[0] : pace, pace // 2 : shape[1] : pace].reshape(2, -1)
     near = []
     for length, peers, is_closed in zip(shape, places, wraps, strict=True):

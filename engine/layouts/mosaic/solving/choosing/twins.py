@@ -32,6 +32,8 @@ LANDMARK_COST, LANDMARK_VIEW = 0.2, 2.0
 IN_LINE, JITTER = 0.25, 0.2
 """The cost of nearly the same window at any distance, and the offset in cells at which it ends.
 Without it, the best way to keep twins apart is to repeat the source on a grid."""
+REPEATED = 1.5
+"""The cost of a twin that lies a whole period away, in a source that tiles."""
 _NOTICE, _LANDMARKS = range(2)
 
 Twins = tuple[Array, Array, float]
@@ -83,7 +85,6 @@ def twin_cost(
         near = min(within * (1 / FADE), 1) + NEARER * within
         near += STUTTER * max(1 - apart * (1 / side), 0)
         in_line = IN_LINE * max(1 - math.sqrt(v * v + u * u) * (1 / (JITTER * side)), 0)
-        # A whole period away, in a source that tiles.
         repeats = (apart == height) | (apart == width)
         from_afar = max(1 - apart * (1 / (LANDMARK_VIEW * view)), 0) + near * is_turned
 
@@ -91,7 +92,7 @@ def twin_cost(
         left, right = x + side - half + max(u, 0), x + side + half + min(u, 0)
         notice = _sum(sums, top, left, bottom, right, _NOTICE) * (TURNED if is_turned else 1)
         landmarks = _sum(sums, top, left, bottom, right, _LANDMARKS) * LANDMARK_COST
-        cost += notice * (near + in_line + repeats) + landmarks * from_afar
+        cost += notice * (near + in_line + REPEATED * repeats) + landmarks * from_afar
     return cost
 
 
