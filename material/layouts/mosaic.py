@@ -31,7 +31,7 @@ from .slope import NUDGE, SLOPE_STEP, slope_of_sum
 
 BUMP_IS_SLOW = True
 BORDER_COLOR = (0.0, 0.58, 1.0, 1.0)
-CUT_LINE = 0.3
+CUT_LINE = 0.22
 """How far from the mask's middle value Show Cuts draws. A wide blend gives a wide line."""
 BORDER_LINE = 0.006
 """Half the width of a drawn cell border, in cells."""

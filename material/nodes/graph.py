@@ -184,7 +184,10 @@ class Graph:
         kind: str = "RGBA",
         **settings: Any,
     ) -> Value:
-        """Add a Mix node of data type `kind`: `first` at factor 0, and `second` at 1."""
+        """Add a Mix node of data type `kind`: `first` at factor 0, and `second` at 1.
+
+        Cycles folds away the unused side of a mix of colours, but not of vectors.
+        """
         inputs = {0: factor, 1: first, 2: second}
         if kind == "RGBA" and not settings:
             # Mix also has sockets for other types, and each takes room among EEVEE's uniforms.
