@@ -4,6 +4,7 @@ import json
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from ..engine.errors import InputError, TilewrightError
@@ -12,6 +13,7 @@ from ..engine.limits import UNPACK_LIMIT
 from ..engine.settings import GrowSettings, LayerSettings, MaterialSettings, SeamlessSettings
 from . import api
 from .arguments import Parser, add_packing, add_settings, add_source, numbers
+from .chatter import quiet
 from .doctor import doctor
 from .exporting import add_export_arguments, bake_for_export
 from .terminal import ProgressBar
@@ -31,9 +33,10 @@ def main(arguments: list[str] | None = None) -> int:
         options = vars(build_parser().parse_args(arguments))
         call, show = options.pop("command")
         try:
-            result = call(
-                **{name: options[name] for name in options.keys() - {"json"}}, progress=bar
-            )
+            # Blender logs to standard output, where a program expects only the JSON.
+            with quiet() if "json" in options else nullcontext():
+                given = {name: options[name] for name in options.keys() - {"json"}}
+                result = call(**given, progress=bar)
         finally:
             bar.clear()
         return show(result, options) or 0

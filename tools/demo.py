@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from chatter import quiet
 from checkout import ROOT, tilewright
 from hex_material import wire_hexagons
 from plain_material import wire_images
@@ -17,6 +16,7 @@ from sample import brick_wall, pebbles
 from staging import OPERATORS, add_panel, aim, labelled, new_scene, render, sheet
 
 from tilewright.engine.files.write import write_image
+from tilewright.headless.chatter import quiet
 from tilewright.headless.terminal import ProgressBar
 from tilewright.material.data.images import new_image
 from tilewright.material.setup.properties import current_setup

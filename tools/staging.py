@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from chatter import quiet
 from checkout import tilewright
 from mathutils import Vector
 from PIL import Image, ImageDraw
+
+from tilewright.headless.chatter import quiet
 
 Point = tuple[float, float, float]
 GAP = 6

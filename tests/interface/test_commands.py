@@ -9,7 +9,6 @@ import sys
 import time
 
 import pytest
-from chatter import flush_output
 from checkout import COMMAND, ROOT
 from PIL import Image
 from rendering import data_names, render
@@ -20,6 +19,7 @@ from samples import (
 
 import tilewright
 from tilewright.headless import cli
+from tilewright.headless.chatter import flush_output
 from tilewright.material.group.finding import tile_node_of
 from tilewright.material.setup.properties import current_setup
 

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -87,6 +88,9 @@ def folder(built, tmp_path, request):
         record = store.read_record(folder)
         del record["times"], record["digests"]
         (folder / store.RECORD).write_text(json.dumps(record))
+        # It was built on another day.
+        for path in folder.iterdir():
+            os.utime(path, (time.time() - 86400,) * 2)
     return folder
 
 

@@ -98,7 +98,8 @@ class Artist:
         node = tile_node_of(bpy.context.object.active_material)
         if node and not why_locked(node.node_tree):
             tree = linked(node.node_tree, self.library(), "node_groups")
-            node.node_tree = tree.override_create() if override else tree
+            # Blender 5.3 makes no override of it.
+            node.node_tree = (override and tree.override_create()) or tree
 
     def link_mesh(self):
         target = bpy.context.object

@@ -1,4 +1,4 @@
-"""Keeping what Blender prints out of a tool's output."""
+"""Keeping what Blender prints out of the output of a command or a tool."""
 
 import ctypes
 import os
