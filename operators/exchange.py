@@ -11,7 +11,7 @@ from ..engine.layouts import BEST, DEFAULT_LAYOUT, LAYOUTS
 from ..engine.settings import ExportSettings
 from ..material.group.finding import active_tile_node, layout_of, tile_node_of
 from ..material.properties.settings_properties import properties_for
-from ..material.setup.properties import cells_property
+from ..material.setup.output_choices import cells_property
 from .base import Action, JobAction, ShapeChoice, Status, active_mesh, idle, tile_material
 from .choosing import FRESH, chosen_folder, chosen_settings, is_given
 

@@ -10,7 +10,7 @@ from ..engine.errors import InputError, readable
 from ..engine.jobs.driving import Work
 from ..engine.paths import same_file
 from ..headless.paths import resolved
-from ..material.setup.properties import library_folders
+from ..material.setup.output_choices import library_folders
 from .base import Action, JobAction, idle
 from .choosing import FRESH, chosen_folder
 

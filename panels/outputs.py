@@ -10,7 +10,7 @@ from ..engine.settings import ExportSettings
 from ..material.coordinates.tracing import nodes_within
 from ..material.group.finding import is_detiled, is_tile_group, layout_of
 from ..material.library.sheet import SHEET
-from ..material.setup.properties import export_choices, library_folders
+from ..material.setup.output_choices import export_choices, library_folders
 from .main import draw_progress
 from .state import State
 from .widgets import form, paragraph, quiet_note

@@ -26,7 +26,7 @@ from ...engine.layouts import LAYOUTS, TileSetSettings
 from ...engine.layouts.protocol import Edit
 from ...engine.naming.packing import BY_CHANNEL, NORMALS, PLANES, UNUSED
 from ...engine.naming.roles import KINDS
-from ...engine.settings import ExportSettings, MaterialSettings
+from ...engine.settings import MaterialSettings
 from ..data.blend_files import ANY_BYTES
 from ..group.finding import active_tile_node, is_tile_group, layout_of, setup_of
 from ..group.locking import refuse_if_locked, why_locked
@@ -35,6 +35,7 @@ from ..layers.properties import TILEWRIGHT_PG_layer, TILEWRIGHT_PG_layers
 from ..properties.assigning import by_hand, silently
 from ..properties.settings_properties import properties_for, values_of
 from ..properties.stand_ins import stand_ins_for
+from .output_choices import TILEWRIGHT_PG_export, TILEWRIGHT_PG_library
 from .own_source import bring_source_back, remember_unknown_sources, set_source_aside
 from .units import with_units
 
@@ -45,16 +46,6 @@ GALLERY_PAGE = 16
 def scene_setup(context: Context) -> Setup:
     """The setup for the next new material."""
     return cast(Any, context.scene).tilewright
-
-
-def library_folders(context: Context) -> "TILEWRIGHT_PG_library":
-    """The two folders of the Library panel."""
-    return cast(Any, context.scene).tilewright_library
-
-
-def export_choices(context: Context) -> Any:
-    """What the panel's Bake for Export is called with."""
-    return cast(Any, context.scene).tilewright_export
 
 
 def current_setup(context: Context) -> Setup:
@@ -360,33 +351,6 @@ class TILEWRIGHT_PG_setup(bpy.types.PropertyGroup):
         description="On the scene's setup: the locked tile group in whose place the panel shows it"
     )
     problem: bpy.props.StringProperty(description="Why the last change could not be applied")
-
-
-class TILEWRIGHT_PG_library(bpy.types.PropertyGroup):
-    folder: bpy.props.StringProperty(
-        name="Sources",
-        description="A tree of photographs, PBR folders and zip files",
-        subtype="DIR_PATH",
-    )
-    out: bpy.props.StringProperty(
-        name="Library", description="The folder for the assets", subtype="DIR_PATH"
-    )
-
-
-def cells_property(options: set[Any]) -> Any:
-    return bpy.props.IntVectorProperty(
-        name="Cells",
-        description="Columns and rows of tiles in a repeating image",
-        size=2,
-        default=(8, 8),
-        min=1,
-        options=options,
-    )
-
-
-@properties_for(ExportSettings, options=set())
-class TILEWRIGHT_PG_export(bpy.types.PropertyGroup):
-    cells: cells_property(set())
 
 
 CLASSES = (
